@@ -1,0 +1,448 @@
+//go:build !purego
+
+// Each routine computes what its twin in portable.go does.
+
+#include "go_asm.h"
+#include "textflag.h"
+
+DATA one<>+0(SB)/8, $1.0
+GLOBL one<>(SB), RODATA|NOPTR, $8
+DATA four<>+0(SB)/8, $4.0
+GLOBL four<>(SB), RODATA|NOPTR, $8
+DATA minusOne<>+0(SB)/8, $-1.0
+GLOBL minusOne<>(SB), RODATA|NOPTR, $8
+DATA inf<>+0(SB)/8, $0x7ff0000000000000
+GLOBL inf<>(SB), RODATA|NOPTR, $8
+DATA minusInf<>+0(SB)/8, $0xfff0000000000000
+GLOBL minusInf<>(SB), RODATA|NOPTR, $8
+DATA magnitude<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL magnitude<>(SB), RODATA|NOPTR, $8
+DATA lanes<>+0(SB)/8, $0.0
+DATA lanes<>+8(SB)/8, $1.0
+DATA lanes<>+16(SB)/8, $2.0
+DATA lanes<>+24(SB)/8, $3.0
+GLOBL lanes<>(SB), RODATA|NOPTR, $32
+
+// SPREAD leaves the OP (VMINPD or VMAXPD) of the lanes of V in every lane.
+#define SPREAD(OP, V, TMP) \
+	VPERM2F128 $1, V, V, TMP; \
+	OP         TMP, V, V;     \
+	VPERMILPD  $5, V, TMP;    \
+	OP         TMP, V, V
+
+// A search for an extreme keeps, per lane, the best value in Y10, its index in
+// Y11 and the current index in Y12. Indices are held as floats.
+#define SEARCH_START \
+	VBROADCASTSD minusOne<>(SB), Y11; \
+	VMOVUPD      lanes<>(SB), Y12;    \
+	VBROADCASTSD four<>(SB), Y13
+
+// SEARCH_STEP takes the candidates in Y0. CMP is the predicate for "better".
+#define SEARCH_STEP(OP, CMP) \
+	VCMPPD    CMP, Y10, Y0, Y1;  \
+	OP        Y10, Y0, Y10;      \
+	VBLENDVPD Y1, Y12, Y11, Y11; \
+	VADDPD    Y13, Y12, Y12
+
+// SEARCH_END leaves the best value in X0 and its least index in AX.
+#define SEARCH_END(OP) \
+	VMOVAPD      Y10, Y0;         \
+	SPREAD(OP, Y0, Y1);           \
+	VCMPPD       $0, Y10, Y0, Y1; \
+	VBROADCASTSD inf<>(SB), Y2;   \
+	VBLENDVPD    Y1, Y11, Y2, Y2; \
+	SPREAD(VMINPD, Y2, Y1);       \
+	VCVTTSD2SIQ  X2, AX
+
+#define LESS $0x11
+#define AT_MOST $0x12
+#define AT_LEAST $0x1d
+#define GREATER $0x1e
+
+// func updateAVX2(t *Tableau, pivot []float64, step float64) float64
+TEXT ·updateAVX2(SB), NOSPLIT, $0-48
+	MOVQ         t+0(FP), DI
+	MOVQ         pivot_base+8(FP), SI
+	MOVQ         pivot_len+16(FP), R9
+	VBROADCASTSD step+32(FP), Y12
+	MOVQ         Tableau_Stride(DI), R8
+	MOVQ         Tableau_Cols(DI), R10
+	MOVQ         Tableau_factor(DI), R11
+	MOVQ         Tableau_lanes(DI), R12
+	VBROADCASTSD one<>(SB), Y13
+	VBROADCASTSD magnitude<>(SB), Y14
+	VMOVAPD      Y13, Y11
+	VXORPD       Y10, Y10, Y10
+
+	MOVQ R12, DX
+	XORQ CX, CX
+	JMP  resetTest
+
+reset:
+	VMOVUPD Y13, (DX)
+	ADDQ    $32, DX
+	INCQ    CX
+
+resetTest:
+	CMPQ CX, R10
+	JLT  reset
+	XORQ AX, AX
+
+block:
+	VMOVUPD     (SI)(AX*8), Y0
+	VMOVUPD     32(SI)(AX*8), Y1
+	VMOVUPD     Y10, (SI)(AX*8)
+	VMOVUPD     Y10, 32(SI)(AX*8)
+	MOVQ        Tableau_Value(DI), BX
+	VMOVUPD     (BX)(AX*8), Y5
+	VMOVUPD     32(BX)(AX*8), Y6
+	VFMADD231PD Y12, Y0, Y5
+	VFMADD231PD Y12, Y1, Y6
+	VMOVUPD     Y5, (BX)(AX*8)
+	VMOVUPD     Y6, 32(BX)(AX*8)
+	VMOVAPD     Y13, Y2
+	VMOVAPD     Y13, Y3
+	MOVQ        Tableau_Data(DI), BX
+	LEAQ        (BX)(AX*8), BX
+	MOVQ        R12, DX
+	XORQ        CX, CX
+	JMP         columnTest
+
+column:
+	VBROADCASTSD (R11)(CX*8), Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      32(BX), Y6
+	VFMADD231PD  Y4, Y0, Y5
+	VFMADD231PD  Y4, Y1, Y6
+	VMOVUPD      Y5, (BX)
+	VMOVUPD      Y6, 32(BX)
+	VANDPD       Y14, Y5, Y5
+	VANDPD       Y14, Y6, Y6
+	VADDPD       Y5, Y2, Y2
+	VADDPD       Y6, Y3, Y3
+	VMAXPD       Y5, Y6, Y5
+	VMAXPD       (DX), Y5, Y5
+	VMOVUPD      Y5, (DX)
+	LEAQ         (BX)(R8*8), BX
+	ADDQ         $32, DX
+	INCQ         CX
+
+columnTest:
+	CMPQ    CX, R10
+	JLT     column
+	MOVQ    Tableau_Weight(DI), BX
+	VMOVUPD Y2, (BX)(AX*8)
+	VMOVUPD Y3, 32(BX)(AX*8)
+	VMAXPD  Y11, Y2, Y11
+	VMAXPD  Y11, Y3, Y11
+	ADDQ    $8, AX
+	CMPQ    AX, R9
+	JLT     block
+
+	MOVQ Tableau_Norm(DI), BX
+	XORQ CX, CX
+	JMP  normTest
+
+norm:
+	VMOVUPD   (R12), X0
+	VMAXPD    16(R12), X0, X0
+	VPERMILPD $1, X0, X1
+	VMAXSD    X1, X0, X0
+	VMOVSD    X0, (BX)(CX*8)
+	ADDQ      $32, R12
+	INCQ      CX
+
+normTest:
+	CMPQ   CX, R10
+	JLT    norm
+	SPREAD(VMAXPD, Y11, Y0)
+	VMOVSD X11, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// ADD_PIVOT adds Y4 times one block of the pivot column to the column at BX.
+#define ADD_PIVOT \
+	VMOVUPD     (BX)(AX*8), Y0;       \
+	VMOVUPD     32(BX)(AX*8), Y1;     \
+	VFMADD231PD (SI)(AX*8), Y4, Y0;   \
+	VFMADD231PD 32(SI)(AX*8), Y4, Y1; \
+	VMOVUPD     Y0, (BX)(AX*8);       \
+	VMOVUPD     Y1, 32(BX)(AX*8)
+
+// func eliminateAVX2(t *Tableau, pivot []float64, r int, inverse, step float64)
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-56
+	MOVQ         t+0(FP), DI
+	MOVQ         pivot_base+8(FP), SI
+	MOVQ         pivot_len+16(FP), R9
+	MOVQ         r+32(FP), R11
+	VBROADCASTSD inverse+40(FP), Y12
+	VMULSD       minusOne<>(SB), X12, X13
+	MOVQ         Tableau_Stride(DI), R8
+	MOVQ         Tableau_Cols(DI), CX
+	MOVQ         Tableau_Data(DI), BX
+
+column:
+	MOVQ         (BX)(R11*8), DX
+	ADDQ         DX, DX          // drops the sign bit
+	JEQ          next
+	CMPQ         BX, SI
+	JEQ          next
+	VMULSD       (BX)(R11*8), X13, X4
+	VBROADCASTSD X4, Y4
+	XORQ         AX, AX
+
+add:
+	ADD_PIVOT
+	ADDQ   $8, AX
+	CMPQ   AX, R9
+	JLT    add
+	VMOVSD X4, (BX)(R11*8)
+
+next:
+	LEAQ (BX)(R8*8), BX
+	DECQ CX
+	JGT  column
+
+	MOVQ         Tableau_Value(DI), BX
+	VBROADCASTSD step+48(FP), Y4
+	XORQ         AX, AX
+
+scale:
+	ADD_PIVOT
+	VMULPD  (SI)(AX*8), Y12, Y0
+	VMULPD  32(SI)(AX*8), Y12, Y1
+	VMOVUPD Y0, (SI)(AX*8)
+	VMOVUPD Y1, 32(SI)(AX*8)
+	ADDQ    $8, AX
+	CMPQ    AX, R9
+	JLT     scale
+	VZEROUPPER
+	RET
+
+// ROW_VECTORS points R8 to R11 at Value, Lower, Upper and Weight.
+#define ROW_VECTORS \
+	MOVQ Tableau_Value(DI), R8;  \
+	MOVQ Tableau_Lower(DI), R9;  \
+	MOVQ Tableau_Upper(DI), R10; \
+	MOVQ Tableau_Weight(DI), R11
+
+// func priceAVX2(t *Tableau, rows int) (row int, violation float64)
+TEXT ·priceAVX2(SB), NOSPLIT, $0-32
+	MOVQ   t+0(FP), DI
+	MOVQ   rows+8(FP), CX
+	ROW_VECTORS
+	SEARCH_START
+	VXORPD Y10, Y10, Y10
+	XORQ   AX, AX
+
+loop:
+	VMOVUPD (R8)(AX*8), Y2
+	VMOVUPD (R9)(AX*8), Y0
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  (R10)(AX*8), Y2, Y2
+	VMAXPD  Y2, Y0, Y0
+	VDIVPD  (R11)(AX*8), Y0, Y0
+	SEARCH_STEP(VMAXPD, GREATER)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     loop
+	SEARCH_END(VMAXPD)
+	MOVQ    AX, row+16(FP)
+	VMOVSD  X0, violation+24(FP)
+	VZEROUPPER
+	RET
+
+// func ratioAVX2(t *Tableau, column []float64, dir, zero, slack float64) int
+TEXT ·ratioAVX2(SB), NOSPLIT, $0-64
+	MOVQ         t+0(FP), DI
+	MOVQ         column_base+8(FP), SI
+	MOVQ         column_len+16(FP), CX
+	VBROADCASTSD dir+32(FP), Y7
+	VBROADCASTSD zero+40(FP), Y8
+	VBROADCASTSD slack+48(FP), Y9
+	VBROADCASTSD magnitude<>(SB), Y14
+	VXORPD       Y6, Y6, Y6
+	ROW_VECTORS
+	SEARCH_START
+	VBROADCASTSD inf<>(SB), Y10
+	XORQ         AX, AX
+
+loop:
+	VMULPD      (SI)(AX*8), Y7, Y2
+	VMOVUPD     (R8)(AX*8), Y3
+	VMOVUPD     (R10)(AX*8), Y0
+	VSUBPD      Y3, Y0, Y0
+	VSUBPD      (R9)(AX*8), Y3, Y3
+	VBLENDVPD   Y2, Y3, Y0, Y0
+	VMAXPD      Y0, Y6, Y0
+	VMOVUPD     (R11)(AX*8), Y4
+	VFMADD231PD Y9, Y4, Y0
+	VANDPD      Y14, Y2, Y2
+	VMULPD      Y8, Y4, Y4
+	VCMPPD      GREATER, Y4, Y2, Y4
+	VANDPD      Y4, Y2, Y2           // an ignored entry gives Inf or NaN, and neither wins
+	VDIVPD      Y2, Y0, Y0
+	SEARCH_STEP(VMINPD, LESS)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
+	SEARCH_END(VMINPD)
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// STORE_BITS writes the masks Y0 and Y1 as byte AX/8 of the slice at BX.
+#define STORE_BITS \
+	VMOVMSKPD Y0, CX; \
+	VMOVMSKPD Y1, DX; \
+	SHLQ      $4, DX; \
+	ORQ       DX, CX; \
+	MOVQ      AX, DX; \
+	SHRQ      $3, DX; \
+	MOVB      CX, (BX)(DX*1)
+
+// func signsAVX2(t *Tableau, zero []float64, slack float64, safe, tight []uint8)
+TEXT ·signsAVX2(SB), NOSPLIT, $0-88
+	MOVQ         t+0(FP), DI
+	MOVQ         zero_base+8(FP), SI
+	MOVQ         zero_len+16(FP), R12
+	VBROADCASTSD slack+32(FP), Y9
+	MOVQ         safe_len+48(FP), R13
+	SHLQ         $3, R13
+	ROW_VECTORS
+	MOVQ         Tableau_Stride(DI), R10
+	VBROADCASTSD minusInf<>(SB), Y10
+	VXORPD       Y11, Y11, Y11
+	XORQ         AX, AX
+
+block:
+	VMOVUPD (R11)(AX*8), Y2
+	VMOVUPD 32(R11)(AX*8), Y3
+	VMOVUPD (R8)(AX*8), Y0
+	VMOVUPD 32(R8)(AX*8), Y1
+	VSUBPD  (R9)(AX*8), Y0, Y0
+	VSUBPD  32(R9)(AX*8), Y1, Y1
+	VMULPD  Y9, Y2, Y4
+	VMULPD  Y9, Y3, Y5
+	VCMPPD  AT_MOST, Y4, Y0, Y0
+	VCMPPD  AT_MOST, Y5, Y1, Y1
+	VCMPPD  LESS, (R9)(AX*8), Y10, Y7
+	VCMPPD  LESS, 32(R9)(AX*8), Y10, Y8
+	VANDPD  Y7, Y0, Y0
+	VANDPD  Y8, Y1, Y1
+	MOVQ    tight_base+64(FP), BX
+	STORE_BITS
+
+	VMOVAPD Y7, Y0
+	VMOVAPD Y8, Y1
+	MOVQ    Tableau_Data(DI), BX
+	LEAQ    (BX)(AX*8), BX
+	XORQ    CX, CX
+	JMP     columnTest
+
+column:
+	VBROADCASTSD (SI)(CX*8), Y4
+	VMOVUPD      (BX), Y5
+	VMOVUPD      32(BX), Y6
+	VFMADD231PD  Y4, Y2, Y5
+	VFMADD231PD  Y4, Y3, Y6
+	VCMPPD       AT_LEAST, Y11, Y5, Y5
+	VCMPPD       AT_LEAST, Y11, Y6, Y6
+	VANDPD       Y5, Y0, Y0
+	VANDPD       Y6, Y1, Y1
+	LEAQ         (BX)(R10*8), BX
+	INCQ         CX
+
+columnTest:
+	CMPQ CX, R12
+	JLT  column
+	MOVQ safe_base+40(FP), BX
+	STORE_BITS
+	ADDQ $8, AX
+	CMPQ AX, R13
+	JLT  block
+	VZEROUPPER
+	RET
+
+// func mulVecAVX2(sum, size, a []float64, stride int, x []float64)
+TEXT ·mulVecAVX2(SB), NOSPLIT, $0-104
+	MOVQ         sum_base+0(FP), DI
+	MOVQ         sum_len+8(FP), R9
+	MOVQ         size_base+24(FP), DX
+	MOVQ         a_base+48(FP), SI
+	MOVQ         stride+72(FP), R8
+	MOVQ         x_base+80(FP), R11
+	MOVQ         x_len+88(FP), R10
+	VBROADCASTSD magnitude<>(SB), Y14
+	XORQ         AX, AX
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	LEAQ   (SI)(AX*8), BX
+	XORQ   CX, CX
+	JMP    columnTest
+
+column:
+	VBROADCASTSD (R11)(CX*8), Y4
+	VMULPD       (BX), Y4, Y5
+	VMULPD       32(BX), Y4, Y6
+	VADDPD       Y5, Y0, Y0
+	VADDPD       Y6, Y1, Y1
+	VANDPD       Y14, Y5, Y5
+	VANDPD       Y14, Y6, Y6
+	VADDPD       Y5, Y2, Y2
+	VADDPD       Y6, Y3, Y3
+	LEAQ         (BX)(R8*8), BX
+	INCQ         CX
+
+columnTest:
+	CMPQ    CX, R10
+	JLT     column
+	VMOVUPD Y0, (DI)(AX*8)
+	VMOVUPD Y1, 32(DI)(AX*8)
+	VMOVUPD Y2, (DX)(AX*8)
+	VMOVUPD Y3, 32(DX)(AX*8)
+	ADDQ    $8, AX
+	CMPQ    AX, R9
+	JLT     block
+	VZEROUPPER
+	RET
+
+// func maxAffineAVX2(groups, x []float64) (index int, value float64)
+TEXT ·maxAffineAVX2(SB), NOSPLIT, $0-64
+	MOVQ         groups_base+0(FP), SI
+	MOVQ         groups_len+8(FP), R9
+	MOVQ         x_base+24(FP), R11
+	MOVQ         x_len+32(FP), R10
+	LEAQ         4(R10*4), R8           // the length of a group
+	SEARCH_START
+	VBROADCASTSD minusInf<>(SB), Y10
+	JMP          groupTest
+
+group:
+	VMOVUPD (SI), Y0
+	XORQ    CX, CX
+	JMP     termTest
+
+term:
+	VBROADCASTSD (R11)(CX*8), Y4
+	VFMADD231PD  (SI), Y4, Y0
+	INCQ         CX
+
+termTest:
+	ADDQ $32, SI
+	CMPQ CX, R10
+	JLT  term
+	SEARCH_STEP(VMAXPD, GREATER)
+
+groupTest:
+	SUBQ   R8, R9
+	JGE    group
+	SEARCH_END(VMAXPD)
+	MOVQ   AX, index+48(FP)
+	VMOVSD X0, value+56(FP)
+	VZEROUPPER
+	RET
