@@ -1,0 +1,158 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/hedra-go/hedra/internal/kernel"
+)
+
+// CopyRows makes d a copy of source with only the basic unknowns and the given
+// basic row variables, so that pivots cost less.
+func (d *Dictionary) CopyRows(source *Dictionary, rows []int) {
+	m := source.model
+	d.attach(m, source.precision)
+	d.Begin(source.ctx)
+	d.valueZero, d.travel, d.peak, d.age = source.valueZero, source.travel, source.peak, source.age
+	d.nonbasic, d.basic = append(d.nonbasic[:0], source.nonbasic...), d.basic[:0]
+	for k := range d.state {
+		d.state[k] = dropped
+	}
+	for j, k := range d.nonbasic {
+		d.where[k], d.state[k], d.at[k], d.locked[k] = j, source.state[k], source.at[k], source.locked[k]
+	}
+	for k, s := range source.state[:m.Cols] {
+		if s == Basic {
+			d.basic = append(d.basic, k)
+		}
+	}
+	d.basic = append(d.basic, rows...)
+
+	t, from := &d.t, &source.t
+	t.Shape(len(d.basic), m.Cols, len(d.basic))
+	copy(t.Norm, from.Norm)
+	d.pending = kernel.Grow(d.pending, len(d.basic))
+	places := d.pending
+	for i, k := range d.basic {
+		p := source.where[k]
+		d.where[k], d.state[k], places[i] = i, Basic, p
+		t.Value[i], t.Lower[i], t.Upper[i], t.Weight[i] = from.Value[p], from.Lower[p], from.Upper[p], from.Weight[p]
+	}
+	for j := range m.Cols {
+		column, original := t.Data[j*t.Stride:][:len(places)], from.Column(j)
+		for i, p := range places {
+			column[i] = original[p]
+		}
+	}
+	if source.exact != nil {
+		columns := make([]int, m.Cols)
+		for j := range columns {
+			columns[j] = j
+		}
+		d.exact = source.exact.Select(places, columns)
+	}
+}
+
+// Section makes d the dictionary of a section through source: the given unknowns,
+// which must be nonbasic at zero, may move, and the other nonbasic variables stay
+// where they are. Section builds its model in m. Its rows are gauges, without
+// bounds, then the given basic variables, with their lower bounds only.
+//
+// Each row is divided by its weight in source, which gives all the same error.
+// That error grows with the basic unknowns of source, which the section leaves
+// out; the gauges, the steepest of them along each axis, stand in for them.
+func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int) {
+	from, n := &source.t, len(unknowns)
+	places := d.pending[:0]
+	if source.exact == nil {
+		places = source.steepest(places, unknowns)
+	}
+	gauges := len(places)
+	for _, k := range rows {
+		places = append(places, source.where[k])
+	}
+	m.Shape(len(places), n)
+	m.Gauges, m.Floor = gauges, source.model.Floor
+	for _, k := range source.nonbasic {
+		m.Floor = max(m.Floor, math.Abs(source.at[k]))
+	}
+	for k := range n + gauges {
+		m.Free(k)
+	}
+	d.scratch = kernel.Grow(d.scratch, len(places))
+	scale := d.scratch
+	for i, p := range places {
+		if scale[i] = 1; i >= gauges {
+			scale[i] = 1 / from.Weight[p]
+			m.Lower[n+i], m.Upper[n+i] = (from.Lower[p]-from.Value[p])*scale[i], math.Inf(1)
+		}
+	}
+	for j, k := range unknowns {
+		column, original := m.Column(j)[:len(places)], from.Column(source.where[k])
+		for i, p := range places {
+			column[i] = original[p] * scale[i]
+		}
+	}
+	d.pending = places
+	if source.exact == nil {
+		d.Reset(m, source.precision)
+		d.Begin(source.ctx)
+		d.Load()
+		return
+	}
+	columns := make([]int, n)
+	for j, k := range unknowns {
+		columns[j] = source.where[k]
+	}
+	section := source.exact.Select(places, columns)
+	d.Reset(m, Precision{})
+	d.Begin(source.ctx)
+	d.gather()
+	d.exact = section
+	d.view()
+}
+
+// steepest appends, once each, the row of the basic unknown that changes fastest
+// along each of the given nonbasic variables, if it changes much at all.
+func (d *Dictionary) steepest(places, along []int) []int {
+next:
+	for _, k := range along {
+		column, best, most := d.t.Column(d.where[k]), -1, 4.0
+		for v, s := range d.state[:d.model.Cols] {
+			if s == Basic && math.Abs(column[d.where[v]]) > most {
+				best, most = d.where[v], math.Abs(column[d.where[v]])
+			}
+		}
+		for _, p := range places {
+			if p == best {
+				continue next
+			}
+		}
+		if best >= 0 {
+			places = append(places, best)
+		}
+	}
+	return places
+}
+
+// Split sorts the basic variables with lower bounds by how they respond to the
+// given nonbasic unknowns. It appends those that change to varying, and those that
+// stay at their bound to active. It reports false if one stays below its bound.
+func (d *Dictionary) Split(unknowns, varying, active []int) (_, _ []int, ok bool) {
+	for i, k := range d.basic {
+		if math.IsInf(d.t.Lower[i], -1) {
+			continue
+		}
+		j := 0
+		for j < len(unknowns) && d.sign(i, d.where[unknowns[j]]) == 0 {
+			j++
+		}
+		if j < len(unknowns) {
+			varying = append(varying, k)
+		} else if gap := d.Gap(k, AtLower); gap == 0 {
+			active = append(active, k)
+		} else if gap < 0 {
+			return varying, active, false
+		}
+	}
+	return varying, active, true
+}

@@ -1,0 +1,198 @@
+package simplex
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// Load computes the tableau from the model for the states that the variables
+// have, so the result depends on the basis and not on the way there. If the
+// states are no basis, Load makes one that keeps as many as it can, and
+// reports false.
+func (d *Dictionary) Load() bool {
+	d.Err = nil
+	for k := d.model.Cols; k < len(d.state); k++ {
+		if d.state[k] == Between {
+			d.state[k] = Basic
+		}
+	}
+	return d.rebuild()
+}
+
+// Reload is Load on another model with the same variables, keeping the basis.
+func (d *Dictionary) Reload(m *Model, p Precision) bool {
+	d.attach(m, p)
+	for k, s := range d.state {
+		if s != Basic {
+			d.Place(k, s)
+		}
+	}
+	return d.Load()
+}
+
+// pivotFloors are the least pivots that successive passes of rebuild accept.
+// Putting small pivots off to the end keeps their errors out of the others.
+var pivotFloors = [...]float64{0x1p-3, 0x1p-6, 0x1p-10, 0x1p-16, 0x1p-26, tol.Noise}
+
+func (d *Dictionary) rebuild() bool {
+	d.gather()
+	m := d.model
+	for _, floor := range pivotFloors {
+		if d.exact != nil && floor == tol.Noise {
+			floor = 0
+		}
+		d.pending = slices.DeleteFunc(d.pending, func(k int) bool { return d.Err == nil && d.bringOut(k, floor) })
+	}
+	complete := len(d.pending) == 0 && d.Err == nil
+	for _, k := range d.pending {
+		d.state[k] = Basic
+	}
+	for j, k := range d.nonbasic {
+		if d.state[k] == Basic {
+			complete = false
+			if x, side := m.nearest(k, 0); d.Err == nil {
+				d.move(j, x, side)
+			} else {
+				d.state[k] = Between
+			}
+		}
+	}
+	if d.exact != nil {
+		if d.Err == nil {
+			d.view()
+		}
+		return complete
+	}
+	d.peak, d.age, d.travel = d.t.Measure(), 0, 0
+	d.travel = d.gauge()
+	d.gauge()
+	return complete
+}
+
+// gather fills the tableau with the model's rows, and lists in pending those
+// that are to be nonbasic. Unknowns that are to be basic start at zero.
+func (d *Dictionary) gather() {
+	m, t := d.model, &d.t
+	d.basic, d.pending = d.basic[:0], d.pending[:0]
+	for k := m.Cols; k < len(d.state); k++ {
+		if s := d.state[k]; s != dropped {
+			d.where[k] = len(d.basic)
+			d.basic = append(d.basic, k)
+			if s != Basic {
+				d.pending = append(d.pending, k)
+			}
+		}
+	}
+	t.Shape(len(d.basic), m.Cols, max(len(d.basic), m.Stride))
+	d.nonbasic = kernel.Grow(d.nonbasic, m.Cols)
+	for j := range m.Cols {
+		d.nonbasic[j], d.where[j] = j, j
+		if d.state[j] == Basic {
+			d.at[j] = 0
+		}
+		source, column := m.Column(j), t.Column(j)
+		if len(d.basic) == m.Rows {
+			copy(column, source)
+			continue
+		}
+		for i, k := range d.basic {
+			column[i] = source[k-m.Cols]
+		}
+	}
+	if len(d.basic) == m.Rows {
+		copy(t.Lower, m.Lower[m.Cols:])
+		copy(t.Upper, m.Upper[m.Cols:])
+	} else {
+		for i, k := range d.basic {
+			t.Lower[i], t.Upper[i] = m.Lower[k], m.Upper[k]
+		}
+	}
+	if m.Exact != nil {
+		d.gatherExact()
+		return
+	}
+	rows, x := kernel.Pad(t.Rows), d.at[:m.Cols]
+	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
+		kernel.MulVec(t.Value[:rows], t.Weight, t.Data, t.Stride, x)
+	} else {
+		clear(t.Value[:rows])
+	}
+}
+
+func (d *Dictionary) gatherExact() {
+	m := d.model
+	sides := make([]int, m.Cols)
+	for k := range sides {
+		if d.state[k] != Basic {
+			sides[k] = int(d.state[k])
+		}
+	}
+	d.exact = exact.NewTableau(m.Exact, sides, d.at[:m.Cols])
+}
+
+// bringOut makes row variable k nonbasic by the largest pivot on an unknown
+// that is to be basic, provided that pivot exceeds floor.
+func (d *Dictionary) bringOut(k int, floor float64) bool {
+	t, r, s := &d.t, d.where[k], -1
+	for j, v := range d.nonbasic {
+		if d.state[v] != Basic {
+			continue
+		}
+		a := t.At(r, j)
+		if d.exact != nil {
+			a = d.exact.Approx(r, j)
+		}
+		if a = math.Abs(a); a > floor {
+			s, floor = j, a
+		}
+	}
+	if s < 0 {
+		return false
+	}
+	if d.exact != nil {
+		d.Err = d.exact.Pivot(d.ctx, r, s, int(d.state[k]))
+	} else {
+		t.Eliminate(r, s, 0, (d.at[k]-t.Value[r])/t.At(r, s))
+	}
+	d.exchange(r, s, d.state[k], d.at[k])
+	d.spend()
+	return true
+}
+
+// Refine takes the rounding errors of earlier pivots out of the values, by one
+// step of iterative refinement against the model.
+func (d *Dictionary) Refine() {
+	if d.exact != nil {
+		return
+	}
+	m, t := d.model, &d.t
+	n, rows := m.Cols, kernel.Pad(m.Rows)
+	d.scratch = kernel.Grow(d.scratch, 2*n+3*rows)
+	x, residual := d.scratch[:n], d.scratch[n:2*n]
+	activity, change, unused := d.scratch[2*n:][:rows], d.scratch[2*n+rows:][:rows], d.scratch[2*n+2*rows:]
+	for k := range x {
+		x[k] = d.Value(k)
+	}
+	kernel.MulVec(activity, unused, m.A, m.Stride, x)
+	for j, k := range d.nonbasic {
+		if residual[j] = 0; k >= n {
+			residual[j] = d.at[k] - activity[k-n]
+		}
+	}
+	kernel.MulVec(change, unused, t.Data, t.Stride, residual)
+	for i, k := range d.basic {
+		if k >= n {
+			t.Value[i] = activity[k-n]
+		}
+		t.Value[i] += change[i]
+	}
+	d.travel = 0
+	for j, step := range residual {
+		d.travel = max(d.travel, math.Abs(step)*t.Norm[j])
+	}
+	d.gauge()
+}

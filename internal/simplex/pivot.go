@@ -1,0 +1,136 @@
+package simplex
+
+import "math"
+
+// pollWork is the number of entries updated between polls, about a millisecond's.
+const pollWork = 1 << 21
+
+// pivot exchanges the variables of row r and column s, leaving the former at
+// its bound on the given side, or at zero for Between.
+func (d *Dictionary) pivot(r, s int, side State) {
+	leaving, entering := d.basic[r], d.nonbasic[s]
+	target := d.model.bound(leaving, side)
+	t := &d.t
+	if d.exact != nil {
+		d.exchange(r, s, side, target)
+		if d.Err = d.exact.Pivot(d.ctx, r, s, int(side)); d.Err == nil {
+			d.view()
+			d.count()
+		}
+		return
+	}
+	step := (target - t.Value[r]) / t.At(r, s)
+	d.travel = max(d.travel, math.Abs(step)*t.Norm[s])
+	growth := t.Pivot(r, s, d.at[entering], step)
+	d.exchange(r, s, side, target)
+	d.peak = max(d.peak, growth)
+	d.age++
+	size := d.gauge()
+	if drift := d.precision.Drift; d.peak > drift*growth || d.travel > drift*size || d.age > 200+4*t.Cols {
+		if !d.rebuild() && d.Err == nil {
+			d.Err = ErrStalled
+		}
+	}
+	d.count()
+}
+
+// exchange does the bookkeeping of a pivot.
+func (d *Dictionary) exchange(r, s int, side State, target float64) {
+	leaving, entering := d.basic[r], d.nonbasic[s]
+	d.basic[r], d.where[entering], d.state[entering] = entering, r, Basic
+	d.nonbasic[s], d.where[leaving], d.state[leaving] = leaving, s, side
+	d.at[leaving] = target
+	d.t.Lower[r], d.t.Upper[r] = d.model.Lower[entering], d.model.Upper[entering]
+}
+
+// flip moves the variable of column j to its bound on the given side, or to
+// zero for Between.
+func (d *Dictionary) flip(j int, side State) {
+	k := d.nonbasic[j]
+	d.move(j, d.model.bound(k, side), side)
+	d.count()
+}
+
+func (d *Dictionary) move(j int, target float64, side State) {
+	k := d.nonbasic[j]
+	step := target - d.at[k]
+	d.at[k], d.state[k] = target, side
+	if d.exact != nil {
+		d.exact.Move(j, int(side))
+		d.view()
+		return
+	}
+	column := d.t.Column(j)
+	value := d.t.Value[:len(column)]
+	for i, a := range column {
+		value[i] += step * a
+	}
+	d.travel = max(d.travel, math.Abs(step)*d.t.Norm[j])
+	d.gauge()
+}
+
+// gauge returns the size of the current point, and updates valueZero from it.
+func (d *Dictionary) gauge() float64 {
+	size := d.model.Floor
+	for k, s := range d.state[:d.model.Cols+d.model.Gauges] {
+		x := d.at[k]
+		if s == Basic {
+			x = d.t.Value[d.where[k]]
+		}
+		if x = math.Abs(x); x > size {
+			size = x
+		}
+	}
+	d.valueZero = d.precision.Value*size + d.precision.Entry*d.travel/8
+	return size
+}
+
+// count records a pivot, and stops the dictionary if it should.
+func (d *Dictionary) count() {
+	d.Pivots++
+	if d.budget--; d.budget < 0 && d.exact == nil && d.Err == nil {
+		d.Err = ErrStalled
+	}
+	if d.exact != nil || d.Pivots == d.Deadline {
+		d.work = pollWork
+	}
+	d.spend()
+}
+
+// spend records one pass over the tableau, and polls if it is time to.
+func (d *Dictionary) spend() {
+	if d.work += (d.t.Rows + 32) * (d.t.Cols + 4); d.work < pollWork || d.Err != nil {
+		return
+	}
+	d.work = 0
+	if d.Err = d.ctx.Err(); d.Err == nil && d.Monitor != nil {
+		d.Err = d.Monitor.Poll()
+	}
+}
+
+// view rounds the exact tableau into the float one. A row's value and bounds
+// are given relative to the value, so that their differences keep their signs.
+func (d *Dictionary) view() {
+	t := &d.t
+	for i := range t.Rows {
+		for j := range t.Cols {
+			t.Data[j*t.Stride+i] = d.exact.Approx(i, j)
+		}
+		t.Value[i], t.Lower[i], t.Upper[i] = 0, -d.exact.Gap(i, 1), d.exact.Gap(i, -1)
+	}
+	t.Measure()
+	d.valueZero = 0
+}
+
+// drop takes row i out of the tableau for good.
+func (d *Dictionary) drop(i int) {
+	d.state[d.basic[i]] = dropped
+	last := len(d.basic) - 1
+	d.basic[i] = d.basic[last]
+	d.where[d.basic[i]] = i
+	d.basic = d.basic[:last]
+	d.t.RemoveRow(i)
+	if d.exact != nil {
+		d.exact.RemoveRow(i)
+	}
+}

@@ -1,0 +1,153 @@
+package lp
+
+import (
+	"math"
+
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// The checks in this file judge a proof against the caller's own numbers. Each
+// sum is compared with the magnitudes of its terms, so no check depends on the
+// units of rows or columns. Comparisons are written so that NaN fails them.
+
+// provesFeasible reports whether proof.x meets every row, and lies on the rows
+// that the basis says it does.
+func (s *Solver) provesFeasible() bool {
+	d, p := &s.data, &s.proof
+	d.multiply(p.x)
+	rows, extent := d.given.Rows, -1.0
+	lower, upper, status := d.given.Lower[d.cols():][:rows], d.given.Upper[d.cols():][:rows], p.status[d.cols():][:rows]
+	for i, sum := range d.sum[:rows] {
+		below, above := lower[i]-sum, sum-upper[i]
+		switch status[i] {
+		case AtLower:
+			below = math.Abs(below)
+		case AtUpper:
+			above = math.Abs(above)
+		}
+		if limit := tol.Rounding * d.size[i]; below <= limit && above <= limit && limit <= math.MaxFloat64 {
+			continue
+		}
+		if extent < 0 {
+			extent = s.extent()
+		}
+		if limit := s.allowance(i, extent); !(max(below, above) <= limit && input.Finite(limit)) {
+			return false
+		}
+	}
+	return true
+}
+
+// allowance returns how far proof.x may be outside row i, given the extent of the
+// problem. It needs data.multiply(proof.x) to have run.
+//
+// Relative to the row's terms alone, the tolerance would grow with the distance
+// from the origin, so it is also held to a share of the extent.
+func (s *Solver) allowance(i int, extent float64) float64 {
+	size := s.data.size[i]
+	return tol.Rounding*size + s.options.Tolerance*min(size, extent/s.data.factor[s.data.cols()+i])
+}
+
+// extent returns the greatest scaled distance from proof.x to a bound.
+func (s *Solver) extent() (extent float64) {
+	d := &s.data
+	for k, factor := range d.factor {
+		var value float64
+		if k < d.cols() {
+			value = s.proof.x[k]
+		} else {
+			value = d.sum[k-d.cols()]
+		}
+		for _, bound := range [...]float64{d.given.Lower[k], d.given.Upper[k]} {
+			if distance := math.Abs(bound-value) * factor; distance > extent && input.Finite(distance) {
+				extent = distance
+			}
+		}
+	}
+	return extent
+}
+
+// provesOptimal reports whether the multipliers, whose signs readDuals has
+// matched to the basis, add up to the cost.
+func (s *Solver) provesOptimal() bool { return s.addsUp(s.options.Tolerance) }
+
+// addsUp reports whether the multipliers add up to proof.target in every column,
+// to the given share of the terms.
+func (s *Solver) addsUp(share float64) bool {
+	d, p := &s.data, &s.proof
+	n := d.cols()
+	for j, target := range p.target {
+		column := d.given.Column(j)
+		residual, size := target-p.multiplier[j], p.targetSize[j]
+		for _, k := range p.support {
+			if k >= n {
+				term := p.multiplier[k] * column[k-n]
+				residual, size = residual-term, size+math.Abs(term)
+			}
+		}
+		if !(math.Abs(residual) <= share*size && input.Finite(size)) {
+			return false
+		}
+	}
+	return true
+}
+
+// provesInfeasible reports whether the multipliers add up to zero while their
+// bounds add up to more than the row that they blame is allowed.
+func (s *Solver) provesInfeasible() bool {
+	d, p := &s.data, &s.proof
+	if !s.addsUp(min(s.options.Tolerance, tol.Pivot)) {
+		return false
+	}
+	d.multiply(p.x)
+	extent := s.extent()
+	var gap, rounding, allowed float64
+	for _, k := range p.support {
+		y, bound := p.multiplier[k], d.given.Lower[k]
+		if y == 0 {
+			continue
+		}
+		if y < 0 {
+			bound = d.given.Upper[k]
+		}
+		// Measured from the point, the terms are small and the sum is accurate.
+		if i := k - d.cols(); i < 0 {
+			gap += y * (bound - p.x[k])
+			rounding += math.Abs(y * bound)
+		} else {
+			gap += y * (bound - d.sum[i])
+			rounding += math.Abs(y) * d.size[i]
+			allowed = max(allowed, math.Abs(y)*s.allowance(i, extent))
+		}
+	}
+	return gap > allowed+tol.Noise*rounding && input.Finite(gap)
+}
+
+// provesUnbounded reports whether proof.ray leaves no bound and improves the cost
+// by more than the tolerance.
+func (s *Solver) provesUnbounded() bool {
+	d := &s.data
+	return s.provesRay() && -d.sense*d.sum[0] > s.options.Tolerance*d.size[0]
+}
+
+// provesRay reports whether proof.ray leaves no bound.
+func (s *Solver) provesRay() bool {
+	d, ray := &s.data, s.proof.ray
+	m := &d.given
+	leaves := func(k int, rate float64) bool {
+		return !(rate <= 0) && input.Finite(m.Upper[k]) || !(rate >= 0) && input.Finite(m.Lower[k])
+	}
+	for k, rate := range ray {
+		if leaves(k, rate) {
+			return false
+		}
+	}
+	d.multiply(ray)
+	for i := 1; i < m.Rows; i++ {
+		if leaves(m.Cols+i, d.sum[i]) && !(math.Abs(d.sum[i]) <= min(s.options.Tolerance, tol.Pivot)*d.size[i]) {
+			return false
+		}
+	}
+	return allFinite(d.size)
+}

@@ -1,0 +1,197 @@
+package lp
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/scaling"
+	"github.com/hedra-go/hedra/internal/simplex"
+)
+
+// data is a Problem as the engine sees it. Row 0 of each model is the cost, and
+// row i+1 is the caller's row i.
+type data struct {
+	given  simplex.Model // the caller's numbers, against which answers are checked
+	scaled simplex.Model
+	factor []float64 // variable k of scaled is factor[k] times that of given
+	offset float64
+	sense  float64 // 1 to minimise, -1 to maximise
+
+	balancer scaling.Balancer
+	columns  [][]float64
+	x        []float64 // scratch, by column
+	sum      []float64 // scratch, by row
+	size     []float64 // scratch, by row
+}
+
+func (d *data) cols() int { return d.given.Cols }
+func (d *data) rows() int { return d.given.Rows - 1 }
+
+// rowVariable returns the engine's number for the caller's row i.
+func (d *data) rowVariable(i int) int { return d.given.Cols + 1 + i }
+
+func (d *data) cost() simplex.Objective { return simplex.Objective{Var: d.given.Cols, Sign: d.sense} }
+
+// read copies and checks p.
+func (d *data) read(p *Problem) error {
+	rows, cols, err := p.shape()
+	if err != nil {
+		return err
+	}
+	m := &d.given
+	m.Shape(rows+1, cols)
+	d.offset, d.sense = p.Offset, 1
+	if p.Maximize {
+		d.sense = -1
+	}
+	d.setRow(0, p.C)
+	if dense, ok := p.A.(*mat.Dense); ok && rows > 0 {
+		raw := dense.RawMatrix()
+		for j := range cols {
+			column, from := m.Column(j)[1:], j
+			for i := range column {
+				column[i] = raw.Data[from]
+				from += raw.Stride
+			}
+		}
+	} else {
+		for i := range rows {
+			for j := range cols {
+				m.A[j*m.Stride+i+1] = p.A.At(i, j)
+			}
+		}
+	}
+	fill(m.Lower[:cols], p.Lower, math.Inf(-1))
+	fill(m.Upper[:cols], p.Upper, math.Inf(1))
+	m.Free(cols)
+	fill(m.Lower[cols+1:], p.RowLower, math.Inf(-1))
+	fill(m.Upper[cols+1:], p.RowUpper, math.Inf(1))
+	return d.scale()
+}
+
+func fill(dst, src []float64, otherwise float64) {
+	if copy(dst, src) == 0 {
+		for i := range dst {
+			dst[i] = otherwise
+		}
+	}
+}
+
+func (d *data) setRow(i int, a []float64) {
+	for j, v := range a {
+		d.given.A[j*d.given.Stride+i] = v
+	}
+}
+
+// multiply sets sum to the given rows' values at x, and size to the sums of the
+// magnitudes of their terms.
+func (d *data) multiply(x []float64) {
+	m := &d.given
+	padded := kernel.Pad(m.Rows)
+	d.sum, d.size = kernel.Grow(d.sum, padded), kernel.Grow(d.size, padded)
+	kernel.MulVec(d.sum, d.size, m.A, m.Stride, x)
+}
+
+// scale builds the scaled model, and on the way finds entries that aren't finite.
+// It changes the units of the columns only if scaling the rows is not enough.
+func (d *data) scale() error {
+	m := &d.given
+	d.scaled.Shape(m.Rows, m.Cols)
+	d.factor, d.x = kernel.Grow(d.factor, m.Cols+m.Rows), kernel.Grow(d.x, m.Cols)
+	fill(d.factor[:m.Cols], nil, 1)
+	balanced := d.scaleRows()
+	for i, size := range d.size[:m.Rows] {
+		for j := 0; !input.Finite(size) && j < m.Cols; j++ {
+			if a := m.At(i, j); !input.Finite(a) {
+				return errs.Invalid("A[%d,%d] is %v", i-1, j, a)
+			}
+		}
+	}
+	if !balanced {
+		d.balance()
+		d.scaleRows()
+	}
+	for k := range d.factor {
+		d.scaleBounds(k)
+	}
+	return nil
+}
+
+// scaleRows applies the column factors and gives each row a 1-norm near 1. It
+// reports whether every column then has mostly entries of a fair size.
+func (d *data) scaleRows() (balanced bool) {
+	m := &d.given
+	for j := range d.x {
+		d.x[j] = 1 / d.factor[j]
+	}
+	d.multiply(d.x)
+	factor := d.factor[m.Cols:]
+	for i, size := range d.size[:len(factor)] {
+		factor[i] = scaling.Reciprocal(size)
+	}
+	balanced = true
+	// Comparing bits less one, without the sign, counts the small nonzeros.
+	small := math.Float64bits(0x1p-10/float64(m.Cols)) << 1
+	for j, unit := range d.x {
+		from, to := m.Column(j)[:len(factor)], d.scaled.Column(j)[:len(factor)]
+		var tiny, nonzero int
+		for i, f := range factor {
+			a := from[i] * unit * f
+			to[i] = a
+			bits := math.Float64bits(a) << 1
+			if bits-1 < small {
+				tiny++
+			}
+			if bits != 0 {
+				nonzero++
+			}
+		}
+		balanced = balanced && 4*tiny <= nonzero
+	}
+	return balanced
+}
+
+// balance chooses the column factors from the constraints and their bounds.
+func (d *data) balance() {
+	m := &d.given
+	bounds := d.sum[:d.rows()]
+	for i := range bounds {
+		bounds[i] = 0
+		for _, b := range [...]float64{m.Lower[d.rowVariable(i)], m.Upper[d.rowVariable(i)]} {
+			if input.Finite(b) {
+				bounds[i] = max(bounds[i], math.Abs(b))
+			}
+		}
+	}
+	d.columns = d.columns[:0]
+	for j := range m.Cols {
+		d.columns = append(d.columns, m.Column(j)[1:])
+	}
+	d.columns = append(d.columns, bounds)
+	for j, unit := range d.balancer.Balance(d.columns)[:m.Cols] {
+		d.factor[j] = 1 / unit
+	}
+}
+
+func (d *data) scaleBounds(k int) {
+	d.scaled.Lower[k], d.scaled.Upper[k] = d.given.Lower[k]*d.factor[k], d.given.Upper[k]*d.factor[k]
+}
+
+// replaceRow sets the coefficients of row i in both models.
+func (d *data) replaceRow(i int, a []float64) {
+	d.setRow(i, a)
+	var size float64
+	for j, v := range a {
+		size += math.Abs(v / d.factor[j])
+	}
+	k := d.cols() + i
+	d.factor[k] = scaling.Reciprocal(size)
+	for j, v := range a {
+		d.scaled.A[j*d.scaled.Stride+i] = v / d.factor[j] * d.factor[k]
+	}
+	d.scaleBounds(k)
+}
