@@ -149,5 +149,5 @@ func (s *Solver) provesRay() bool {
 			return false
 		}
 	}
-	return allFinite(d.size)
+	return input.AllFinite(d.size)
 }

@@ -80,7 +80,7 @@ func (w *sweeper) findBounded(ctx context.Context) (Basis, error) {
 	var rays [2][]float64
 	cost, limit := make([]float64, len(w.c)), w.options.MaxPivots
 	for theta := 0.0; ; {
-		if !allFinite(floats.AddScaledTo(cost, w.c, theta, w.e)) {
+		if !input.AllFinite(floats.AddScaledTo(cost, w.c, theta, w.e)) {
 			return Basis{}, errs.Numerical("the cost overflows float64 at θ = %v", theta)
 		}
 		w.replaceRow(0, cost)
@@ -223,7 +223,7 @@ func (w *sweeper) record(sweep simplex.Sweep, way int, end float64) error {
 	}
 	sweep.Refine()
 	w.beginReport()
-	if !w.exact && !w.provesFeasible() || !allFinite(w.proof.x) {
+	if !w.exact && !w.provesFeasible() || !input.AllFinite(w.proof.x) {
 		return errUnproven
 	}
 	for _, theta := range [...]float64{begin, end} {

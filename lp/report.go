@@ -3,7 +3,6 @@ package lp
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -62,16 +61,12 @@ func (s *Solver) reportOnce(status simplex.Status) error {
 		}
 	}
 	switch {
-	case s.exact && !(proven && allFinite(r.X) && allFinite(r.Ray) && allFinite(p.multiplier)):
+	case s.exact && !(proven && input.AllFinite(r.X) && input.AllFinite(r.Ray) && input.AllFinite(p.multiplier)):
 		return errs.Numerical("the answer overflows float64")
 	case !proven:
 		return errUnproven
 	}
 	return err
-}
-
-func allFinite(v []float64) bool {
-	return !slices.ContainsFunc(v, func(x float64) bool { return !input.Finite(x) })
 }
 
 // reportCrossed fills in the result of a problem whose bounds cross.

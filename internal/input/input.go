@@ -53,6 +53,16 @@ func Size(name string, rows, cols float64) error {
 // Finite reports whether x is neither NaN nor infinite.
 func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
+// AllFinite reports whether every entry of v is finite.
+func AllFinite(v []float64) bool {
+	for _, x := range v {
+		if !Finite(x) {
+			return false
+		}
+	}
+	return true
+}
+
 // Length checks that v has n entries.
 func Length(name string, v []float64, n int) error {
 	if len(v) != n {

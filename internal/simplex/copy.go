@@ -6,9 +6,9 @@ import (
 	"github.com/hedra-go/hedra/internal/kernel"
 )
 
-// CopyRows makes d a copy of source with only the basic unknowns and the given
+// copyRows makes d a copy of source with only the basic unknowns and the given
 // basic row variables, so that pivots cost less.
-func (d *Dictionary) CopyRows(source *Dictionary, rows []int) {
+func (d *Dictionary) copyRows(source *Dictionary, rows []int) {
 	m := source.model
 	d.attach(m, source.precision)
 	d.Begin(source.ctx)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // State is a variable's place in a dictionary. For a nonbasic variable at a
@@ -194,13 +195,38 @@ func (d *Dictionary) Gap(k int, side State) int {
 	return sign(d.gap(i, side), d.valueZero*d.t.Weight[i])
 }
 
-// Slack returns how far basic variable k is above its lower bound, with exactly
-// 0 where that is within its error.
-func (d *Dictionary) Slack(k int) float64 {
-	if d.Gap(k, AtLower) == 0 {
-		return 0
+// Slack returns how far basic variable k is above its lower bound.
+func (d *Dictionary) Slack(k int) float64 { return d.gap(d.where[k], AtLower) }
+
+// Affine writes basic variable k as a function of the unknowns from first on: its
+// derivatives by those that are nonbasic, and last its value. Rounding noise is
+// written as zero, but unlike in CleanRate, nothing larger is.
+func (d *Dictionary) Affine(function []float64, k, first int) {
+	last, i := len(function)-1, d.where[k]
+	for v := first; v < first+last; v++ {
+		switch j := d.where[v]; {
+		case d.state[v] == Basic:
+		case d.exact != nil:
+			function[v-first] = d.exact.Entry(i, j)
+		case math.Abs(d.t.At(i, j)) > tol.Epsilon*d.t.Norm[j]:
+			function[v-first] = d.t.At(i, j)
+		}
 	}
-	return d.gap(d.where[k], AtLower)
+	if value := d.Value(k); d.exact != nil || math.Abs(value)*d.precision.Value > tol.Epsilon*d.valueZero {
+		function[last] = value
+	}
+}
+
+// Clearest returns the one of the given nonbasic variables by which the derivative
+// of basic variable k is largest for its error.
+func (d *Dictionary) Clearest(k int, among []int) int {
+	best, most := among[0], 0.0
+	for _, v := range among {
+		if rate := math.Abs(d.t.At(d.where[k], d.where[v])) / d.t.Norm[d.where[v]]; rate > most {
+			best, most = v, rate
+		}
+	}
+	return best
 }
 
 // Weight returns the factor by which errors in the data reach basic variable k.

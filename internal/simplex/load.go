@@ -196,3 +196,20 @@ func (d *Dictionary) Refine() {
 	}
 	d.gauge()
 }
+
+// Eliminate puts basic row variable k at its lower bound, in exchange for the
+// nonbasic unknown below limit on which it depends most, if it depends on any.
+func (d *Dictionary) Eliminate(k, limit int) {
+	if d.state[k] != Basic || d.Err != nil {
+		return
+	}
+	r, s := d.where[k], -1
+	for j, v := range d.nonbasic {
+		if v < limit && d.sign(r, j) != 0 && (s < 0 || math.Abs(d.t.At(r, j)) > math.Abs(d.t.At(r, s))) {
+			s = j
+		}
+	}
+	if s >= 0 {
+		d.pivot(r, s, AtLower)
+	}
+}

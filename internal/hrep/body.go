@@ -1,0 +1,182 @@
+package hrep
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/scaling"
+	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp"
+)
+
+// Body is a nonempty System with what is known of its place and size. Tolerances
+// are taken relative to that size, coordinate by coordinate, so they depend
+// neither on units nor on the distance from the origin.
+type Body struct {
+	job Job
+	// system is the caller's, less the rounding noise in its coefficients, and
+	// with the rows that rounding had made inconsistent relaxed.
+	system System
+	solver *lp.Solver
+	unit   []float64 // by coordinate: a length that balances the columns
+
+	// Lower and Upper are the bounding box, and may be infinite.
+	Lower, Upper []float64
+	// extent is the width of the box, or where that is infinite, the spread of
+	// the vertices met. reach is their greatest magnitude.
+	extent, reach []float64
+	points, rays  [][]float64
+}
+
+// NewBody measures s with two LPs per coordinate. It returns nil if s is empty.
+func (j Job) NewBody(s System) (*Body, error) {
+	b := &Body{job: j, system: s}
+	b.dropNoise()
+	for range 2*s.A.Cols + 2 {
+		var err error
+		if b.solver, err = j.solver(b.system); err != nil {
+			return nil, err
+		}
+		r, err := b.solver.Solve(j.Context)
+		if err == nil {
+			// Whether the rows are consistent to the tolerance can depend on the
+			// vertex, so measuring may find that they are not.
+			if r, err = b.measure(); err == nil {
+				if b.relaxedTooFar(s) {
+					return nil, nil
+				}
+				return b, nil
+			}
+		}
+		if !errors.Is(err, lp.ErrInfeasible) {
+			return nil, err
+		}
+		if !b.relax(r.Farkas) {
+			return nil, nil
+		}
+	}
+	return nil, errBorderline
+}
+
+// dropNoise zeroes the coefficients that, in balanced units, are a rounding error
+// beside the rest of their row.
+func (b *Body) dropNoise() {
+	s := &b.system
+	rows, cols := s.A.Dims()
+	columns := make([][]float64, cols, cols+1)
+	for j := range columns {
+		columns[j] = make([]float64, rows)
+		for i := range rows {
+			columns[j][i] = s.A.At(i, j)
+		}
+	}
+	b.unit = new(scaling.Balancer).Balance(append(columns, s.B))[:cols]
+	s.A.Data, s.B = slices.Clone(s.A.Data), slices.Clone(s.B)
+	for i := range rows {
+		row := s.A.Row(i)
+		_, size := Dot(row, b.unit)
+		given := floats.Norm(row, 1)
+		for j, a := range row {
+			// Balancing may have magnified the noise a little.
+			if a = math.Abs(a); a <= tol.Noise*given && a*b.unit[j] <= tol.Region*size {
+				row[j] = 0
+			}
+		}
+	}
+}
+
+// relax widens the rows of a Farkas certificate just enough to void it. It reports
+// false if the gap is clearly no rounding error.
+func (b *Body) relax(farkas []float64) bool {
+	s := &b.system
+	var gap, weight, furthest float64
+	for i, y := range farkas {
+		_, size := Dot(s.A.Row(i), b.unit)
+		gap += y * s.B[i]
+		if i >= s.Equalities {
+			weight += math.Abs(y) * size
+		}
+		if size > 0 {
+			furthest = max(furthest, math.Abs(s.B[i])/size)
+		}
+	}
+	if !(gap <= b.job.Tolerance*furthest*weight) || weight == 0 {
+		return false
+	}
+	for i := s.Equalities; i < len(farkas); i++ {
+		if farkas[i] != 0 {
+			_, size := Dot(s.A.Row(i), b.unit)
+			s.B[i] += 2*max(gap, 0)/weight*size + tol.Epsilon*math.Abs(s.B[i])
+		}
+	}
+	return true
+}
+
+// relaxedTooFar reports whether some row has been moved by more than is
+// negligible at the size that the set turned out to have.
+func (b *Body) relaxedTooFar(given System) bool {
+	for i, bound := range given.B {
+		if b.system.B[i]-bound > 2*b.negligible(i, math.Abs(bound)) {
+			return true
+		}
+	}
+	return false
+}
+
+// measure finds the bounding box. With ErrInfeasible it returns the LP's result.
+func (b *Body) measure() (*lp.Result, error) {
+	n := b.system.A.Cols
+	b.Lower, b.Upper, b.points, b.rays = make([]float64, n), make([]float64, n), nil, nil
+	axis := make([]float64, n)
+	for j := range n {
+		for side, box := range [...][]float64{b.Lower, b.Upper} {
+			axis[j] = float64(2*side - 1)
+			if err := b.solver.SetCost(axis); err != nil {
+				return nil, err
+			}
+			r, err := b.solver.Solve(b.job.Context)
+			if err != nil && !errors.Is(err, lp.ErrUnbounded) {
+				return r, err
+			}
+			box[j] = axis[j]*r.Value + 0
+			b.remember(r)
+		}
+		axis[j] = 0
+	}
+	b.extent, b.reach = make([]float64, n), make([]float64, n)
+	for j := range n {
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, x := range b.points {
+			low, high = min(low, x[j]), max(high, x[j])
+		}
+		b.extent[j], b.reach[j] = high-low, max(-low, high)
+	}
+	return nil, nil
+}
+
+func (b *Body) remember(r *lp.Result) {
+	b.points = append(b.points, slices.Clone(r.X))
+	if r.Ray != nil {
+		b.rays = append(b.rays, slices.Clone(r.Ray))
+	}
+}
+
+// negligible returns the greatest violation of row i that does not count at a
+// point where the row's terms have the given size: the tolerance's share of that
+// size or of the body, whichever is less, and rounding on top.
+func (b *Body) negligible(i int, size float64) float64 {
+	row := b.system.A.Row(i)
+	_, extent := Dot(row, b.extent)
+	return b.job.Tolerance*min(size, extent) + tol.Rounding*size + tol.Noise*extent
+}
+
+// flatness returns the greatest range of slack that still makes row i an equality.
+func (b *Body) flatness(i int) float64 {
+	row := b.system.A.Row(i)
+	_, extent := Dot(row, b.extent)
+	_, reach := Dot(row, b.reach)
+	return b.job.Tolerance*extent + tol.Rounding*reach
+}

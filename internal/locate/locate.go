@@ -1,0 +1,166 @@
+// Package locate finds the region of a partition that holds a point.
+//
+// A k-d tree over one point of each region leads, in logarithmic time, to a region
+// nearby. From there a walk crosses the most violated facet until none is violated.
+// The regions are the pieces of a convex function, the perturbed cost, which rises
+// at every crossing, so the walk can't circle. It ends on the regions' own
+// inequalities, so it also tells apart regions that share a piece of the
+// unperturbed cost (Jones 2005, §16.3).
+package locate
+
+import (
+	"math"
+
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// Results of Index.Find that are no region.
+const (
+	Outside = partition.Boundary   // the point is infeasible
+	Unknown = partition.Unexplored // the partition is unfinished, and lacks the point
+)
+
+// Index is an immutable search structure for a partition.
+type Index struct {
+	partition *partition.Partition
+	tolerance float64
+	perUnit   []float64
+
+	tree tree
+	// Region i has the lanes from start[i] to start[i+1]. A lane has a facet's
+	// function in functions, laid out for kernel.MaxAffine, and a neighbour.
+	start     []int32
+	functions []float64
+	neighbors []int32
+}
+
+// New builds the index of p, which must have a region. A point counts as feasible if
+// it is within the given share of its size, or of p's, of being so.
+func New(p *partition.Partition, tolerance float64) *Index {
+	x := &Index{partition: p, tolerance: tolerance, start: make([]int32, len(p.Regions)+1)}
+	for _, unit := range p.Unit {
+		x.perUnit = append(x.perUnit, 1/unit)
+	}
+	const lanes = kernel.Lanes
+	for i, r := range p.Regions {
+		x.start[i+1] = x.start[i] + int32((len(r.Neighbors)+lanes-1)/lanes*lanes)
+	}
+	d, total := len(p.Unit), int(x.start[len(p.Regions)])
+	x.functions, x.neighbors = make([]float64, total*(d+1)), make([]int32, total)
+	for i, r := range p.Regions {
+		first := int(x.start[i])
+		copy(x.neighbors[first:], r.Neighbors)
+		for f := range int(x.start[i+1]) - first {
+			group := x.functions[(first+f/lanes*lanes)*(d+1)+f%lanes:]
+			if f >= len(r.Neighbors) {
+				group[0] = math.Inf(-1)
+				continue
+			}
+			function := r.Facets[f*(d+1):][:d+1]
+			group[0] = function[d]
+			for j, a := range function[:d] {
+				group[(j+1)*lanes] = a
+			}
+		}
+	}
+	x.tree = newTree(p)
+	return x
+}
+
+// Find returns the number of a region that holds the finite point, or Outside or
+// Unknown. It allocates nothing.
+func (x *Index) Find(point []float64) int {
+	region, _ := x.Walk(point)
+	return region
+}
+
+// Walk is Find, and also returns the number of regions that it examined.
+func (x *Index) Walk(point []float64) (region, steps int) {
+	var size float64
+	for j, v := range point {
+		if v = math.Abs(v) * x.perUnit[j]; v > size {
+			size = v
+		}
+	}
+	rounding, width := tol.Noise*size, len(point)+1
+	for equalities := x.partition.Equalities; len(equalities) > 0; equalities = equalities[width:] {
+		if !(math.Abs(Evaluate(equalities, point)) <= x.margin(point, rounding)) {
+			return Outside, 0
+		}
+	}
+	at := x.tree.find(point)
+	// Rounding could make the walk circle after all. Brent's method notices.
+	for marker, lap := int32(-1), 1; at != marker && at != Unknown; {
+		if steps++; steps == lap {
+			marker, lap = at, 2*lap
+		}
+		first, end := int(x.start[at]), int(x.start[at+1])
+		f, violation := kernel.MaxAffine(x.functions[first*width:end*width], point)
+		if violation <= rounding {
+			return int(at), steps
+		}
+		next := x.neighbors[first+f]
+		if next == partition.Boundary {
+			if violation > x.margin(point, rounding) {
+				return Outside, steps
+			}
+			if next = x.inward(at, point, rounding); next == at {
+				return int(at), steps
+			}
+		}
+		at = next
+	}
+	return x.scan(point, rounding), steps + len(x.partition.Regions)
+}
+
+// margin returns how far outside the feasible set the point may be.
+func (x *Index) margin(point []float64, rounding float64) float64 {
+	size := x.partition.Reach
+	for j, v := range point {
+		size = max(size, math.Abs(v-x.partition.Center[j])*x.perUnit[j])
+	}
+	return x.tolerance*size + tol.Rounding/tol.Noise*rounding
+}
+
+// inward returns the neighbour across the most violated inner facet of a region, or
+// the region itself if there is none.
+func (x *Index) inward(region int32, point []float64, most float64) int32 {
+	r := &x.partition.Regions[region]
+	for f, neighbor := range r.Neighbors {
+		if v := Evaluate(r.Facets[f*(len(point)+1):], point); v > most && neighbor != partition.Boundary {
+			region, most = neighbor, v
+		}
+	}
+	return region
+}
+
+// scan examines every region, for the one that the point violates least.
+func (x *Index) scan(point []float64, rounding float64) int {
+	best, least, width := Outside, x.margin(point, rounding), len(point)+1
+	missing := Outside
+	for i, r := range x.partition.Regions {
+		if _, v := kernel.MaxAffine(x.functions[int(x.start[i])*width:int(x.start[i+1])*width], point); v <= least {
+			best, least = i, v
+		}
+		for _, neighbor := range r.Neighbors {
+			missing = min(missing, int(neighbor))
+		}
+	}
+	if best < 0 {
+		return missing
+	}
+	return best
+}
+
+// Evaluate returns the value at point of the affine function at the start of
+// functions, which is stored as its coefficients and then its constant.
+func Evaluate(functions, point []float64) float64 {
+	functions = functions[:len(point)+1]
+	sum := functions[len(point)]
+	for j, v := range point {
+		sum += functions[j] * v
+	}
+	return sum
+}

@@ -1,0 +1,245 @@
+package partition
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/parallel"
+	"github.com/hedra-go/hedra/internal/simplex"
+)
+
+// search is the state of one enumeration. Workers run the oracles on a batch, and
+// read the tables; between batches one goroutine updates the tables, in order. The
+// batches depend on the problem alone, so the number of workers changes nothing.
+type search struct {
+	*stage
+	settings Settings
+	out      *Partition
+	oracles  []*oracle
+
+	nodes    []*node       // the regions discovered
+	finished int           // how many of them have been through the facet oracle
+	byBasis  map[key]int32 // the key of a basis to its node
+}
+
+// node is a region while the search lasts.
+type node struct {
+	Region
+	facets []facet
+	tight  key // of the rows that are tight throughout
+}
+
+// enumerate runs the search at one precision, exact if zero is 0, and fills in out.
+func enumerate(ctx context.Context, f *frame, zero float64, settings Settings, out *Partition) error {
+	s := &search{
+		stage: &stage{
+			frame: f, ctx: ctx, model: f.model(zero, nil), tolerance: settings.Tolerance,
+			precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64},
+		},
+		settings: settings, out: out, oracles: make([]*oracle, settings.Workers), byBasis: map[key]int32{},
+	}
+	random := rand.NewPCG(1, 2)
+	for range f.B {
+		s.hashes = append(s.hashes, key{random.Uint64(), random.Uint64()})
+	}
+	out.Regions, out.Stats.Regions = nil, 0
+
+	d := &s.oracle(0).region
+	first, err := s.start(d, out)
+	if err == nil {
+		s.discover(s.key(d.Nonbasic()), first)
+		if settings.FacetBased {
+			err = s.facetBased()
+		} else {
+			err = s.basic()
+		}
+	}
+	out.Stats = s.stats()
+	if err == nil {
+		err = s.stitch()
+	}
+	if err == nil || errors.Is(err, errs.ErrLimit) || errors.Is(err, ctx.Err()) {
+		s.publish()
+	}
+	return err
+}
+
+func (s *search) oracle(worker int) *oracle {
+	if s.oracles[worker] == nil {
+		s.oracles[worker] = &oracle{stage: s.stage}
+	}
+	return s.oracles[worker]
+}
+
+func (s *search) stats() Stats {
+	stats := s.out.Stats
+	stats.Regions = s.finished
+	for _, o := range s.oracles {
+		if o != nil {
+			stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.pivots(), stats.AdjacencyLPs+o.adjacencyLPs
+		}
+	}
+	return stats
+}
+
+// each calls body on the given nodes, in parallel. The work of a batch that fails
+// depends on the schedule, so it is not counted.
+func (s *search) each(nodes []*node, body func(*oracle, *node) error) error {
+	before := s.stats()
+	err := parallel.For(s.ctx, len(s.oracles), len(nodes), func(worker, i int) error {
+		o := s.oracle(worker)
+		if err := o.load(nodes[i].Basis); err != nil {
+			return err
+		}
+		return body(o, nodes[i])
+	})
+	if err != nil {
+		s.out.Stats = before
+		clear(s.oracles)
+	}
+	return err
+}
+
+// discover returns the number of the node with a basis, adding it if it is new.
+func (s *search) discover(k key, basis []int32) int32 {
+	number, known := s.byBasis[k]
+	if !known {
+		number = int32(len(s.nodes))
+		s.nodes, s.byBasis[k] = append(s.nodes, &node{Region: Region{Basis: basis}}), number
+	}
+	return number
+}
+
+// describe runs the facet oracle, and then also, on up to size more nodes, and
+// returns them.
+func (s *search) describe(size int, also func(*oracle, *node) error) ([]*node, error) {
+	if s.finished == s.settings.MaxRegions {
+		return nil, errs.Limit("more than %d regions; raise Options.MaxRegions", s.finished)
+	}
+	batch := s.nodes[s.finished:min(len(s.nodes), s.finished+size, s.settings.MaxRegions)]
+	err := s.each(batch, func(o *oracle, n *node) (err error) {
+		n.tight = o.key(o.region.Nonbasic()).with(o.key(o.active))
+		if n.facets, err = o.facets(&n.Region); err != nil || also == nil {
+			return err
+		}
+		return also(o, n)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if s.finished += len(batch); s.settings.Progress != nil {
+		s.settings.Progress(s.stats())
+	}
+	return batch, nil
+}
+
+// crossOpen runs the adjacency oracle on the unexplored facets of the loaded node.
+func (s *search) crossOpen(o *oracle, n *node) error {
+	for i := range n.facets {
+		f := &n.facets[i]
+		if n.Neighbors[i] != Unexplored {
+			continue
+		}
+		inner, err := o.cross(f)
+		if err != nil {
+			return err
+		}
+		if !inner {
+			n.Neighbors[i] = Boundary
+		} else if number, known := s.byBasis[f.beyond]; known {
+			n.Neighbors[i] = number
+		} else {
+			f.basis = o.basis(o.ints.take(len(n.Basis))[:0], o.nonbasic)
+		}
+	}
+	return nil
+}
+
+// admit gives numbers to the new bases that crossOpen found.
+func (s *search) admit(nodes []*node) {
+	for _, n := range nodes {
+		for i := range n.facets {
+			if f := &n.facets[i]; f.basis != nil {
+				n.Neighbors[i], f.basis = s.discover(f.beyond, f.basis), nil
+			}
+		}
+	}
+}
+
+// basic searches the graph of regions, crossing every facet from both sides (Jones
+// 2005, Algorithm 9.2).
+func (s *search) basic() error {
+	for s.finished < len(s.nodes) {
+		batch, err := s.describe(s.batchSize(1024), s.crossOpen)
+		if err != nil {
+			return err
+		}
+		s.admit(batch)
+	}
+	return nil
+}
+
+// facetBased keeps a list of the facets seen from one side only, and crosses those
+// alone (Jones 2005, Algorithm 9.3). A facet is known by its equality set, which is
+// the same from both sides. So there is one crossing per region and boundary facet,
+// but for regions that one batch reaches twice.
+func (s *search) facetBased() error {
+	type side struct {
+		node  int32
+		facet int32
+	}
+	open := map[key]side{}
+	var batch []*node
+	for next := 0; next < len(s.nodes); {
+		for s.finished < len(s.nodes) {
+			first := s.finished
+			fresh, err := s.describe(s.batchSize(1024), nil)
+			if err != nil {
+				return err
+			}
+			for i, n := range fresh {
+				for f := range n.facets {
+					k := n.tight
+					for _, row := range n.facets[f].rows {
+						k = k.with(s.hashes[row])
+					}
+					if other, seen := open[k]; seen {
+						delete(open, k)
+						n.Neighbors[f], s.nodes[other.node].Neighbors[other.facet] = other.node, int32(first+i)
+					} else {
+						open[k] = side{int32(first + i), int32(f)}
+					}
+				}
+			}
+		}
+		for batch = batch[:0]; next < len(s.nodes) && len(batch) < s.batchSize(1+(len(s.nodes)-next)/16); next++ {
+			if n := s.nodes[next]; n.isOpen() {
+				batch = append(batch, n)
+			}
+		}
+		if err := s.each(batch, s.crossOpen); err != nil {
+			return err
+		}
+		s.admit(batch)
+	}
+	return nil
+}
+
+// batchSize shortens a batch in exact arithmetic, to keep progress reports coming.
+func (s *search) batchSize(size int) int {
+	if s.model.Exact != nil {
+		return min(size, 32)
+	}
+	return size
+}
+
+func (n *node) isOpen() bool {
+	for _, neighbor := range n.Neighbors {
+		if neighbor == Unexplored {
+			return true
+		}
+	}
+	return false
+}

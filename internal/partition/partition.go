@@ -1,0 +1,122 @@
+// Package partition enumerates the critical regions of a multiparametric linear
+// program (Jones 2005, chapter 9).
+//
+// The cost and the right-hand side get one symbolic perturbation each, the same
+// for the whole problem, so that every region has exactly one basis and the
+// regions form a complex. Each region is computed from the data and its basis
+// alone. That makes the result independent of the order of discovery, and makes
+// the final check a real one: the two sides of every inner facet, found
+// separately, must name each other. If they don't, the whole enumeration is
+// repeated at another precision, and in the end in exact arithmetic.
+package partition
+
+import (
+	"context"
+	"errors"
+	"math/big"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// Program is: minimise C·y over the (y, θ) with Rows·(y, θ) ≤ B.
+type Program struct {
+	C, B []float64
+	Rows input.Matrix
+	// ExactRows, if not nil, returns the numbers of which Rows is a rounding.
+	ExactRows func() [][]*big.Rat
+}
+
+// Settings adjusts Solve. No field has a default.
+type Settings struct {
+	FacetBased bool
+	Exact      bool
+	Tolerance  float64
+	Workers    int
+	MaxRegions int
+	// Progress, if not nil, is called between batches on the caller's goroutine.
+	Progress func(Stats)
+}
+
+// Stats counts work. It has the fields of mplp.Stats.
+type Stats struct {
+	Regions, Pivots, AdjacencyLPs, Restarts, ExactFallbacks int
+}
+
+// Marks in Region.Neighbors.
+const (
+	Boundary   = -1 // the facet bounds the feasible set
+	Unexplored = -2 // the enumeration stopped before it got there
+)
+
+// Region is a critical region. An affine function of θ is stored as its
+// coefficients followed by its constant.
+type Region struct {
+	// Basis lists the rows that define the optimiser, ascending, and Dual
+	// their multipliers.
+	Basis []int32
+	Dual  []float64
+	// Law has a function for each entry of y, and then one for the cost.
+	Law []float64
+	// Facets has a function for each facet, at most zero within the region. It
+	// measures the distance in the maximum norm of Partition.Unit.
+	Facets    []float64
+	Neighbors []int32
+	// Seed is a point of the region.
+	Seed []float64
+}
+
+// Partition is the solution of a Program.
+type Partition struct {
+	Regions []Region
+	// Equalities has functions that are zero on the feasible set, and Limits
+	// functions that are at most zero on it, with repeats. Together they define it.
+	Equalities, Limits []float64
+	// The regions lie about Center. Unit is a natural length along each axis,
+	// and Reach is their size in such units, or zero if they are cones.
+	Center, Unit []float64
+	Reach        float64
+
+	// Farkas comes with errs.ErrInfeasible: nonnegative multipliers under which
+	// Rows adds up to zero and B to less. Ray comes with errs.ErrUnbounded.
+	Farkas, Ray []float64
+	Stats       Stats
+}
+
+// inconsistent is the error of an enumeration whose decisions contradict each other.
+type inconsistent string
+
+func (e inconsistent) Error() string { return string(e) }
+
+// Solve enumerates the regions of p. With errs.ErrLimit or ctx's error, the
+// partition has the regions finished so far.
+func Solve(ctx context.Context, p *Program, s Settings) (*Partition, error) {
+	out := new(Partition)
+	f, err := newFrame(ctx, p, s, out)
+	if err != nil {
+		return out, err
+	}
+	// The middle two help where real details are finer than the first, and
+	// where the data is coarser. Zero stands for exact arithmetic.
+	zeros := []float64{s.Tolerance * tol.Region / tol.Default, s.Tolerance * tol.FineRegion / tol.Default, s.Tolerance, 0}
+	if s.Exact {
+		zeros = zeros[3:]
+	}
+	for attempt, zero := range zeros {
+		out.Stats.Restarts = attempt
+		if zero == 0 && !s.Exact {
+			out.Stats.ExactFallbacks = 1
+		}
+		err = enumerate(ctx, f, zero, s, out)
+		if errors.Is(err, simplex.ErrStalled) {
+			err = inconsistent("rounding errors stalled an oracle")
+		}
+		if !errors.As(err, new(inconsistent)) {
+			return out, err
+		}
+	}
+	out.Regions = nil
+	return out, errs.Numerical("%v, although the problem is solvable within the tolerance", err)
+}

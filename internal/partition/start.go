@@ -1,0 +1,191 @@
+package partition
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// stage is a frame at one precision, with its perturbation. It is read-only once
+// start has returned.
+type stage struct {
+	*frame
+	ctx       context.Context
+	model     *simplex.Model
+	precision simplex.Precision
+	tolerance float64
+
+	// free lists the entries of θ that vary independently over the feasible set.
+	// The others follow from them, and are solved for like entries of y.
+	free []int
+	// held lists the unknowns that are never basic: free, and the entries of y
+	// that only span lines.
+	held []int
+	// order is the cost and its perturbation.
+	order []simplex.Objective
+	// hashes has a random key for each row.
+	hashes []key
+}
+
+func (s *stage) cost() simplex.Objective { return simplex.Objective{Var: s.model.Cols, Sign: 1} }
+
+// variable returns the variable of the program's row i, and row is its inverse.
+func (s *stage) variable(i int32) int { return s.model.Cols + 1 + int(i) }
+func (s *stage) row(k int) int32      { return int32(k - s.model.Cols - 1) }
+
+// failure returns the error of an algorithm that should have reached an optimum.
+func failure(d *simplex.Dictionary, status simplex.Status, what string) error {
+	if d.Err == nil && status != simplex.Optimal {
+		return inconsistent(what)
+	}
+	return d.Err
+}
+
+// start finds the affine hull of the feasible set, which it stores in out, and
+// returns the basis of a first region.
+func (s *stage) start(d *simplex.Dictionary, out *Partition) ([]int32, error) {
+	point, equalities, err := s.interior(d)
+	if err != nil {
+		return nil, err
+	}
+	if out.Equalities, err = s.findFree(d, equalities); err != nil {
+		return nil, err
+	}
+
+	// The point may lie on the borders of many regions. Moving it by ε, ε², ...
+	// along the axes puts it inside one.
+	var shifts []simplex.Objective
+	d.Reset(s.model, s.precision)
+	for _, k := range s.free {
+		d.PlaceAt(k, point[k])
+		d.Lock(k, true)
+		shifts = append(shifts, simplex.Objective{Var: k, Sign: 1})
+	}
+	d.Begin(s.ctx)
+	d.Load()
+	status := d.Restore(simplex.NoCost)
+	if status == simplex.Optimal {
+		status = d.Minimize(s.cost())
+	}
+	if status == simplex.Optimal {
+		s.order, status = d.Unique(s.cost())
+	}
+	if status == simplex.Optimal {
+		s.order = slices.DeleteFunc(slices.Clone(s.order), func(o simplex.Objective) bool { return d.State(o.Var) == simplex.Between })
+		status = d.Settle(s.order, shifts, false)
+	}
+	if err := failure(d, status, "an interior parameter has no optimum"); err != nil {
+		return nil, err
+	}
+	for k := range s.model.Cols {
+		if d.State(k) == simplex.Between {
+			s.held = append(s.held, k)
+		}
+	}
+	return s.basis(nil, d.Nonbasic()), nil
+}
+
+// basis appends the rows among the given variables to dst, ascending.
+func (s *stage) basis(dst []int32, nonbasic []int) []int32 {
+	first := len(dst)
+	for _, k := range nonbasic {
+		if k > s.model.Cols {
+			dst = append(dst, s.row(k))
+		}
+	}
+	slices.Sort(dst[first:])
+	return dst
+}
+
+// interior returns a point in the relative interior of the constraints on (y, θ),
+// and the rows that hold with equality throughout. It maximises a margin on all
+// other rows; while that is zero, the rows that prove it are equalities too.
+func (s *stage) interior(d *simplex.Dictionary) (point []float64, equalities []int32, err error) {
+	margin, t := slices.Repeat([]float64{1}, len(s.B)), s.model.Cols
+	for {
+		d.Reset(s.frame.model(s.precision.Entry, margin), s.precision)
+		d.Begin(s.ctx)
+		d.Load()
+		status := d.Restore(simplex.NoCost)
+		if status == simplex.Optimal {
+			status = d.Minimize(simplex.Objective{Var: t, Sign: -1})
+		}
+		if err := failure(d, status, "the constraints are infeasible taken literally"); err != nil {
+			return nil, nil, err
+		}
+		if d.State(t) != simplex.Basic || d.Gap(t, simplex.AtLower) > 0 {
+			for k := range t {
+				point = append(point, d.Value(k))
+			}
+			return point, equalities, nil
+		}
+		known := len(equalities)
+		for _, k := range d.Nonbasic() {
+			if i := k - t - 2; i >= 0 && margin[i] != 0 && d.Sign(t, k) != 0 {
+				margin[i], equalities = 0, append(equalities, int32(i))
+			}
+		}
+		if len(equalities) == known {
+			return nil, nil, inconsistent("the constraints have neither an interior nor an equality")
+		}
+	}
+}
+
+// findFree eliminates y from the equalities, solves those that remain for as many
+// entries of θ, and returns them in that form.
+func (s *stage) findFree(d *simplex.Dictionary, equalities []int32) (functions []float64, err error) {
+	d.Reset(s.model, s.precision)
+	d.Begin(s.ctx)
+	d.Load()
+	for _, limit := range [...]int{s.n, s.n + s.d} {
+		for _, i := range equalities {
+			d.Eliminate(s.variable(i), limit)
+		}
+	}
+	if d.Err != nil {
+		return nil, d.Err
+	}
+	for k := s.n; k < s.n+s.d; k++ {
+		if d.State(k) != simplex.Basic {
+			s.free = append(s.free, k)
+		}
+	}
+	for k := s.n; k < s.n+s.d; k++ {
+		if d.State(k) == simplex.Basic {
+			function := make([]float64, s.d+1)
+			s.read(function, d, k)
+			function[k-s.n], function[s.d] = -1, d.Value(k)
+			s.normalize(function, 1)
+			functions = append(functions, function...)
+		}
+	}
+	return functions, nil
+}
+
+// read sets the coefficients of function to the derivatives of variable k.
+func (s *stage) read(function []float64, d *simplex.Dictionary, k int) {
+	for _, v := range s.free {
+		function[v-s.n] = d.Rate(k, v)
+	}
+}
+
+// normalize makes a function of z one of θ that measures distance, with the given
+// sign. It returns the norm that it divided by.
+func (s *stage) normalize(function []float64, sign float64) float64 {
+	norm := floats.Norm(function[:s.d], 1)
+	dropNoise(function[:s.d], tol.Noise*norm)
+	s.absolute(function, sign/norm)
+	return norm
+}
+
+func dropNoise(v []float64, noise float64) {
+	for j, x := range v {
+		if -noise <= x && x <= noise {
+			v[j] = 0
+		}
+	}
+}

@@ -1,0 +1,76 @@
+package mplp
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// Marks in Region.Neighbors.
+const (
+	// Boundary marks a facet that bounds the feasible set.
+	Boundary = partition.Boundary
+	// Unexplored marks a facet beyond which an unfinished solution has no region.
+	Unexplored = partition.Unexplored
+)
+
+// Region is a critical region: a polyhedron of parameters on which the optimiser is
+// one affine function.
+type Region struct {
+	// Polytope has an inequality of unit length for each facet. Its equalities,
+	// if the feasible set is flat, are that set's.
+	Polytope *polytope.H
+	// Neighbors has, for each inequality of Polytope, the number of the one
+	// region across it, or Boundary, or Unexplored.
+	Neighbors []int
+
+	// Gain and Offset give the optimiser, Gain·θ + Offset.
+	Gain   *mat.Dense
+	Offset []float64
+	// CostGradient and CostOffset give the optimal value, CostGradient·θ + CostOffset.
+	CostGradient []float64
+	CostOffset   float64
+
+	// Dual has, for each row of A and then of AEq, the derivative of the optimal
+	// value by its right-hand side, as in package lp. It is at most zero for an
+	// inequality, and C is the sum of the rows so weighted.
+	Dual []float64
+	// Basis lists, ascending and numbered as in Dual, independent rows that hold
+	// with equality and define the optimiser.
+	Basis []int
+}
+
+// Region returns a copy of region i, for i from 0 to NumRegions-1.
+func (s *Solution) Region(i int) (*Region, error) {
+	if i < 0 || i >= s.NumRegions() {
+		return nil, errs.Invalid("region %d does not exist, there are %d", i, s.NumRegions())
+	}
+	from, n, d := s.partition.Regions[i], s.variables, s.dim
+	p, err := s.polytope(from.Facets)
+	if err != nil {
+		return nil, err
+	}
+	cost := from.Law[n*(d+1):]
+	r := &Region{
+		Polytope: p, Gain: mat.NewDense(n, d, nil), Offset: make([]float64, n),
+		CostGradient: slices.Clone(cost[:d]), CostOffset: cost[d], Dual: make([]float64, s.layout.own),
+	}
+	for _, neighbor := range from.Neighbors {
+		r.Neighbors = append(r.Neighbors, int(neighbor))
+	}
+	for k := range n {
+		function := from.Law[k*(d+1):]
+		r.Gain.SetRow(k, function[:d])
+		r.Offset[k] = function[d]
+	}
+	for b, row := range from.Basis {
+		if o := s.layout.origins[row]; o.constraint < s.layout.own {
+			r.Basis, r.Dual[o.constraint] = append(r.Basis, o.constraint), 0-o.sign*from.Dual[b]
+		}
+	}
+	return r, nil
+}

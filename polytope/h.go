@@ -1,0 +1,169 @@
+package polytope
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
+)
+
+// H is a polyhedron given by inequalities Ax ≤ b and equalities. It keeps its rows
+// as they were given: see [H.Reduce]. The zero H is not a set.
+type H struct {
+	system hrep.System
+}
+
+// NewH returns the set of x with ax ≤ b. For the whole space, use [Box].
+func NewH(a mat.Matrix, b []float64) (*H, error) {
+	s, err := readRows(a, b, input.Any, input.Any)
+	if err != nil {
+		return nil, err
+	}
+	return &H{s}, nil
+}
+
+// Box returns the set of x with lower ≤ x ≤ upper. Bounds may be infinite, and one
+// of the slices may be nil for no bounds. The rows are x[j] ≤ upper[j] and
+// -x[j] ≤ -lower[j], in that order, for each j and each finite bound.
+func Box(lower, upper []float64) (*H, error) {
+	n := max(len(lower), len(upper))
+	if n == 0 {
+		return nil, errs.Invalid("lower and upper are empty")
+	}
+	for _, err := range [...]error{
+		input.Bounds("lower", lower, n, math.Inf(-1)),
+		input.Bounds("upper", upper, n, math.Inf(1)),
+		input.Size("the box", float64(2*n), float64(n)),
+	} {
+		if err != nil {
+			return nil, err
+		}
+	}
+	p, row := wholeSpace(n), make([]float64, n)
+	for j := range n {
+		for side, bounds := range [...][]float64{upper, lower} {
+			if row[j] = float64(1 - 2*side); bounds != nil && input.Finite(bounds[j]) {
+				p.appendRow(row, row[j]*bounds[j]+0)
+			}
+		}
+		row[j] = 0
+	}
+	return p, nil
+}
+
+// WithEqualities returns the part of p where ax = b.
+func (p *H) WithEqualities(a mat.Matrix, b []float64) (*H, error) {
+	if err := p.check("the set"); err != nil {
+		return nil, err
+	}
+	rows := input.Any
+	if r, _ := input.Dims(a); r == 0 && len(b) == 0 {
+		rows = 0
+	}
+	s, err := readRows(a, b, rows, p.Dim())
+	if err != nil {
+		return nil, err
+	}
+	s.Equalities = len(b)
+	return p.Intersect(&H{s})
+}
+
+// Intersect returns the points that p shares with all the others. Its rows are
+// theirs, in order.
+func (p *H) Intersect(others ...*H) (*H, error) {
+	if err := p.check("the set"); err != nil {
+		return nil, err
+	}
+	for i, q := range others {
+		name := "others[" + strconv.Itoa(i) + "]"
+		if err := q.check(name); err != nil {
+			return nil, err
+		}
+		if q.Dim() != p.Dim() {
+			return nil, errs.Invalid("%s has dimension %d, want %d", name, q.Dim(), p.Dim())
+		}
+	}
+	all, r := append([]*H{p}, others...), wholeSpace(p.Dim())
+	for _, q := range all {
+		for i := range q.NumEqualities() {
+			r.appendRow(q.row(i))
+		}
+	}
+	r.system.Equalities = len(r.system.B)
+	for _, q := range all {
+		for i := q.NumEqualities(); i < len(q.system.B); i++ {
+			r.appendRow(q.row(i))
+		}
+	}
+	return r, nil
+}
+
+// Dim returns the dimension of the space that p lies in.
+func (p *H) Dim() int { return p.rows().A.Cols }
+
+// NumInequalities returns the number of inequalities, redundant ones included.
+func (p *H) NumInequalities() int { return len(p.rows().B) - p.NumEqualities() }
+
+// NumEqualities returns the number of rows that are given as equalities.
+func (p *H) NumEqualities() int { return p.rows().Equalities }
+
+// Inequalities returns a copy of the rows ax ≤ b, or nil if there are none.
+func (p *H) Inequalities() (a *mat.Dense, b []float64) {
+	return p.copyRows(p.NumEqualities(), p.NumInequalities())
+}
+
+// Equalities returns a copy of the rows ax = b, or nil if there are none.
+func (p *H) Equalities() (a *mat.Dense, b []float64) { return p.copyRows(0, p.NumEqualities()) }
+
+func (p *H) copyRows(first, count int) (*mat.Dense, []float64) {
+	if count == 0 {
+		return nil, nil
+	}
+	s, n := p.system, p.Dim()
+	return mat.NewDense(count, n, slices.Clone(s.A.Data[first*n:][:count*n])), slices.Clone(s.B[first:][:count])
+}
+
+func readRows(a mat.Matrix, b []float64, rows, cols int) (hrep.System, error) {
+	m, err := input.Read("a", a, rows, cols)
+	if err != nil {
+		return hrep.System{}, err
+	}
+	return hrep.System{A: m, B: slices.Clone(b)}, input.Vector("b", b, m.Rows)
+}
+
+func wholeSpace(n int) *H { return &H{hrep.System{A: input.Matrix{Cols: n}}} }
+
+// emptySet returns the set with the one row 0 ≤ -1.
+func emptySet(n int) *H {
+	p := wholeSpace(n)
+	p.appendRow(make([]float64, n), -1)
+	return p
+}
+
+// rows returns the system of p, which is zero if p is nil.
+func (p *H) rows() hrep.System {
+	if p == nil {
+		return hrep.System{}
+	}
+	return p.system
+}
+
+func (p *H) row(i int) (a []float64, b float64) { return p.system.A.Row(i), p.system.B[i] }
+
+// appendRow extends a set that no caller has seen yet.
+func (p *H) appendRow(a []float64, b float64) {
+	s := &p.system
+	s.A.Rows, s.A.Data, s.B = s.A.Rows+1, append(s.A.Data, a...), append(s.B, b)
+}
+
+func (p *H) check(name string) error {
+	if p.Dim() == 0 {
+		return errs.Invalid("%s is nil or the zero H", name)
+	}
+	return nil
+}

@@ -1,0 +1,223 @@
+package polytope_test
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/corpus"
+	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/lp"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// degenerateRows returns small integer rows, many through one point, some opposite.
+func degenerateRows(rng *rand.Rand) [][]float64 {
+	n := 1 + rng.IntN(5)
+	rows := make([][]float64, 1+rng.IntN(24))
+	loose := 1 + rng.IntN(8)
+	for i := range rows {
+		rows[i] = make([]float64, n+1)
+		for j := range n {
+			rows[i][j] = float64(rng.IntN(5) - 2)
+		}
+		if rng.IntN(loose) > 0 {
+			rows[i][n] = float64(1 + rng.IntN(3))
+		}
+		if i > 0 && rng.IntN(25) == 0 {
+			floats.ScaleTo(rows[i], -2, rows[rng.IntN(i)])
+		}
+	}
+	return rows
+}
+
+// reduceExactly is the textbook method, with one exact LP per row and question. It
+// returns the number of equalities, -1 if the set is empty, and the facets' rows.
+func reduceExactly(t *testing.T, rows [][]float64) (equalities int, facets []int) {
+	t.Helper()
+	n := len(rows[0]) - 1
+	a, b := fromRows(t, rows...).Inequalities()
+	extreme := func(i int, maximize bool) (float64, error) {
+		r, err := lp.Solve(t.Context(), &lp.Problem{C: rows[i][:n], A: a, RowUpper: b, Maximize: maximize}, &lp.Options{Exact: true})
+		return r.Value, err
+	}
+	tight := mat.NewDense(len(rows), n, nil)
+	var others []int
+	for i, row := range rows {
+		least, err := extreme(i, false)
+		if errors.Is(err, lp.ErrInfeasible) {
+			return -1, nil
+		}
+		if least == row[n] {
+			tight.SetRow(i, row[:n])
+		} else {
+			others = append(others, i)
+		}
+	}
+	for _, i := range slices.Backward(others) {
+		b[i] = inf
+		if most, _ := extreme(i, true); most > rows[i][n] {
+			b[i], facets = rows[i][n], append(facets, i)
+		}
+	}
+	slices.Reverse(facets)
+	var svd mat.SVD
+	require.True(t, svd.Factorize(tight, mat.SVDNone))
+	return svd.Rank(1e-10), facets
+}
+
+func requireRows(t *testing.T, rows [][]float64, want []int, got *polytope.H) {
+	t.Helper()
+	require.Equal(t, len(want), got.NumInequalities())
+	a, b := got.Inequalities()
+	for k, i := range want {
+		require.Equal(t, rows[i], append(mat.Row(nil, k, a), b[k]), "row %d", i)
+	}
+}
+
+func requireEmpty(t *testing.T, p *polytope.H) {
+	t.Helper()
+	requireRows(t, [][]float64{append(make([]float64, p.Dim()), -1)}, []int{0}, p)
+}
+
+func TestReduceMatchesExactArithmetic(t *testing.T) {
+	seeds.Run(t, 300, func(t *testing.T, rng *rand.Rand) {
+		rows := degenerateRows(rng)
+		equalities, facets := reduceExactly(t, rows)
+		got, err := fromRows(t, rows...).Reduce(t.Context(), nil)
+		require.NoError(t, err)
+		hull, err := fromRows(t, rows...).AffineHull(t.Context(), nil)
+		require.NoError(t, err)
+		if equalities < 0 {
+			requireEmpty(t, got)
+			requireEmpty(t, hull)
+			return
+		}
+		require.Equal(t, equalities, got.NumEqualities())
+		require.Equal(t, equalities, hull.NumEqualities())
+		require.Zero(t, hull.NumInequalities())
+		requireRows(t, rows, facets, got)
+	})
+}
+
+func TestReduceSurvivesTransformations(t *testing.T) {
+	seeds.Run(t, 1000, func(t *testing.T, rng *rand.Rand) {
+		rows := degenerateRows(rng)
+		want, err := fromRows(t, rows...).Reduce(t.Context(), nil)
+		require.NoError(t, err)
+		n, mode := want.Dim(), rng.IntN(3)
+		unit, shift := slices.Repeat([]float64{1}, n), make([]float64, n)
+		for j := range n {
+			if mode == 1 {
+				unit[j] = math.Pow(10, 12*rng.Float64()-6)
+			} else if mode == 2 {
+				shift[j] = 1e6 * rng.NormFloat64()
+			}
+		}
+		var moved [][]float64
+		for _, row := range rows {
+			for range 1 + rng.IntN(2) {
+				a := floats.MulTo(make([]float64, n), row[:n], unit)
+				a = append(a, row[n]+floats.Dot(a, shift))
+				floats.Scale(math.Pow(10, 16*rng.Float64()-8), a)
+				moved = append(moved, a)
+			}
+		}
+		rng.Shuffle(len(moved), func(i, j int) { moved[i], moved[j] = moved[j], moved[i] })
+		got, err := fromRows(t, moved...).Reduce(t.Context(), nil)
+		require.NoError(t, err, "mode %d", mode)
+		require.Equal(t, want.NumEqualities(), got.NumEqualities(), "mode %d", mode)
+		require.Equal(t, want.NumInequalities(), got.NumInequalities(), "mode %d", mode)
+	})
+}
+
+func TestReduceCloseCalls(t *testing.T) {
+	square := [][]float64{{1, 0, 1}, {-1, 0, 1}, {0, 1, 1}, {0, -1, 1}}
+	noise := math.Cos(math.Pi / 2)
+	for name, c := range map[string]struct {
+		rows       [][]float64
+		equalities int
+		facets     []int
+	}{
+		"a corner shaved by 1e-7":  {append(square[:4:4], []float64{1, 1, 2 - 1e-7}), 0, []int{0, 1, 2, 3, 4}},
+		"a corner shaved by 1e-12": {append(square[:4:4], []float64{1, 1, 2 - 1e-12}), 0, []int{0, 1, 2, 3}},
+		"a thin box":               {[][]float64{{1, 0, 1}, {-1, 0, 0}, {0, 1, 1e-12}, {0, -1, 0}}, 0, []int{0, 1, 2, 3}},
+		"a thin diagonal":          {[][]float64{{1, 0, 1}, {-1, 0, 0}, {1, 1, 1e-12}, {-1, -1, 0}}, 1, []int{0, 1}},
+		"a detail in a huge box":   {[][]float64{{1, 0, 1e12}, {0, 1, 1e12}, {-1, 0, 0}, {0, -1, 0}, {-1, -1, -1}}, 0, []int{0, 1, 2, 3, 4}},
+		"a wedge with its tip cut": {[][]float64{{-1e-6, 1, 0}, {-1e-6, -1, 0}, {1, 0, 1}, {-1, 0, -1e-3}}, 0, []int{0, 1, 2, 3}},
+		"a segment with noise":     {[][]float64{{noise, 1, 0}, {0, -1, 0}, {1, noise, 1}, {-1, 0, 1}}, 1, []int{2, 3}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got, err := fromRows(t, c.rows...).Reduce(t.Context(), nil)
+			require.NoError(t, err)
+			require.Equal(t, c.equalities, got.NumEqualities())
+			requireRows(t, c.rows, c.facets, got)
+		})
+	}
+}
+
+func TestReduceTraps(t *testing.T) {
+	corpus.Traps(t, "reduce", func(t *testing.T, trap corpus.Trap) {
+		got, err := fromTrap(t, trap).Reduce(t.Context(), nil)
+		require.NoError(t, err)
+		if trap.Want.Empty {
+			requireEmpty(t, got)
+			return
+		}
+		require.Equal(t, trap.Want.Facets, got.NumInequalities())
+		require.Equal(t, trap.Want.Equalities, got.NumEqualities())
+		_, b := got.Inequalities()
+		for k, i := range trap.Want.KeptRows {
+			require.Equal(t, trap.Input.B[i], b[k])
+		}
+	})
+}
+
+// mostlyRedundant returns m rows in 6-D: 200 tangent to the unit sphere, and the
+// rest clear of the polytope that those bound.
+func mostlyRedundant(t testing.TB, m int) *polytope.H {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(1, 1))
+	rows := make([][]float64, m)
+	for i := range rows {
+		a := make([]float64, 6)
+		for j := range a {
+			a[j] = rng.NormFloat64()
+		}
+		rows[i] = append(a, floats.Norm(a, 2))
+		if i >= 200 {
+			rows[i][6] *= 2 + rng.Float64()
+		}
+	}
+	rng.Shuffle(m, func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
+	return fromRows(t, rows...)
+}
+
+func TestReduceManyRows(t *testing.T) {
+	var last polytope.Progress
+	got, err := mostlyRedundant(t, 3000).Reduce(t.Context(), &polytope.Options{Progress: func(p polytope.Progress) { last = p }})
+	require.NoError(t, err)
+	require.Equal(t, 200, got.NumInequalities())
+	require.Equal(t, 3000, last.Total)
+	require.Greater(t, last.Done, 2000)
+}
+
+func BenchmarkReduce(b *testing.B) {
+	for _, m := range []int{1000, 10000, 100000} {
+		b.Run(strconv.Itoa(m), func(b *testing.B) {
+			p := mostlyRedundant(b, m)
+			for b.Loop() {
+				got, err := p.Reduce(b.Context(), nil)
+				require.NoError(b, err)
+				require.Equal(b, 200, got.NumInequalities())
+			}
+		})
+	}
+}
