@@ -178,7 +178,7 @@ func (w *sweeper) follow(way int) error {
 	d := &w.data
 	sweep := simplex.Sweep{Dictionary: &w.engine, C: d.cols(), E: d.rowVariable(d.rows() - 1), Sense: int(d.sense)}
 	status := sweep.Start()
-	for status == simplex.Optimal && sweep.Err == nil {
+	for status == simplex.Optimal && sweep.Err() == nil {
 		end, variable := w.breakpoint(sweep, way)
 		if err := w.record(sweep, way, end); err != nil || variable < 0 {
 			return err
@@ -186,15 +186,15 @@ func (w *sweeper) follow(way int) error {
 		status = sweep.Cross(way, variable)
 	}
 	switch {
-	case errors.Is(sweep.Err, simplex.ErrStalled), status == simplex.Infeasible, sweep.Err == nil && len(w.out.Pieces) == 0:
+	case errors.Is(sweep.Err(), simplex.ErrStalled), status == simplex.Infeasible, sweep.Err() == nil && len(w.out.Pieces) == 0:
 		return errUnproven
-	case sweep.Err == nil && !w.exact:
+	case sweep.Err() == nil && !w.exact:
 		// The sweep ends at a ray, which must be one.
 		if w.readRay(); !w.provesRay() {
 			return errUnproven
 		}
 	}
-	return sweep.Err
+	return sweep.Err()
 }
 
 // breakpoint is Sweep.Breakpoint in the caller's units.

@@ -87,7 +87,7 @@ func (s *Solver) solve(ctx context.Context) error {
 	if unproven && !s.options.Exact {
 		s.result.ExactFallbacks = 1
 	}
-	if unproven || s.options.Exact && s.engine.Err == nil {
+	if unproven || s.options.Exact && s.engine.Err() == nil {
 		s.loadExact()
 		err = s.attempt()
 	}
@@ -115,13 +115,13 @@ func (s *Solver) attempt() error {
 		}
 		s.engine.Refine()
 	}
-	if s.engine.Err != nil {
+	if s.engine.Err() != nil {
 		s.loaded = false
-		if errors.Is(s.engine.Err, simplex.ErrStalled) {
+		if errors.Is(s.engine.Err(), simplex.ErrStalled) {
 			return errUnproven
 		}
 		s.reportStopped()
-		return s.engine.Err
+		return s.engine.Err()
 	}
 	return s.report(status)
 }
@@ -135,7 +135,7 @@ func (s *Solver) optimize() simplex.Status {
 		if status == simplex.Optimal {
 			e.Vertex()
 		}
-		if status == simplex.Stopped || e.Err != nil {
+		if status == simplex.Stopped || e.Err() != nil {
 			return simplex.Stopped
 		}
 		e.Refine()
@@ -147,7 +147,7 @@ func (s *Solver) optimize() simplex.Status {
 
 func (s *Solver) pivotToOptimum() simplex.Status {
 	e, cost := &s.engine, s.data.cost()
-	if e.Err != nil {
+	if e.Err() != nil {
 		return simplex.Stopped
 	}
 	var status simplex.Status

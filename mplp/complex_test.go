@@ -110,6 +110,17 @@ func requireClose(t *testing.T, want, got []float64, tolerance float64, context 
 	require.InDeltaSlice(t, want, got, tolerance*(1+floats.Norm(want, inf)), context...)
 }
 
+// requireOptimizer compares y with a direct solve, but for lines of optimisers.
+func requireOptimizer(t *testing.T, p *mplp.Problem, want *lp.Result, y []float64, tolerance float64) {
+	t.Helper()
+	if !slices.Contains(want.Basis.Variables, lp.Free) {
+		requireClose(t, want.X, y, tolerance)
+		return
+	}
+	requireClose(t, affine(p.A, want.X, p.B), affine(p.A, y, p.B), tolerance)
+	requireClose(t, affine(p.AEq, want.X, p.BEq), affine(p.AEq, y, p.BEq), tolerance)
+}
+
 // requireComplex checks up to count regions of s, whose sizes should be near 1,
 // against their neighbours and against direct solves.
 func requireComplex(t *testing.T, p *mplp.Problem, s *mplp.Solution, count int) {
@@ -123,8 +134,8 @@ func requireComplex(t *testing.T, p *mplp.Problem, s *mplp.Solution, count int) 
 		if radius > 1e-7 {
 			want, err := direct(t, p, center)
 			require.NoError(t, err)
-			requireClose(t, want.X, affine(r.Gain, center, r.Offset), 1e-9*gain, "region %d", i)
-			requireClose(t, []float64{want.Value}, []float64{floats.Dot(r.CostGradient, center) + r.CostOffset}, 1e-8)
+			requireOptimizer(t, p, want, affine(r.Gain, center, r.Offset), 1e-9*gain)
+			requireClose(t, []float64{want.Value}, []float64{floats.Dot(r.CostGradient, center) + r.CostOffset}, 1e-9+1e-12*floats.Norm(r.Dual, 1))
 			located, err := s.Locate(center)
 			require.NoError(t, err)
 			require.Equal(t, i, located)
@@ -182,7 +193,7 @@ func requireCover(t *testing.T, rng *rand.Rand, p *mplp.Problem, s *mplp.Solutio
 			continue
 		}
 		require.NoError(t, err)
-		requireClose(t, want.X, y, 1e-7)
+		requireOptimizer(t, p, want, y, 1e-7)
 		cost, err := s.Cost(theta)
 		require.NoError(t, err)
 		requireClose(t, []float64{want.Value}, []float64{cost}, 1e-9)

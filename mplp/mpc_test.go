@@ -1,6 +1,7 @@
 package mplp_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -183,6 +184,36 @@ func TestRandomSystems(t *testing.T) {
 			})
 		})
 	}
+}
+
+// Fast modes make regions far thinner than rounding error, which only exact signs
+// can fit together. States on them must still get a feasible, optimal plan.
+func TestSliverRegions(t *testing.T) {
+	fallbacks := 0
+	seeds.Run(t, 8, func(t *testing.T, rng *rand.Rand) {
+		a, b := systems["fast decay"](rng, 3, 1)
+		m := jones.Regulator(a, b, 6, mplp.InfNorm, 5, 1)
+		c, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.Method(1 + rng.IntN(2))})
+		require.NoError(t, err)
+		fallbacks += c.Solution().Stats().ExactFallbacks
+		p, err := m.Problem()
+		require.NoError(t, err)
+		regions := regionsOf(t, c.Solution())
+		slices.SortFunc(regions, func(a, b *mplp.Region) int { return cmp.Compare(mat.Norm(b.Gain, inf), mat.Norm(a.Gain, inf)) })
+		for _, r := range regions[:min(len(regions), 60)] {
+			x, _ := inner(t, r, -1)
+			want, verdict := direct(t, p, x)
+			plan, err := c.Solution().Optimizer(nil, x)
+			if verdict != nil && err != nil {
+				continue // rounding has put the sliver outside
+			}
+			require.NoError(t, err)
+			if cost := simulate(t, m, x, plan[:m.Horizon]); verdict == nil {
+				requireClose(t, []float64{want.Value}, []float64{cost}, 1e-8)
+			}
+		}
+	})
+	require.Positive(t, fallbacks)
 }
 
 // inUnits returns m with the states and inputs measured in other units: the old x is

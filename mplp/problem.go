@@ -37,7 +37,8 @@ type Problem struct {
 
 // Solve returns the critical regions of p, which tile the set of feasible
 // parameters. In each, the optimiser is the lexicographically smallest one, as in
-// the Lexicographic option of package lp.
+// the Lexicographic option of package lp. Along a line on which neither cost nor
+// constraints change, it is held fixed.
 //
 // With ErrInfeasible and ErrUnbounded the solution has no regions, and holds the
 // proof. With ErrLimit or ctx's error it has the regions finished so far. It is nil

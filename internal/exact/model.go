@@ -1,5 +1,3 @@
-// Package exact is a simplex tableau in fraction-free integer arithmetic. It
-// makes no choices: package simplex runs the same algorithms on it as on floats.
 package exact
 
 import (

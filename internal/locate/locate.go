@@ -98,17 +98,23 @@ func (x *Index) Walk(point []float64) (region, steps int) {
 		}
 		first, end := int(x.start[at]), int(x.start[at+1])
 		f, violation := kernel.MaxAffine(x.functions[first*width:end*width], point)
-		if violation <= rounding {
-			return int(at), steps
+		next := at
+		if !(violation <= rounding) {
+			if next = Outside; f >= 0 {
+				next = x.neighbors[first+f]
+			}
 		}
-		next := x.neighbors[first+f]
 		if next == partition.Boundary {
-			if violation > x.margin(point, rounding) {
+			if !(violation <= x.margin(point, rounding)) {
 				return Outside, steps
 			}
-			if next = x.inward(at, point, rounding); next == at {
-				return int(at), steps
+			next = x.inward(at, point, rounding)
+		}
+		if next == at {
+			if x.partition.Regions[at].Steepness > tol.Steep {
+				return x.safest(at, point, rounding), steps
 			}
+			return int(at), steps
 		}
 		at = next
 	}
@@ -134,24 +140,6 @@ func (x *Index) inward(region int32, point []float64, most float64) int32 {
 		}
 	}
 	return region
-}
-
-// scan examines every region, for the one that the point violates least.
-func (x *Index) scan(point []float64, rounding float64) int {
-	best, least, width := Outside, x.margin(point, rounding), len(point)+1
-	missing := Outside
-	for i, r := range x.partition.Regions {
-		if _, v := kernel.MaxAffine(x.functions[int(x.start[i])*width:int(x.start[i+1])*width], point); v <= least {
-			best, least = i, v
-		}
-		for _, neighbor := range r.Neighbors {
-			missing = min(missing, int(neighbor))
-		}
-	}
-	if best < 0 {
-		return missing
-	}
-	return best
 }
 
 // Evaluate returns the value at point of the affine function at the start of

@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/parallel"
-	"github.com/hedra-go/hedra/internal/simplex"
 )
 
 // search is the state of one enumeration. Workers run the oracles on a batch, and
@@ -15,6 +16,7 @@ import (
 // batches depend on the problem alone, so the number of workers changes nothing.
 type search struct {
 	*stage
+	backup   *stage // in integers, for the regions that a filter is unsure of
 	settings Settings
 	out      *Partition
 	oracles  []*oracle
@@ -31,23 +33,25 @@ type node struct {
 	tight  key // of the rows that are tight throughout
 }
 
-// enumerate runs the search at one precision, exact if zero is 0, and fills in out.
-func enumerate(ctx context.Context, f *frame, zero float64, settings Settings, out *Partition) error {
-	s := &search{
-		stage: &stage{
-			frame: f, ctx: ctx, model: f.model(zero, nil), tolerance: settings.Tolerance,
-			precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64},
-		},
-		settings: settings, out: out, oracles: make([]*oracle, settings.Workers), byBasis: map[key]int32{},
-	}
+// enumerate runs the search in one arithmetic, and fills in out.
+func enumerate(ctx context.Context, f *frame, a arithmetic, settings Settings, out *Partition) error {
+	blank := &stage{frame: f, ctx: ctx, tolerance: settings.Tolerance}
 	random := rand.NewPCG(1, 2)
 	for range f.B {
-		s.hashes = append(s.hashes, key{random.Uint64(), random.Uint64()})
+		blank.hashes = append(blank.hashes, key{random.Uint64(), random.Uint64()})
 	}
+	s := &search{stage: blank.in(a), settings: settings, out: out, oracles: make([]*oracle, settings.Workers), byBasis: map[key]int32{}}
 	out.Regions, out.Stats.Regions = nil, 0
 
 	d := &s.oracle(0).region
 	first, err := s.start(d, out)
+	if a.filtered {
+		s.backup = s.in(arithmetic{})
+		if errors.Is(err, exact.ErrUncertain) {
+			first, err = s.backup.start(d, out)
+			s.free, s.held, s.order = s.backup.free, s.backup.held, s.backup.order
+		}
+	}
 	if err == nil {
 		s.discover(s.key(d.Nonbasic()), first)
 		if settings.FacetBased {
@@ -88,12 +92,17 @@ func (s *search) stats() Stats {
 // depends on the schedule, so it is not counted.
 func (s *search) each(nodes []*node, body func(*oracle, *node) error) error {
 	before := s.stats()
-	err := parallel.For(s.ctx, len(s.oracles), len(nodes), func(worker, i int) error {
+	err := parallel.For(s.ctx, len(s.oracles), len(nodes), func(worker, i int) (err error) {
 		o := s.oracle(worker)
-		if err := o.load(nodes[i].Basis); err != nil {
-			return err
+		for _, o.stage = range [...]*stage{s.stage, s.backup} {
+			if err = o.load(nodes[i].Basis); err == nil {
+				err = body(o, nodes[i])
+			}
+			if !errors.Is(err, exact.ErrUncertain) {
+				break
+			}
 		}
-		return body(o, nodes[i])
+		return err
 	})
 	if err != nil {
 		s.out.Stats = before
@@ -176,9 +185,24 @@ func (s *search) basic() error {
 		if err != nil {
 			return err
 		}
-		s.admit(batch)
+		if s.admit(batch); !s.mutual(s.finished - len(batch)) {
+			return errMismatch
+		}
 	}
 	return nil
+}
+
+// mutual reports whether the finished nodes from first on are named by the finished
+// neighbours that they name. Stitching checks more, but only at the end.
+func (s *search) mutual(first int) bool {
+	for i := first; i < s.finished && s.arithmetic.zero > 0; i++ {
+		for _, j := range s.nodes[i].Neighbors {
+			if j >= 0 && int(j) < s.finished && !slices.Contains(s.nodes[j].Neighbors, int32(i)) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // facetBased keeps a list of the facets seen from one side only, and crosses those
@@ -215,7 +239,7 @@ func (s *search) facetBased() error {
 			}
 		}
 		for batch = batch[:0]; next < len(s.nodes) && len(batch) < s.batchSize(1+(len(s.nodes)-next)/16); next++ {
-			if n := s.nodes[next]; n.isOpen() {
+			if n := s.nodes[next]; slices.Contains(n.Neighbors, Unexplored) {
 				batch = append(batch, n)
 			}
 		}
@@ -227,19 +251,10 @@ func (s *search) facetBased() error {
 	return nil
 }
 
-// batchSize shortens a batch in exact arithmetic, to keep progress reports coming.
+// batchSize shortens a batch in integer arithmetic, to keep progress reports coming.
 func (s *search) batchSize(size int) int {
-	if s.model.Exact != nil {
+	if s.arithmetic == (arithmetic{}) {
 		return min(size, 32)
 	}
 	return size
-}
-
-func (n *node) isOpen() bool {
-	for _, neighbor := range n.Neighbors {
-		if neighbor == Unexplored {
-			return true
-		}
-	}
-	return false
 }

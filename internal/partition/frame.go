@@ -97,9 +97,9 @@ func (f *frame) balance() {
 	}
 }
 
-// model returns the model for a precision, exact if zero is 0. If margin is not
-// nil, there is one more unknown, in [0, 1], which each row i gives up margin[i] times.
-func (f *frame) model(zero float64, margin []float64) *simplex.Model {
+// model returns the model in an arithmetic. If margin is not nil, there is one more
+// unknown, in [0, 1], which each row i gives up margin[i] times.
+func (f *frame) model(a arithmetic, margin []float64) *simplex.Model {
 	rows, cols := f.Rows.Dims()
 	m := new(simplex.Model)
 	if margin == nil {
@@ -123,11 +123,14 @@ func (f *frame) model(zero float64, margin []float64) *simplex.Model {
 		}
 		m.Lower[m.Cols+1+i] = 0 - f.bound[i]*f.factor[i+1]
 	}
-	if zero == 0 {
-		m.Exact = f.exactModel(m)
-	} else {
+	switch {
+	case a.zero > 0:
 		// Data far from the origin was rounded at the size of its offset.
-		m.Floor = f.offset * 4 * tol.Epsilon / zero
+		m.Floor = f.offset * 4 * tol.Epsilon / a.zero
+	case a.filtered:
+		m.Exact = f.exactModel(m).Filtered()
+	default:
+		m.Exact = f.exactModel(m)
 	}
 	return m
 }

@@ -60,8 +60,8 @@ func (o *oracle) load(basis []int32) error {
 	}
 	d.Begin(o.ctx)
 	ok := d.Load()
-	if d.Err != nil {
-		return d.Err
+	if d.Err() != nil {
+		return d.Err()
 	}
 	if ok {
 		o.varying, o.active, ok = d.Split(o.free, o.varying[:0], o.active[:0])
@@ -149,7 +149,7 @@ func (o *oracle) seed(r *Region) {
 // solution reads the primal law, the cost and the multipliers of the loaded region.
 func (o *oracle) solution(r *Region) error {
 	d, width := &o.region, o.d+1
-	r.Law = o.floats.take((o.n + 1) * width)
+	r.Law, r.Steepness = o.floats.take((o.n+1)*width), 1
 	var centerCost float64
 	for k := range o.n + 1 {
 		function := r.Law[k*width:][:width]
@@ -160,6 +160,9 @@ func (o *oracle) solution(r *Region) error {
 		}
 		if d.State(variable) == simplex.Basic {
 			d.Affine(function, variable, o.n)
+		}
+		for _, a := range function[:o.d] {
+			r.Steepness = max(r.Steepness, a, -a)
 		}
 		o.absolute(function, scale)
 		function[o.d] += origin

@@ -7,7 +7,7 @@
 // alone. That makes the result independent of the order of discovery, and makes
 // the final check a real one: the two sides of every inner facet, found
 // separately, must name each other. If they don't, the whole enumeration is
-// repeated at another precision, and in the end in exact arithmetic.
+// repeated at a finer precision, and then with exact signs.
 package partition
 
 import (
@@ -60,6 +60,8 @@ type Region struct {
 	Dual  []float64
 	// Law has a function for each entry of y, and then one for the cost.
 	Law []float64
+	// Steepness is the greatest coefficient of y in balanced units, and at least 1.
+	Steepness float64
 	// Facets has a function for each facet, at most zero within the region. It
 	// measures the distance in the maximum norm of Partition.Unit.
 	Facets    []float64
@@ -90,6 +92,17 @@ type inconsistent string
 
 func (e inconsistent) Error() string { return string(e) }
 
+const errBorderline = inconsistent("the problem has no optimum when taken literally")
+
+// arithmetic says how signs are decided.
+type arithmetic struct {
+	// zero is the relative size below which a float counts as zero. If it is 0,
+	// the data is taken literally, in integers.
+	zero float64
+	// filtered puts exact.FilteredModel in front of the integers.
+	filtered bool
+}
+
 // Solve enumerates the regions of p. With errs.ErrLimit or ctx's error, the
 // partition has the regions finished so far.
 func Solve(ctx context.Context, p *Program, s Settings) (*Partition, error) {
@@ -98,23 +111,26 @@ func Solve(ctx context.Context, p *Program, s Settings) (*Partition, error) {
 	if err != nil {
 		return out, err
 	}
-	// The middle two help where real details are finer than the first, and
-	// where the data is coarser. Zero stands for exact arithmetic.
-	zeros := []float64{s.Tolerance * tol.Region / tol.Default, s.Tolerance * tol.FineRegion / tol.Default, s.Tolerance, 0}
+	scale := s.Tolerance / tol.Default
+	ladder := []arithmetic{{zero: scale * tol.Region}, {zero: scale * tol.FineRegion}, {filtered: true}, {}}
 	if s.Exact {
-		zeros = zeros[3:]
+		ladder = ladder[3:]
 	}
-	for attempt, zero := range zeros {
-		out.Stats.Restarts = attempt
-		if zero == 0 && !s.Exact {
+	for attempt := 0; attempt < len(ladder); attempt++ {
+		a := ladder[attempt]
+		if out.Stats.Restarts = attempt; a.zero == 0 && !s.Exact {
 			out.Stats.ExactFallbacks = 1
 		}
-		err = enumerate(ctx, f, zero, s, out)
+		err = enumerate(ctx, f, a, s, out)
 		if errors.Is(err, simplex.ErrStalled) {
 			err = inconsistent("rounding errors stalled an oracle")
 		}
 		if !errors.As(err, new(inconsistent)) {
 			return out, err
+		}
+		if errors.Is(err, errBorderline) && attempt == 0 && !s.Exact {
+			// The data is coarser than the precision, not finer.
+			ladder[1].zero = s.Tolerance
 		}
 	}
 	out.Regions = nil

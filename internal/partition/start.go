@@ -14,10 +14,11 @@ import (
 // start has returned.
 type stage struct {
 	*frame
-	ctx       context.Context
-	model     *simplex.Model
-	precision simplex.Precision
-	tolerance float64
+	ctx        context.Context
+	arithmetic arithmetic
+	model      *simplex.Model
+	precision  simplex.Precision
+	tolerance  float64
 
 	// free lists the entries of θ that vary independently over the feasible set.
 	// The others follow from them, and are solved for like entries of y.
@@ -31,6 +32,14 @@ type stage struct {
 	hashes []key
 }
 
+// in returns a copy of s in another arithmetic.
+func (s *stage) in(a arithmetic) *stage {
+	other := *s
+	other.arithmetic, other.model = a, s.frame.model(a, nil)
+	other.precision = simplex.Precision{Entry: a.zero, Value: a.zero, Drift: 64}
+	return &other
+}
+
 func (s *stage) cost() simplex.Objective { return simplex.Objective{Var: s.model.Cols, Sign: 1} }
 
 // variable returns the variable of the program's row i, and row is its inverse.
@@ -38,16 +47,17 @@ func (s *stage) variable(i int32) int { return s.model.Cols + 1 + int(i) }
 func (s *stage) row(k int) int32      { return int32(k - s.model.Cols - 1) }
 
 // failure returns the error of an algorithm that should have reached an optimum.
-func failure(d *simplex.Dictionary, status simplex.Status, what string) error {
-	if d.Err == nil && status != simplex.Optimal {
-		return inconsistent(what)
+func failure(d *simplex.Dictionary, status simplex.Status, what inconsistent) error {
+	if d.Err() == nil && status != simplex.Optimal {
+		return what
 	}
-	return d.Err
+	return d.Err()
 }
 
 // start finds the affine hull of the feasible set, which it stores in out, and
 // returns the basis of a first region.
 func (s *stage) start(d *simplex.Dictionary, out *Partition) ([]int32, error) {
+	s.free, s.held = nil, nil
 	point, equalities, err := s.interior(d)
 	if err != nil {
 		return nil, err
@@ -78,7 +88,7 @@ func (s *stage) start(d *simplex.Dictionary, out *Partition) ([]int32, error) {
 		s.order = slices.DeleteFunc(slices.Clone(s.order), func(o simplex.Objective) bool { return d.State(o.Var) == simplex.Between })
 		status = d.Settle(s.order, shifts, false)
 	}
-	if err := failure(d, status, "an interior parameter has no optimum"); err != nil {
+	if err := failure(d, status, errBorderline); err != nil {
 		return nil, err
 	}
 	for k := range s.model.Cols {
@@ -107,14 +117,14 @@ func (s *stage) basis(dst []int32, nonbasic []int) []int32 {
 func (s *stage) interior(d *simplex.Dictionary) (point []float64, equalities []int32, err error) {
 	margin, t := slices.Repeat([]float64{1}, len(s.B)), s.model.Cols
 	for {
-		d.Reset(s.frame.model(s.precision.Entry, margin), s.precision)
+		d.Reset(s.frame.model(s.arithmetic, margin), s.precision)
 		d.Begin(s.ctx)
 		d.Load()
 		status := d.Restore(simplex.NoCost)
 		if status == simplex.Optimal {
 			status = d.Minimize(simplex.Objective{Var: t, Sign: -1})
 		}
-		if err := failure(d, status, "the constraints are infeasible taken literally"); err != nil {
+		if err := failure(d, status, errBorderline); err != nil {
 			return nil, nil, err
 		}
 		if d.State(t) != simplex.Basic || d.Gap(t, simplex.AtLower) > 0 {
@@ -146,8 +156,8 @@ func (s *stage) findFree(d *simplex.Dictionary, equalities []int32) (functions [
 			d.Eliminate(s.variable(i), limit)
 		}
 	}
-	if d.Err != nil {
-		return nil, d.Err
+	if d.Err() != nil {
+		return nil, d.Err()
 	}
 	for k := s.n; k < s.n+s.d; k++ {
 		if d.State(k) != simplex.Basic {

@@ -8,6 +8,8 @@ import (
 	"github.com/hedra-go/hedra/internal/parallel"
 )
 
+const errMismatch = inconsistent("two regions disagree about a facet")
+
 func (s *search) function(n *node, f int) []float64 { return n.Facets[f*(s.d+1):][:s.d+1] }
 
 // stitch checks that the regions fit together: across each inner facet lies a region
@@ -37,7 +39,7 @@ func (s *search) stitchNode(i int32) error {
 		other := s.nodes[j]
 		back := slices.Index(other.Neighbors, i)
 		if back < 0 || j == i || slices.Index(n.Neighbors, j) != f {
-			return inconsistent("two regions disagree about a facet")
+			return errMismatch
 		}
 		// Only the less accurate side is written, so workers don't collide.
 		if mine, theirs := n.facets[f].accuracy, other.facets[back].accuracy; theirs > mine || theirs == mine && j < i {

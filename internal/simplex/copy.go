@@ -2,7 +2,9 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
 )
 
@@ -93,22 +95,26 @@ func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int)
 		}
 	}
 	d.pending = places
-	if source.exact == nil {
-		d.Reset(m, source.precision)
-		d.Begin(source.ctx)
-		d.Load()
-		return
+	if source.exact != nil {
+		columns := make([]int, n)
+		for j, k := range unknowns {
+			columns[j] = source.where[k]
+		}
+		m.Exact = exactSection{source.exact, slices.Clone(places), columns}
 	}
-	columns := make([]int, n)
-	for j, k := range unknowns {
-		columns[j] = source.where[k]
-	}
-	section := source.exact.Select(places, columns)
-	d.Reset(m, Precision{})
+	d.Reset(m, source.precision)
 	d.Begin(source.ctx)
-	d.gather()
-	d.exact = section
-	d.view()
+	d.Load()
+}
+
+// exactSection is the exact model of a Section, whose unknowns all start at zero.
+type exactSection struct {
+	source     exact.Tableau
+	rows, cols []int
+}
+
+func (s exactSection) NewTableau([]int, []float64) exact.Tableau {
+	return s.source.Select(s.rows, s.cols)
 }
 
 // steepest appends, once each, the row of the basic unknown that changes fastest

@@ -15,13 +15,13 @@ func (d *Dictionary) Cross(dst []int, work *Dictionary, order []Objective, tight
 		r := d.where[tight[idle]]
 		s := d.lexDualRatio(r, AtLower, order)
 		if s < 0 {
-			return d.involved(dst, tight[idle]), false, nil
+			return d.involved(dst, tight[idle]), false, d.Err()
 		}
 		if !slices.ContainsFunc(tight[:idle], func(k int) bool { return d.sign(d.where[k], s) != 0 }) {
 			work.Pivots++
 			dst = append(dst, d.nonbasic...)
 			dst[len(dst)-len(d.nonbasic)+s] = tight[idle]
-			return dst, true, nil
+			return dst, true, d.Err()
 		}
 	}
 
@@ -39,11 +39,11 @@ func (d *Dictionary) Cross(dst []int, work *Dictionary, order []Objective, tight
 	work.held = work.held[:0]
 	switch work.Settle(order, []Objective{across}, true) {
 	case Optimal:
-		return append(dst, work.nonbasic...), true, nil
+		return append(dst, work.nonbasic...), true, work.Err()
 	case Infeasible:
-		return work.involved(dst, work.Witness.Var), false, nil
+		return work.involved(dst, work.Witness.Var), false, work.Err()
 	}
-	return dst, false, work.Err
+	return dst, false, work.Err()
 }
 
 // involved appends basic variable k and the nonbasic ones on which it depends.

@@ -68,17 +68,16 @@ type Dictionary struct {
 	Pivots   int
 	Deadline int
 	Monitor  Monitor
-	// Err is what stopped the dictionary. Only Reset and Load clear it.
-	Err error
 	// Witness proves the last Infeasible or Unbounded: a variable, and the
 	// direction in which it needs to move or can move.
 	Witness Objective
 
+	err       error
 	ctx       context.Context
 	model     *Model
 	precision Precision
 	t         kernel.Tableau
-	exact     *exact.Tableau
+	exact     exact.Tableau
 
 	basic, nonbasic []int // by row and by column
 	where           []int // by variable: its row, or its column
@@ -117,7 +116,7 @@ func (d *Dictionary) attach(m *Model, p Precision) {
 	if m.Exact != nil {
 		p = Precision{}
 	}
-	d.model, d.precision, d.exact, d.Err = m, p, nil, nil
+	d.model, d.precision, d.exact, d.err = m, p, nil, nil
 	n := m.Cols + m.Rows
 	d.where, d.state = kernel.Grow(d.where, n), kernel.Grow(d.state, n)
 	d.at, d.locked = kernel.Grow(d.at, n), kernel.Grow(d.locked, n)
@@ -144,6 +143,15 @@ func (d *Dictionary) PlaceAt(k int, x float64) { d.at[k], d.state[k] = d.model.n
 
 // Lock keeps the nonbasic variable k from moving, or lets it move again.
 func (d *Dictionary) Lock(k int, locked bool) { d.locked[k] = locked }
+
+// Err returns what stopped the dictionary, or has made its answers unreliable.
+// Only Reset and Load clear it.
+func (d *Dictionary) Err() error {
+	if d.err == nil && d.exact != nil {
+		d.err = d.exact.Err()
+	}
+	return d.err
+}
 
 // State returns the state of variable k.
 func (d *Dictionary) State(k int) State { return d.state[k] }

@@ -9,7 +9,7 @@ var NoCost = Objective{}
 // cost, a row without bounds. Every basis is so for NoCost.
 func (d *Dictionary) Restore(cost Objective) Status {
 	d.stall.reset()
-	for d.Err == nil {
+	for d.err == nil {
 		r, side := d.violated()
 		if r < 0 {
 			return Optimal
@@ -90,7 +90,7 @@ func (d *Dictionary) DualFeasible(cost Objective) bool {
 // drives one reduced cost at a time to the right sign, and keeps the signs that
 // are already right. Unbounded means that no such basis exists.
 func (d *Dictionary) DualPhaseOne(cost Objective) Status {
-	for d.Err == nil {
+	for d.err == nil {
 		s, dir := d.entering(cost)
 		if s < 0 {
 			return Optimal
@@ -101,7 +101,7 @@ func (d *Dictionary) DualPhaseOne(cost Objective) Status {
 			continue
 		}
 		d.stall.reset()
-		for d.Err == nil && d.state[k] != Basic && float64(d.Sign(cost.Var, k))*cost.Sign*dir < 0 {
+		for d.err == nil && d.state[k] != Basic && float64(d.Sign(cost.Var, k))*cost.Sign*dir < 0 {
 			s = d.where[k]
 			r := d.blocking(s, dir)
 			if r < 0 {

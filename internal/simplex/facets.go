@@ -51,7 +51,7 @@ func (f *FacetFinder) Find(d *Dictionary) Status {
 		return status
 	}
 	d.Vertex()
-	for f.survey(true); d.Err == nil; {
+	for f.survey(true); d.err == nil; {
 		k := f.nearestUndecided()
 		if k < 0 {
 			return Optimal
@@ -87,7 +87,7 @@ func (f *FacetFinder) nearestUndecided() int {
 func (f *FacetFinder) decide(k int) {
 	d := f.d
 	d.stall.reset()
-	for d.Err == nil && f.undecided(k) {
+	for d.err == nil && f.undecided(k) {
 		var r, s int
 		var degenerate bool
 		if d.state[k] != Basic {
@@ -123,7 +123,7 @@ func (f *FacetFinder) accept(k int) { f.isFacet[k], f.Facets = true, append(f.Fa
 // survey settles the rows that the signs at the current vertex decide.
 func (f *FacetFinder) survey(moved bool) {
 	d, t := f.d, &f.d.t
-	if d.Err != nil {
+	if d.err != nil {
 		return
 	}
 	for k := 0; moved && k < t.Cols; k++ {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -14,7 +13,7 @@ import (
 // states are no basis, Load makes one that keeps as many as it can, and
 // reports false.
 func (d *Dictionary) Load() bool {
-	d.Err = nil
+	d.err = nil
 	for k := d.model.Cols; k < len(d.state); k++ {
 		if d.state[k] == Between {
 			d.state[k] = Basic
@@ -45,16 +44,16 @@ func (d *Dictionary) rebuild() bool {
 		if d.exact != nil && floor == tol.Noise {
 			floor = 0
 		}
-		d.pending = slices.DeleteFunc(d.pending, func(k int) bool { return d.Err == nil && d.bringOut(k, floor) })
+		d.pending = slices.DeleteFunc(d.pending, func(k int) bool { return d.err == nil && d.bringOut(k, floor) })
 	}
-	complete := len(d.pending) == 0 && d.Err == nil
+	complete := len(d.pending) == 0 && d.err == nil
 	for _, k := range d.pending {
 		d.state[k] = Basic
 	}
 	for j, k := range d.nonbasic {
 		if d.state[k] == Basic {
 			complete = false
-			if x, side := m.nearest(k, 0); d.Err == nil {
+			if x, side := m.nearest(k, 0); d.err == nil {
 				d.move(j, x, side)
 			} else {
 				d.state[k] = Between
@@ -62,7 +61,7 @@ func (d *Dictionary) rebuild() bool {
 		}
 	}
 	if d.exact != nil {
-		if d.Err == nil {
+		if d.err == nil {
 			d.view()
 		}
 		return complete
@@ -131,7 +130,14 @@ func (d *Dictionary) gatherExact() {
 			sides[k] = int(d.state[k])
 		}
 	}
-	d.exact = exact.NewTableau(m.Exact, sides, d.at[:m.Cols])
+	d.exact = m.Exact.NewTableau(sides, d.at[:m.Cols])
+	if len(d.basic) < m.Rows {
+		rows := make([]int, len(d.basic))
+		for i, k := range d.basic {
+			rows[i] = k - m.Cols
+		}
+		d.exact = d.exact.Select(rows, d.nonbasic)
+	}
 }
 
 // bringOut makes row variable k nonbasic by the largest pivot on an unknown
@@ -154,7 +160,7 @@ func (d *Dictionary) bringOut(k int, floor float64) bool {
 		return false
 	}
 	if d.exact != nil {
-		d.Err = d.exact.Pivot(d.ctx, r, s, int(d.state[k]))
+		d.err = d.exact.Pivot(d.ctx, r, s, int(d.state[k]))
 	} else {
 		t.Eliminate(r, s, 0, (d.at[k]-t.Value[r])/t.At(r, s))
 	}
@@ -200,7 +206,7 @@ func (d *Dictionary) Refine() {
 // Eliminate puts basic row variable k at its lower bound, in exchange for the
 // nonbasic unknown below limit on which it depends most, if it depends on any.
 func (d *Dictionary) Eliminate(k, limit int) {
-	if d.state[k] != Basic || d.Err != nil {
+	if d.state[k] != Basic || d.err != nil {
 		return
 	}
 	r, s := d.where[k], -1

@@ -35,9 +35,9 @@ type Model struct {
 	Gauges int
 	Floor  float64
 
-	// Exact, if not nil, is the same model in rationals. Dictionaries then
+	// Exact, if not nil, is the same model without rounding. Dictionaries then
 	// compute with it.
-	Exact *exact.Model
+	Exact exact.Source
 }
 
 // Shape makes m a zero model of the given size, reusing its storage. The bounds

@@ -1,6 +1,11 @@
 package simplex
 
-import "math"
+import (
+	"errors"
+	"math"
+
+	"github.com/hedra-go/hedra/internal/exact"
+)
 
 // pollWork is the number of entries updated between polls, about a millisecond's.
 const pollWork = 1 << 21
@@ -13,10 +18,13 @@ func (d *Dictionary) pivot(r, s int, side State) {
 	t := &d.t
 	if d.exact != nil {
 		d.exchange(r, s, side, target)
-		if d.Err = d.exact.Pivot(d.ctx, r, s, int(side)); d.Err == nil {
+		if d.err = d.exact.Pivot(d.ctx, r, s, int(side)); d.err == nil {
 			d.view()
-			d.count()
 		}
+		if errors.Is(d.err, exact.ErrUncertain) {
+			d.Load() // the doubt may come from earlier bases
+		}
+		d.count()
 		return
 	}
 	step := (target - t.Value[r]) / t.At(r, s)
@@ -27,8 +35,8 @@ func (d *Dictionary) pivot(r, s int, side State) {
 	d.age++
 	size := d.gauge()
 	if drift := d.precision.Drift; d.peak > drift*growth || d.travel > drift*size || d.age > 200+4*t.Cols {
-		if !d.rebuild() && d.Err == nil {
-			d.Err = ErrStalled
+		if !d.rebuild() && d.err == nil {
+			d.err = ErrStalled
 		}
 	}
 	d.count()
@@ -88,8 +96,8 @@ func (d *Dictionary) gauge() float64 {
 // count records a pivot, and stops the dictionary if it should.
 func (d *Dictionary) count() {
 	d.Pivots++
-	if d.budget--; d.budget < 0 && d.exact == nil && d.Err == nil {
-		d.Err = ErrStalled
+	if d.budget--; d.budget < 0 && d.exact == nil && d.err == nil {
+		d.err = ErrStalled
 	}
 	if d.exact != nil || d.Pivots == d.Deadline {
 		d.work = pollWork
@@ -99,12 +107,12 @@ func (d *Dictionary) count() {
 
 // spend records one pass over the tableau, and polls if it is time to.
 func (d *Dictionary) spend() {
-	if d.work += (d.t.Rows + 32) * (d.t.Cols + 4); d.work < pollWork || d.Err != nil {
+	if d.work += (d.t.Rows + 32) * (d.t.Cols + 4); d.work < pollWork || d.err != nil {
 		return
 	}
 	d.work = 0
-	if d.Err = d.ctx.Err(); d.Err == nil && d.Monitor != nil {
-		d.Err = d.Monitor.Poll()
+	if d.err = d.ctx.Err(); d.err == nil && d.Monitor != nil {
+		d.err = d.Monitor.Poll()
 	}
 }
 
@@ -112,14 +120,12 @@ func (d *Dictionary) spend() {
 // are given relative to the value, so that their differences keep their signs.
 func (d *Dictionary) view() {
 	t := &d.t
+	d.exact.View(t.Data, t.Stride)
 	for i := range t.Rows {
-		for j := range t.Cols {
-			t.Data[j*t.Stride+i] = d.exact.Approx(i, j)
-		}
 		t.Value[i], t.Lower[i], t.Upper[i] = 0, -d.exact.Gap(i, 1), d.exact.Gap(i, -1)
 	}
 	t.Measure()
-	d.valueZero = 0
+	d.valueZero, d.err = 0, d.Err()
 }
 
 // drop takes row i out of the tableau for good.

@@ -6,7 +6,7 @@ import "math"
 // Algorithm 8.1).
 func (d *Dictionary) Minimize(o Objective) Status {
 	d.stall.reset()
-	for d.Err == nil {
+	for d.err == nil {
 		s, dir := d.entering(o)
 		if s < 0 {
 			return Optimal
@@ -122,14 +122,14 @@ func (d *Dictionary) Feasible() bool {
 // PrimalPhaseOne finds a feasible basis by primal pivots. It drives one violated
 // variable at a time to its bound, and keeps the bounds that already hold.
 func (d *Dictionary) PrimalPhaseOne() Status {
-	for d.Err == nil {
+	for d.err == nil {
 		r, side := d.violated()
 		if r < 0 {
 			return Optimal
 		}
 		k := d.basic[r]
 		d.stall.reset()
-		for d.Err == nil && d.state[k] == Basic && d.Gap(k, side) < 0 {
+		for d.err == nil && d.state[k] == Basic && d.Gap(k, side) < 0 {
 			s, dir := d.entering(Objective{k, -float64(side)})
 			if s < 0 {
 				d.Witness = Objective{k, float64(side)}
@@ -166,7 +166,7 @@ func (d *Dictionary) leavingAmongFeasible(s int, dir float64) int {
 // is Between to the first bound in its way. Those that remain span lines of the
 // feasible set. An optimal point stays optimal.
 func (d *Dictionary) Vertex() {
-	for j := 0; j < len(d.nonbasic) && d.Err == nil; j++ {
+	for j := 0; j < len(d.nonbasic) && d.err == nil; j++ {
 		if k := d.nonbasic[j]; d.state[k] != Between || d.locked[k] {
 			continue
 		}

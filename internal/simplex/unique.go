@@ -32,11 +32,13 @@ func (d *Dictionary) Unique(cost Objective) ([]Objective, Status) {
 	}
 	d.order = append(d.order[:0], cost)
 	open, skipped := confine(cost), false
-	for k := 0; k < len(d.state) && d.Err == nil && (k < m.Cols || skipped); k++ {
-		if k >= m.Cols && math.IsInf(m.Lower[k], -1) && math.IsInf(m.Upper[k], 1) {
-			continue
-		}
+	for k := 0; k < len(d.state) && d.err == nil && (k < m.Cols || skipped); k++ {
 		o := Objective{k, 1}
+		if k >= m.Cols && math.IsInf(m.Lower[k], -1) {
+			if o.Sign = -1; math.IsInf(m.Upper[k], 1) {
+				continue
+			}
+		}
 		if open && d.Minimize(o) == Unbounded {
 			if o.Sign = -1; d.Minimize(o) == Unbounded {
 				skipped = true
@@ -54,7 +56,7 @@ func (d *Dictionary) Unique(cost Objective) ([]Objective, Status) {
 // pinLines makes the last possible unknowns the ones that span the lines of the
 // feasible set, and puts them at zero.
 func (d *Dictionary) pinLines() {
-	for k := 0; k < len(d.state) && d.Err == nil; k++ {
+	for k := 0; k < len(d.state) && d.err == nil; k++ {
 		if d.state[k] != Between || d.locked[k] {
 			continue
 		}
@@ -113,7 +115,7 @@ func (d *Dictionary) turnFixed(order []Objective) {
 // If allTight is set, every lower bound counts as tight whatever the values are.
 // Locked basic variables are ignored.
 func (d *Dictionary) Settle(order, shifts []Objective, allTight bool) Status {
-	for d.Err == nil {
+	for d.err == nil {
 		r, side := d.lexViolated(shifts, allTight)
 		if r < 0 {
 			return Optimal
