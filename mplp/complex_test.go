@@ -179,7 +179,7 @@ func requireCover(t *testing.T, rng *rand.Rand, p *mplp.Problem, s *mplp.Solutio
 	feasible, err := s.FeasibleSet(t.Context())
 	require.NoError(t, err)
 	for range count {
-		theta, scale := make([]float64, s.Dim()), radius*math.Pow(rng.Float64(), 2)
+		theta, scale := make([]float64, s.Dim()), radius*math.Pow(0.01+rng.Float64(), 2)
 		for j := range theta {
 			theta[j] = scale * (2*rng.Float64() - 1)
 		}
