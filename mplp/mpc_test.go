@@ -180,7 +180,7 @@ func TestRandomSystems(t *testing.T) {
 	for name, system := range systems {
 		t.Run(name, func(t *testing.T) {
 			seeds.Run(t, 30, func(t *testing.T, rng *rand.Rand) {
-				requireLaw(t, rng, randomMPC(rng, system), &mplp.Options{Method: mplp.Method(1 + rng.IntN(2))}, 20)
+				requireLaw(t, rng, randomMPC(rng, system), &mplp.Options{Method: mplp.Method(rng.IntN(3))}, 20)
 			})
 		})
 	}
@@ -193,7 +193,7 @@ func TestSliverRegions(t *testing.T) {
 	seeds.Run(t, 8, func(t *testing.T, rng *rand.Rand) {
 		a, b := systems["fast decay"](rng, 3, 1)
 		m := jones.Regulator(a, b, 6, mplp.InfNorm, 5, 1)
-		c, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.Method(1 + rng.IntN(2))})
+		c, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.Method(rng.IntN(3))})
 		require.NoError(t, err)
 		fallbacks += c.Solution().Stats().ExactFallbacks
 		p, err := m.Problem()
@@ -355,7 +355,7 @@ func TestInvalidMPC(t *testing.T) {
 
 func BenchmarkExplicit(b *testing.B) {
 	for name, o := range map[string]*mplp.Options{
-		"Basic": nil, "FacetBased": {Method: mplp.FacetBased}, "OneWorker": {Workers: 1},
+		"Auto": nil, "Basic": {Method: mplp.Basic}, "FacetBased": {Method: mplp.FacetBased}, "OneWorker": {Workers: 1},
 	} {
 		b.Run(name, func(b *testing.B) {
 			for m := jones.FourStates(5); b.Loop(); {

@@ -34,7 +34,8 @@ type Method int
 
 // The methods.
 const (
-	// Auto is the fastest method, which is Basic.
+	// Auto is the fastest. It searches as Basic does, but knows a facet that has
+	// been crossed from the other side, as FacetBased does.
 	Auto Method = iota
 	// Basic crosses every facet of every region (Jones 2005, Algorithm 9.2).
 	Basic
@@ -89,7 +90,7 @@ func (o *Options) settings(n, d int) (partition.Settings, error) {
 	if o != nil {
 		given = *o
 	}
-	s := partition.Settings{FacetBased: given.Method == FacetBased, Exact: given.Exact, Workers: given.Workers, MaxRegions: given.MaxRegions}
+	s := partition.Settings{Method: partition.Method(given.Method), Exact: given.Exact, Workers: given.Workers, MaxRegions: given.MaxRegions}
 	if given.Method < Auto || given.Method > FacetBased {
 		return s, errs.Invalid("Options.Method is %d", given.Method)
 	}

@@ -175,7 +175,7 @@ func TestWorkersAndMethodsAgree(t *testing.T) {
 	p := fourStates(t, 3)
 	var first *mplp.Solution
 	crossings := map[mplp.Method]int{}
-	for _, method := range []mplp.Method{mplp.Basic, mplp.FacetBased} {
+	for _, method := range []mplp.Method{mplp.Auto, mplp.Basic, mplp.FacetBased} {
 		var stats []mplp.Stats
 		for _, workers := range []int{1, 2, 8} {
 			s, err := mplp.Solve(t.Context(), p, &mplp.Options{Method: method, Workers: workers})
@@ -202,7 +202,7 @@ func TestStoppedSolveKeepsItsRegions(t *testing.T) {
 	p := fourStates(t, 3)
 	whole, err := mplp.Solve(t.Context(), p, nil)
 	require.NoError(t, err)
-	for _, method := range []mplp.Method{mplp.Basic, mplp.FacetBased} {
+	for _, method := range []mplp.Method{mplp.Auto, mplp.Basic, mplp.FacetBased} {
 		require.NoError(t, errorOf(mplp.Solve(t.Context(), p, &mplp.Options{Method: method, MaxRegions: whole.NumRegions()})))
 		part, err := mplp.Solve(t.Context(), p, &mplp.Options{Method: method, MaxRegions: 100})
 		require.ErrorIs(t, err, mplp.ErrLimit)

@@ -97,6 +97,18 @@ func (t *Tableau) At(i, j int) float64 { return t.Data[j*t.Stride+i] }
 // Column returns column j with its padding, sharing storage.
 func (t *Tableau) Column(j int) []float64 { return t.Data[j*t.Stride:][:Pad(t.Rows)] }
 
+// Gather sets the coefficients of t to those in the given rows of from.
+func (t *Tableau) Gather(from *Tableau, rows []int) {
+	// Two columns at a time share the loads of the indices. The last may be the spare.
+	for j := 0; j < t.Cols; j += 2 {
+		a, b := t.Data[j*t.Stride:][:len(rows)], t.Data[(j+1)*t.Stride:][:len(rows)]
+		c, d := from.Data[j*from.Stride:][:from.Rows], from.Data[(j+1)*from.Stride:][:from.Rows]
+		for i, r := range rows {
+			a[i], b[i] = c[r], d[r]
+		}
+	}
+}
+
 // Pivot exchanges the variables of row r and column s, after moving the latter
 // by step from its value from. It brings Weight and Norm up to date in the
 // same pass and returns the greatest weight. The bounds of row r are left for

@@ -21,8 +21,9 @@ type search struct {
 	out      *Partition
 	oracles  []*oracle
 
-	nodes    []*node       // the regions discovered
-	finished int           // how many of them have been through the facet oracle
+	nodes    []*node // the regions discovered
+	finished int     // how many of them have been through the facet oracle
+	entries  arena[entry]
 	byBasis  map[key]int32 // the key of a basis to its node
 }
 
@@ -30,7 +31,15 @@ type search struct {
 type node struct {
 	Region
 	facets []facet
-	tight  key // of the rows that are tight throughout
+	// entries lists the crossings that led here before the node was described.
+	entries *entry
+}
+
+// entry is a crossing into a node, in a linked list.
+type entry struct {
+	name key // of the facet
+	from int32
+	next *entry
 }
 
 // enumerate runs the search in one arithmetic, and fills in out.
@@ -54,7 +63,7 @@ func enumerate(ctx context.Context, f *frame, a arithmetic, settings Settings, o
 	}
 	if err == nil {
 		s.discover(s.key(d.Nonbasic()), first)
-		if settings.FacetBased {
+		if settings.Method == FacetBased {
 			err = s.facetBased()
 		} else {
 			err = s.basic()
@@ -129,7 +138,6 @@ func (s *search) describe(size int, also func(*oracle, *node) error) ([]*node, e
 	}
 	batch := s.nodes[s.finished:min(len(s.nodes), s.finished+size, s.settings.MaxRegions)]
 	err := s.each(batch, func(o *oracle, n *node) (err error) {
-		n.tight = o.key(o.region.Nonbasic()).with(o.key(o.active))
 		if n.facets, err = o.facets(&n.Region); err != nil || also == nil {
 			return err
 		}
@@ -148,6 +156,11 @@ func (s *search) describe(size int, also func(*oracle, *node) error) ([]*node, e
 func (s *search) crossOpen(o *oracle, n *node) error {
 	for i := range n.facets {
 		f := &n.facets[i]
+		for e := n.entries; e != nil; e = e.next {
+			if e.name == f.name {
+				n.Neighbors[i] = e.from
+			}
+		}
 		if n.Neighbors[i] != Unexplored {
 			continue
 		}
@@ -181,15 +194,34 @@ func (s *search) admit(nodes []*node) {
 // 2005, Algorithm 9.2).
 func (s *search) basic() error {
 	for s.finished < len(s.nodes) {
-		batch, err := s.describe(s.batchSize(1024), s.crossOpen)
+		first := s.finished
+		batch, err := s.describe(s.batchSize(256), s.crossOpen)
 		if err != nil {
 			return err
 		}
-		if s.admit(batch); !s.mutual(s.finished - len(batch)) {
+		if s.admit(batch); !s.mutual(first) {
 			return errMismatch
+		}
+		if s.settings.Method == Auto {
+			s.noteEntries(first)
 		}
 	}
 	return nil
+}
+
+// noteEntries tells the nodes that are still to be described of the crossings into
+// them from the finished nodes from first on.
+func (s *search) noteEntries(first int) {
+	for i := first; i < s.finished; i++ {
+		n := s.nodes[i]
+		n.entries = nil
+		for f, j := range n.Neighbors {
+			if int(j) >= s.finished {
+				e := &s.entries.take(1)[0]
+				*e, s.nodes[j].entries = entry{n.facets[f].name, int32(i), s.nodes[j].entries}, e
+			}
+		}
+	}
 }
 
 // mutual reports whether the finished nodes from first on are named by the finished
@@ -206,8 +238,8 @@ func (s *search) mutual(first int) bool {
 }
 
 // facetBased keeps a list of the facets seen from one side only, and crosses those
-// alone (Jones 2005, Algorithm 9.3). A facet is known by its equality set, which is
-// the same from both sides. So there is one crossing per region and boundary facet,
+// alone (Jones 2005, Algorithm 9.3). So
+// there is one crossing per region and boundary facet,
 // but for regions that one batch reaches twice.
 func (s *search) facetBased() error {
 	type side struct {
@@ -225,10 +257,7 @@ func (s *search) facetBased() error {
 			}
 			for i, n := range fresh {
 				for f := range n.facets {
-					k := n.tight
-					for _, row := range n.facets[f].rows {
-						k = k.with(s.hashes[row])
-					}
+					k := n.facets[f].name
 					if other, seen := open[k]; seen {
 						delete(open, k)
 						n.Neighbors[f], s.nodes[other.node].Neighbors[other.facet] = other.node, int32(first+i)

@@ -37,8 +37,9 @@ type oracle struct {
 	varying, active []int
 	rows, nonbasic  []int
 
-	floats arena[float64]
-	ints   arena[int32]
+	floats  arena[float64]
+	ints    arena[int32]
+	records arena[facet]
 }
 
 func (o *oracle) pivots() int { return o.region.Pivots + o.section.Pivots + o.crossing.Pivots }
@@ -76,6 +77,9 @@ func (o *oracle) load(basis []int32) error {
 type facet struct {
 	// rows are those that reach zero on it: the set Q of Algorithm 9.1.
 	rows []int32
+	// name is the key of all rows that are tight on it, its equality set, which is
+	// the same from both sides (Remark 9.16).
+	name key
 	// accuracy grows with the number of correct digits in its function.
 	accuracy float64
 	// beyond is the key of the basis on its other side, or of the rows that make
@@ -91,8 +95,8 @@ func (o *oracle) facets(r *Region) ([]facet, error) {
 	if err := failure(&o.section, o.finder.Find(&o.section), "a region is empty"); err != nil {
 		return nil, err
 	}
-	first := o.sectionModel.Cols + o.sectionModel.Gauges
-	facets := make([]facet, len(o.finder.Facets))
+	first, tight := o.sectionModel.Cols+o.sectionModel.Gauges, o.key(d.Nonbasic()).with(o.key(o.active))
+	facets := o.records.take(len(o.finder.Facets))
 	for f, k := range o.finder.Facets {
 		o.rows = o.finder.Group(o.rows[:0], k)
 		facets[f].rows = o.ints.take(len(o.rows))
@@ -100,6 +104,10 @@ func (o *oracle) facets(r *Region) ([]facet, error) {
 			facets[f].rows[q] = o.row(o.varying[k-first])
 		}
 		slices.Sort(facets[f].rows)
+		facets[f].name = tight
+		for _, i := range facets[f].rows {
+			facets[f].name = facets[f].name.with(o.hashes[i])
+		}
 	}
 	slices.SortFunc(facets, func(a, b facet) int { return int(a.rows[0] - b.rows[0]) })
 
@@ -218,11 +226,11 @@ func (o *oracle) cross(f *facet) (inner bool, err error) {
 }
 
 // arena hands out zeroed slices from large blocks.
-type arena[T int32 | float64] struct{ block []T }
+type arena[T int32 | float64 | entry | facet] struct{ block []T }
 
 func (a *arena[T]) take(n int) []T {
 	if len(a.block) < n {
-		a.block = make([]T, max(n, 4096))
+		a.block = make([]T, max(n, 1024))
 	}
 	s := a.block[:n:n]
 	a.block = a.block[n:]

@@ -29,9 +29,20 @@ type Program struct {
 	ExactRows func() [][]*big.Rat
 }
 
+// Method is an enumeration. It has the values of mplp.Method.
+type Method int
+
+// The methods.
+const (
+	// Auto is Basic, but does not cross back over a facet that it came by.
+	Auto Method = iota
+	Basic
+	FacetBased
+)
+
 // Settings adjusts Solve. No field has a default.
 type Settings struct {
-	FacetBased bool
+	Method     Method
 	Exact      bool
 	Tolerance  float64
 	Workers    int

@@ -89,7 +89,7 @@ func BenchmarkLaw(b *testing.B) {
 		name    string
 		method  mplp.Method
 		workers int
-	}{{"Basic", mplp.Basic, 2}, {"Basic", mplp.Basic, 1}, {"FacetBased", mplp.FacetBased, 2}} {
+	}{{"Auto", mplp.Auto, 2}, {"Auto", mplp.Auto, 1}, {"Basic", mplp.Basic, 2}, {"FacetBased", mplp.FacetBased, 2}} {
 		b.Run(fmt.Sprintf("%s/workers=%d", c.name, c.workers), func(b *testing.B) {
 			var ours, theirs time.Duration
 			var before, after runtime.MemStats

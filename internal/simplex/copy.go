@@ -14,11 +14,9 @@ func (d *Dictionary) copyRows(source *Dictionary, rows []int) {
 	m := source.model
 	d.attach(m, source.precision)
 	d.Begin(source.ctx)
-	d.valueZero, d.travel, d.peak, d.age = source.valueZero, source.travel, source.peak, source.age
+	d.size, d.valueZero, d.travel, d.peak, d.age = source.size, source.valueZero, source.travel, source.peak, source.age
 	d.nonbasic, d.basic = append(d.nonbasic[:0], source.nonbasic...), d.basic[:0]
-	for k := range d.state {
-		d.state[k] = dropped
-	}
+	fill(d.state, dropped)
 	for j, k := range d.nonbasic {
 		d.where[k], d.state[k], d.at[k], d.locked[k] = j, source.state[k], source.at[k], source.locked[k]
 	}
@@ -39,12 +37,7 @@ func (d *Dictionary) copyRows(source *Dictionary, rows []int) {
 		d.where[k], d.state[k], places[i] = i, Basic, p
 		t.Value[i], t.Lower[i], t.Upper[i], t.Weight[i] = from.Value[p], from.Lower[p], from.Upper[p], from.Weight[p]
 	}
-	for j := range m.Cols {
-		column, original := t.Data[j*t.Stride:][:len(places)], from.Column(j)
-		for i, p := range places {
-			column[i] = original[p]
-		}
-	}
+	t.Gather(from, places)
 	if source.exact != nil {
 		columns := make([]int, m.Cols)
 		for j := range columns {
@@ -161,4 +154,14 @@ func (d *Dictionary) Split(unknowns, varying, active []int) (_, _ []int, ok bool
 		}
 	}
 	return varying, active, true
+}
+
+// fill sets every entry of s to v, by copies of doubling length.
+func fill(s []State, v State) {
+	if len(s) > 0 {
+		s[0] = v
+	}
+	for n := 1; n < len(s); n *= 2 {
+		copy(s[n:], s[:n])
+	}
 }

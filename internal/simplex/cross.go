@@ -48,10 +48,8 @@ func (d *Dictionary) Cross(dst []int, work *Dictionary, order []Objective, tight
 
 // involved appends basic variable k and the nonbasic ones on which it depends.
 func (d *Dictionary) involved(dst []int, k int) []int {
-	for j, v := range d.nonbasic {
-		if d.sign(d.where[k], j) != 0 {
-			dst = append(dst, v)
-		}
+	for _, j := range d.support(d.where[k]) {
+		dst = append(dst, d.nonbasic[j])
 	}
 	return append(dst, k)
 }

@@ -85,6 +85,7 @@ type Dictionary struct {
 	at              []float64 // by variable: its value while nonbasic
 	locked          []bool    // by variable: it may not move
 
+	size      float64 // of the current point
 	valueZero float64 // a distance up to this times the row's weight is zero
 	travel    float64 // the longest step since the values were last computed
 	peak      float64 // the greatest weight since the last rebuild
@@ -95,6 +96,7 @@ type Dictionary struct {
 	stall   stall
 	held    []int
 	pending []int
+	columns []int
 	order   []Objective
 	scratch []float64
 }
@@ -106,10 +108,7 @@ func (d *Dictionary) Reset(m *Model, p Precision) {
 	for k := range m.Cols {
 		d.at[k], d.state[k] = m.nearest(k, 0)
 	}
-	rows := d.state[m.Cols:]
-	for i := range rows {
-		rows[i] = Basic
-	}
+	fill(d.state[m.Cols:], Basic)
 }
 
 func (d *Dictionary) attach(m *Model, p Precision) {
@@ -259,6 +258,22 @@ func (d *Dictionary) rateSign(k, j int) int {
 
 func (d *Dictionary) sign(i, j int) int {
 	return sign(d.t.At(i, j), d.precision.Entry*d.t.Weight[i]*d.t.Norm[j])
+}
+
+// support returns the columns in which row i is not zero, in storage that the next
+// call reuses. Rows are sparse at random, so it avoids branching on the entries.
+func (d *Dictionary) support(i int) []int {
+	t := &d.t
+	d.columns = kernel.Grow(d.columns, t.Cols)
+	columns, data, zero, n := d.columns, t.Data, d.precision.Entry*t.Weight[i], 0
+	for j, norm := range t.Norm {
+		columns[n] = j
+		if math.Abs(data[i]) > zero*norm {
+			n++
+		}
+		i += t.Stride
+	}
+	return columns[:n]
 }
 
 // signAfter returns the sign that entry (i, j) would have after a pivot on (r, s).

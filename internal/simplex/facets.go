@@ -30,7 +30,7 @@ type FacetFinder struct {
 	Vertices []float64
 
 	d           *Dictionary
-	isFacet     []bool
+	undecided   []bool // by variable
 	zero        []float64
 	safe, tight []uint8
 }
@@ -42,8 +42,10 @@ type Twin struct{ Row, Of int }
 // rows it uses up.
 func (f *FacetFinder) Find(d *Dictionary) Status {
 	f.d, f.Facets, f.Twins, f.Vertices = d, f.Facets[:0], f.Twins[:0], f.Vertices[:0]
-	f.isFacet, f.zero = kernel.Grow(f.isFacet, len(d.state)), kernel.Grow(f.zero, d.t.Cols)
-	clear(f.isFacet)
+	f.undecided, f.zero = kernel.Grow(f.undecided, len(d.state)), kernel.Grow(f.zero, d.t.Cols)
+	for k, lower := range d.model.Lower {
+		f.undecided[k] = lower >= -math.MaxFloat64
+	}
 	blocks := kernel.Pad(d.t.Rows) / kernel.Block
 	f.safe, f.tight = kernel.Grow(f.safe, blocks), kernel.Grow(f.tight, blocks)
 
@@ -61,22 +63,18 @@ func (f *FacetFinder) Find(d *Dictionary) Status {
 	return Stopped
 }
 
-func (f *FacetFinder) undecided(k int) bool {
-	return !f.isFacet[k] && f.d.state[k] != dropped && !math.IsInf(f.d.model.Lower[k], -1)
-}
-
 // nearestUndecided returns the undecided row that is likely to take the fewest
 // pivots, or -1.
 func (f *FacetFinder) nearestUndecided() int {
 	d, t := f.d, &f.d.t
 	for _, k := range d.nonbasic {
-		if f.undecided(k) {
+		if f.undecided[k] {
 			return k
 		}
 	}
 	nearest, least := -1, math.Inf(1)
 	for i, k := range d.basic {
-		if gap := t.Value[i] - t.Lower[i]; gap < least*t.Weight[i] && !f.isFacet[k] {
+		if gap := t.Value[i] - t.Lower[i]; gap < least*t.Weight[i] && f.undecided[k] {
 			nearest, least = k, gap/t.Weight[i]
 		}
 	}
@@ -87,7 +85,7 @@ func (f *FacetFinder) nearestUndecided() int {
 func (f *FacetFinder) decide(k int) {
 	d := f.d
 	d.stall.reset()
-	for d.err == nil && f.undecided(k) {
+	for d.err == nil && f.undecided[k] {
 		var r, s int
 		var degenerate bool
 		if d.state[k] != Basic {
@@ -118,7 +116,7 @@ func (f *FacetFinder) decide(k int) {
 	}
 }
 
-func (f *FacetFinder) accept(k int) { f.isFacet[k], f.Facets = true, append(f.Facets, k) }
+func (f *FacetFinder) accept(k int) { f.undecided[k], f.Facets = false, append(f.Facets, k) }
 
 // survey settles the rows that the signs at the current vertex decide.
 func (f *FacetFinder) survey(moved bool) {
@@ -137,7 +135,7 @@ func (f *FacetFinder) survey(moved bool) {
 	t.Signs(f.zero, d.valueZero, f.safe, f.tight)
 	blocks := kernel.Pad(t.Rows) / kernel.Block
 	for j, k := range d.nonbasic {
-		if f.undecided(k) && !f.stopped(j, blocks) {
+		if f.undecided[k] && !f.stopped(j, blocks) {
 			f.accept(k)
 		}
 	}
@@ -145,7 +143,7 @@ func (f *FacetFinder) survey(moved bool) {
 		for mask := f.safe[b]; mask != 0; {
 			bit := bits.Len8(mask) - 1
 			mask &^= 1 << bit
-			if i := b*kernel.Block + bit; !f.isFacet[d.basic[i]] {
+			if i := b*kernel.Block + bit; f.undecided[d.basic[i]] {
 				f.drop(i)
 			}
 		}
@@ -170,16 +168,11 @@ func (f *FacetFinder) stopped(j, blocks int) bool {
 func (f *FacetFinder) drop(i int) {
 	d := f.d
 	if d.tight(i, AtLower) {
-		terms, of := 0, 0
-		for j, k := range d.nonbasic {
-			if d.sign(i, j) != 0 {
-				terms, of = terms+1, k
-			}
-		}
-		if terms == 1 {
-			f.Twins = append(f.Twins, Twin{d.basic[i], of})
+		if columns := d.support(i); len(columns) == 1 {
+			f.Twins = append(f.Twins, Twin{d.basic[i], d.nonbasic[columns[0]]})
 		}
 	}
+	f.undecided[d.basic[i]] = false
 	d.drop(i)
 }
 

@@ -40,24 +40,27 @@ var pivotFloors = [...]float64{0x1p-3, 0x1p-6, 0x1p-10, 0x1p-16, 0x1p-26, tol.No
 func (d *Dictionary) rebuild() bool {
 	d.gather()
 	m := d.model
+	d.columns = d.columns[:0]
+	for j, s := range d.state[:m.Cols] {
+		if s == Basic {
+			d.columns = append(d.columns, j)
+		}
+	}
 	for _, floor := range pivotFloors {
 		if d.exact != nil && floor == tol.Noise {
 			floor = 0
 		}
 		d.pending = slices.DeleteFunc(d.pending, func(k int) bool { return d.err == nil && d.bringOut(k, floor) })
 	}
-	complete := len(d.pending) == 0 && d.err == nil
+	complete := len(d.pending) == 0 && len(d.columns) == 0 && d.err == nil
 	for _, k := range d.pending {
 		d.state[k] = Basic
 	}
-	for j, k := range d.nonbasic {
-		if d.state[k] == Basic {
-			complete = false
-			if x, side := m.nearest(k, 0); d.err == nil {
-				d.move(j, x, side)
-			} else {
-				d.state[k] = Between
-			}
+	for _, k := range d.columns {
+		if x, side := m.nearest(k, 0); d.err == nil {
+			d.move(k, x, side)
+		} else {
+			d.state[k] = Between
 		}
 	}
 	if d.exact != nil {
@@ -67,7 +70,8 @@ func (d *Dictionary) rebuild() bool {
 		return complete
 	}
 	d.peak, d.age, d.travel = d.t.Measure(), 0, 0
-	d.travel = d.gauge()
+	d.gauge()
+	d.travel = d.size
 	d.gauge()
 	return complete
 }
@@ -140,25 +144,27 @@ func (d *Dictionary) gatherExact() {
 	}
 }
 
-// bringOut makes row variable k nonbasic by the largest pivot on an unknown
-// that is to be basic, provided that pivot exceeds floor.
+// bringOut makes row variable k nonbasic by the largest pivot in d.columns,
+// those of the unknowns that are to be basic, provided that pivot exceeds floor.
 func (d *Dictionary) bringOut(k int, floor float64) bool {
-	t, r, s := &d.t, d.where[k], -1
-	for j, v := range d.nonbasic {
-		if d.state[v] != Basic {
-			continue
-		}
-		a := t.At(r, j)
-		if d.exact != nil {
-			a = d.exact.Approx(r, j)
-		}
-		if a = math.Abs(a); a > floor {
-			s, floor = j, a
+	t, r := &d.t, d.where[k]
+	if d.exact != nil {
+		for _, j := range d.columns {
+			t.Data[j*t.Stride+r] = d.exact.Approx(r, j)
 		}
 	}
-	if s < 0 {
+	// Magnitudes compare as their bits do, and on integers the loop has no branch.
+	row, place, most := t.Data[r:], -1, math.Float64bits(floor)<<1
+	for p, j := range d.columns {
+		if a := math.Float64bits(row[j*t.Stride]) << 1; a > most {
+			place, most = p, a
+		}
+	}
+	if place < 0 {
 		return false
 	}
+	s, last := d.columns[place], len(d.columns)-1
+	d.columns[place], d.columns = d.columns[last], d.columns[:last]
 	if d.exact != nil {
 		d.err = d.exact.Pivot(d.ctx, r, s, int(d.state[k]))
 	} else {

@@ -28,13 +28,16 @@ func (d *Dictionary) pivot(r, s int, side State) {
 		return
 	}
 	step := (target - t.Value[r]) / t.At(r, s)
-	d.travel = max(d.travel, math.Abs(step)*t.Norm[s])
+	length := math.Abs(step) * t.Norm[s]
 	growth := t.Pivot(r, s, d.at[entering], step)
 	d.exchange(r, s, side, target)
 	d.peak = max(d.peak, growth)
 	d.age++
-	size := d.gauge()
-	if drift := d.precision.Drift; d.peak > drift*growth || d.travel > drift*size || d.age > 200+4*t.Cols {
+	if length != 0 {
+		d.travel = max(d.travel, length)
+		d.gauge()
+	}
+	if drift := d.precision.Drift; d.peak > drift*growth || d.travel > drift*d.size || d.age > 200+4*t.Cols {
 		if !d.rebuild() && d.err == nil {
 			d.err = ErrStalled
 		}
@@ -77,8 +80,8 @@ func (d *Dictionary) move(j int, target float64, side State) {
 	d.gauge()
 }
 
-// gauge returns the size of the current point, and updates valueZero from it.
-func (d *Dictionary) gauge() float64 {
+// gauge updates size and valueZero.
+func (d *Dictionary) gauge() {
 	size := d.model.Floor
 	for k, s := range d.state[:d.model.Cols+d.model.Gauges] {
 		x := d.at[k]
@@ -89,8 +92,7 @@ func (d *Dictionary) gauge() float64 {
 			size = x
 		}
 	}
-	d.valueZero = d.precision.Value*size + d.precision.Entry*d.travel/8
-	return size
+	d.size, d.valueZero = size, d.precision.Value*size+d.precision.Entry*d.travel/8
 }
 
 // count records a pivot, and stops the dictionary if it should.

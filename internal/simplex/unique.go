@@ -160,8 +160,8 @@ func (d *Dictionary) Settled(order []Objective, tight []int) bool {
 // side, or -1. The order leaves no ties.
 func (d *Dictionary) lexDualRatio(r int, side State, order []Objective) int {
 	s := -1
-	for j, k := range d.nonbasic {
-		if d.sign(r, j)*int(side)*int(d.state[k]) > 0 && !d.locked[k] && (s < 0 || d.compareColumns(j, s, r, side, order...) < 0) {
+	for _, j := range d.support(r) {
+		if k := d.nonbasic[j]; d.t.At(r, j)*float64(side*d.state[k]) > 0 && !d.locked[k] && (s < 0 || d.compareColumns(j, s, r, side, order...) < 0) {
 			s = j
 		}
 	}
@@ -172,9 +172,13 @@ func (d *Dictionary) lexDualRatio(r int, side State, order []Objective) int {
 // of its bounds, and on which side, or -1.
 func (d *Dictionary) lexViolated(shifts []Objective, allTight bool) (r int, side State) {
 	r = -1
+	lower, upper := d.t.Lower[:len(d.basic)], d.t.Upper[:len(d.basic)]
 	for i, k := range d.basic {
-		for _, at := range [...]State{AtLower, AtUpper} {
-			if d.locked[k] || math.IsInf(d.gap(i, at), 1) || !allTight && !d.tight(i, at) {
+		if lower[i] < -math.MaxFloat64 && upper[i] > math.MaxFloat64 || d.locked[k] {
+			continue
+		}
+		for at := AtLower; at >= AtUpper; at -= 2 {
+			if math.IsInf(d.gap(i, at), 1) || !allTight && !d.tight(i, at) {
 				continue
 			}
 			switch push := d.shiftSign(i, shifts) * int(at); {
@@ -201,11 +205,9 @@ func (d *Dictionary) shiftSign(i int, shifts []Objective) int {
 // up outside it when all bounds are relaxed. The lowest variable involved decides.
 func (d *Dictionary) relaxationBreaks(i int, side State) bool {
 	lowest, breaks := d.basic[i], false
-	for j, k := range d.nonbasic {
-		if k < lowest {
-			if push := d.sign(i, j) * int(d.state[k]) * int(side); push != 0 {
-				lowest, breaks = k, push > 0
-			}
+	for _, j := range d.support(i) {
+		if k := d.nonbasic[j]; k < lowest && d.state[k] != Between {
+			lowest, breaks = k, d.t.At(i, j)*float64(d.state[k]*side) > 0
 		}
 	}
 	return breaks
