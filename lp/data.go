@@ -3,6 +3,7 @@ package lp
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
@@ -52,10 +53,10 @@ func (d *data) read(p *Problem) error {
 	if dense, ok := p.A.(*mat.Dense); ok && rows > 0 {
 		raw := dense.RawMatrix()
 		for j := range cols {
-			column, from := m.Column(j)[1:], j
+			column, from, data, stride := m.Column(j)[1:], j, raw.Data, raw.Stride
 			for i := range column {
-				column[i] = raw.Data[from]
-				from += raw.Stride
+				column[i] = data[from]
+				from += stride
 			}
 		}
 	} else {
@@ -104,8 +105,9 @@ func (d *data) scale() error {
 	d.factor, d.x = kernel.Grow(d.factor, m.Cols+m.Rows), kernel.Grow(d.x, m.Cols)
 	fill(d.factor[:m.Cols], nil, 1)
 	balanced := d.scaleRows()
-	for i, size := range d.size[:m.Rows] {
-		for j := 0; !input.Finite(size) && j < m.Cols; j++ {
+	finite := input.Finite(floats.Sum(d.size))
+	for i := 0; !finite && i < m.Rows; i++ {
+		for j := range m.Cols {
 			if a := m.At(i, j); !input.Finite(a) {
 				return errs.Invalid("A[%d,%d] is %v", i-1, j, a)
 			}
@@ -115,9 +117,8 @@ func (d *data) scale() error {
 		d.balance()
 		d.scaleRows()
 	}
-	for k := range d.factor {
-		d.scaleBounds(k)
-	}
+	floats.MulTo(d.scaled.Lower, m.Lower, d.factor)
+	floats.MulTo(d.scaled.Upper, m.Upper, d.factor)
 	return nil
 }
 
@@ -129,27 +130,14 @@ func (d *data) scaleRows() (balanced bool) {
 		d.x[j] = 1 / d.factor[j]
 	}
 	d.multiply(d.x)
-	factor := d.factor[m.Cols:]
+	factor := d.sum
 	for i, size := range d.size[:len(factor)] {
 		factor[i] = scaling.Reciprocal(size)
 	}
+	copy(d.factor[m.Cols:], factor)
 	balanced = true
-	// Comparing bits less one, without the sign, counts the small nonzeros.
-	small := math.Float64bits(0x1p-10/float64(m.Cols)) << 1
 	for j, unit := range d.x {
-		from, to := m.Column(j)[:len(factor)], d.scaled.Column(j)[:len(factor)]
-		var tiny, nonzero int
-		for i, f := range factor {
-			a := from[i] * unit * f
-			to[i] = a
-			bits := math.Float64bits(a) << 1
-			if bits-1 < small {
-				tiny++
-			}
-			if bits != 0 {
-				nonzero++
-			}
-		}
+		nonzero, tiny := kernel.Scale(d.scaled.A[j*d.scaled.Stride:][:len(factor)], m.A[j*m.Stride:], factor, unit, 0x1p-10/float64(m.Cols))
 		balanced = balanced && 4*tiny <= nonzero
 	}
 	return balanced

@@ -136,12 +136,12 @@ func (w *sweeper) run(ctx context.Context, start Basis) error {
 	start.Rows = append(start.Rows, Basic)
 	w.engine.Pivots, w.engine.Deadline = w.out.Pivots, max(w.options.MaxPivots, w.out.Pivots+1)
 	if !w.options.Exact {
-		if err := w.sweep(ctx, start, func() { w.loadFloat(coarse) }); !errors.Is(err, errUnproven) {
+		if err := w.sweep(ctx, start, false); !errors.Is(err, errUnproven) {
 			return err
 		}
 		w.out.ExactFallbacks = 1
 	}
-	err := w.sweep(ctx, start, w.loadExact)
+	err := w.sweep(ctx, start, true)
 	if errors.Is(err, errUnproven) {
 		w.out.Pieces = nil
 		return errs.Numerical("the θ with a finite optimum lie within rounding error of one value")
@@ -149,14 +149,18 @@ func (w *sweeper) run(ctx context.Context, start Basis) error {
 	return err
 }
 
-func (w *sweeper) sweep(ctx context.Context, start Basis, load func()) error {
+func (w *sweeper) sweep(ctx context.Context, start Basis, exact bool) error {
 	w.out.Pieces = nil
 	for _, way := range [...]int{-1, 1} {
 		if err := w.SetBasis(start); err != nil {
 			return err
 		}
 		w.engine.Begin(ctx)
-		load()
+		if !exact {
+			w.loadFloat(coarse)
+		} else if err := w.loadExact(ctx); err != nil {
+			return err
+		}
 		err := w.follow(way)
 		if way < 0 {
 			slices.Reverse(w.out.Pieces)
@@ -241,7 +245,7 @@ func (w *sweeper) record(sweep simplex.Sweep, way int, end float64) error {
 	if last != nil && w.sameBasis(last.Basis, piece.Basis) {
 		last.From, last.To = min(last.From, piece.From), max(last.To, piece.To)
 	} else {
-		w.out.Pieces = append(pieces, piece)
+		w.out.Pieces = append(w.out.Pieces, piece)
 	}
 	return nil
 }

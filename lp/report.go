@@ -60,8 +60,9 @@ func (s *Solver) reportOnce(status simplex.Status) error {
 			proven = false
 		}
 	}
+	proven = proven && input.AllFinite(r.X) && input.AllFinite(r.Ray) && (!s.exact || input.AllFinite(p.multiplier))
 	switch {
-	case s.exact && !(proven && input.AllFinite(r.X) && input.AllFinite(r.Ray) && input.AllFinite(p.multiplier)):
+	case !proven && s.exact:
 		return errs.Numerical("the answer overflows float64")
 	case !proven:
 		return errUnproven

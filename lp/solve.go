@@ -73,6 +73,10 @@ func (s *Solver) solve(ctx context.Context) error {
 		// An answer that fails by rounding errors needs a fresh tableau, and one
 		// that fails by small numbers a finer precision. One that rests on a gap
 		// within the tolerance needs a looser precision.
+		// Rows added since Reset may also call for other units.
+		if err := s.data.scale(); err != nil {
+			return err
+		}
 		loose := simplex.Precision{Entry: s.options.Tolerance, Value: s.options.Tolerance, Drift: coarse.Drift}
 		for _, p := range [...]simplex.Precision{coarse, fine, loose} {
 			s.engine.Begin(ctx)
@@ -88,7 +92,10 @@ func (s *Solver) solve(ctx context.Context) error {
 		s.result.ExactFallbacks = 1
 	}
 	if unproven || s.options.Exact && s.engine.Err() == nil {
-		s.loadExact()
+		if err := s.loadExact(ctx); err != nil {
+			s.reportStopped()
+			return err
+		}
 		err = s.attempt()
 	}
 	return err
@@ -99,11 +106,13 @@ func (s *Solver) loadFloat(p simplex.Precision) {
 	s.engine.Reload(&s.data.scaled, p)
 }
 
-func (s *Solver) loadExact() {
+func (s *Solver) loadExact(ctx context.Context) (err error) {
 	s.loaded, s.exact = false, true
 	model := s.data.given
-	model.Exact = model.Rationals()
-	s.engine.Reload(&model, simplex.Precision{})
+	if model.Exact, err = model.Rationals(ctx); err == nil {
+		s.engine.Reload(&model, simplex.Precision{})
+	}
+	return err
 }
 
 // attempt optimises from the engine's basis and fills in the result.

@@ -90,15 +90,7 @@ func TestAnswerSurvivesTransformations(t *testing.T) {
 		want, verdict := lp.Solve(t.Context(), p, &lp.Options{Exact: true})
 		n := len(p.C)
 		// x = unit·(z - shift). The bounds become rows, and are rounded like the rest.
-		unit, shift := slices.Repeat([]float64{1}, n), make([]float64, n)
-		mode := rng.IntN(3)
-		for j := range n {
-			if mode == 1 {
-				unit[j] = math.Pow(10, 12*rng.Float64()-6)
-			} else if mode == 2 {
-				shift[j] = 1e6 * rng.NormFloat64()
-			}
-		}
+		unit, shift := seeds.Disguise(rng, n, 12)
 		var rows []constraint
 		for _, c := range constraints(p) {
 			for range 1 + rng.IntN(2) {
@@ -114,7 +106,7 @@ func TestAnswerSurvivesTransformations(t *testing.T) {
 		q.Offset = p.Offset - floats.Dot(q.C, shift)
 		for _, method := range methods {
 			r, err := lp.Solve(t.Context(), q, &lp.Options{Method: method})
-			require.Equal(t, verdict, err, "mode %d, method %d, %+v", mode, method, r.Stats)
+			require.Equal(t, verdict, err, "method %d", method)
 			if err == nil {
 				require.InDelta(t, want.Value, r.Value, 1e-9+1e-12*floats.Norm(shift, 1))
 			}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -31,9 +30,9 @@ var inFloats = arithmetic[float64]{
 	},
 }
 
+// inRationals lacks convert, which depends on how the data is to be read.
 var inRationals = arithmetic[*big.Rat]{
-	convert: exact.Rats,
-	negate:  func(x *big.Rat) *big.Rat { return new(big.Rat).Neg(x) },
+	negate: func(x *big.Rat) *big.Rat { return new(big.Rat).Neg(x) },
 	dot: func(a, b []*big.Rat) *big.Rat {
 		sum, term := new(big.Rat), new(big.Rat)
 		for i := range a {

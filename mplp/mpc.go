@@ -122,8 +122,10 @@ func (m *MPC) program() (*plant, *partition.Program, layout, error) {
 		l.add(program, row, bounds[i], false)
 	}
 	l.own = l.total
-	program.ExactRows = func() [][]*big.Rat {
-		flat, _ := lift(inRationals, p, condense(inRationals, p), terms)
+	program.ExactRows = func(read func([]float64) []*big.Rat) [][]*big.Rat {
+		in := inRationals
+		in.convert = read
+		flat, _ := lift(in, p, condense(in, p), terms)
 		return flat
 	}
 	return p, program, l, nil

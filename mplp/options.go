@@ -62,7 +62,7 @@ type Options struct {
 	Tolerance float64
 
 	// Exact takes the data literally, and makes every decision in integer
-	// arithmetic. It is slower by a factor of some hundreds.
+	// arithmetic. It is slower by a factor of a hundred or more.
 	Exact bool
 
 	// Progress, if not nil, is called now and then on the caller's goroutine.
@@ -80,7 +80,7 @@ type Stats struct {
 	// Restarts counts the enumerations that failed their check and were repeated
 	// at another precision.
 	Restarts int
-	// ExactFallbacks is 1 if the last of those was in exact arithmetic.
+	// ExactFallbacks is 1 if the last of those had exact signs.
 	ExactFallbacks int
 }
 

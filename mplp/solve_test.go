@@ -129,15 +129,8 @@ func TestSolutionSurvivesTransformations(t *testing.T) {
 		p.Domain, p.AEq, p.EEq, p.BEq = nil, nil, nil, nil
 		want, verdict := mplp.Solve(t.Context(), p, nil)
 		// (y, θ) becomes unit·(y, θ) - shift.
-		n, mode := len(p.C), rng.IntN(3)
-		unit, shift := slices.Repeat([]float64{1}, n+want.Dim()), make([]float64, n+want.Dim())
-		for j := range unit {
-			if mode == 1 {
-				unit[j] = math.Pow(10, 8*rng.Float64()-4)
-			} else if mode == 2 {
-				shift[j] = 1e6 * rng.NormFloat64()
-			}
-		}
+		n := len(p.C)
+		unit, shift := seeds.Disguise(rng, n+want.Dim(), 8)
 		q := &mplp.Problem{C: floats.MulTo(make([]float64, n), p.C, unit[:n])}
 		var a, e [][]float64
 		for _, i := range append(rng.Perm(len(p.B)), rng.IntN(len(p.B))) {
@@ -149,7 +142,7 @@ func TestSolutionSurvivesTransformations(t *testing.T) {
 		}
 		q.A, q.E = matrix(a), matrix(e)
 		got, err := mplp.Solve(t.Context(), q, nil)
-		require.Equal(t, verdict, err, "mode %d", mode)
+		require.Equal(t, verdict, err)
 		require.Zero(t, got.Stats().ExactFallbacks)
 		for _, r := range regionsOf(t, want) {
 			theta, _ := inner(t, r, -1)
@@ -158,7 +151,7 @@ func TestSolutionSurvivesTransformations(t *testing.T) {
 			floats.Add(theta, shift[n:])
 			floats.Div(theta, unit[n:])
 			cost, err := got.Cost(theta)
-			require.NoError(t, err, "mode %d", mode)
+			require.NoError(t, err)
 			require.InDelta(t, wanted, cost-floats.Dot(p.C, shift[:n]), 1e-9*(1+math.Abs(wanted))+1e-12*floats.Norm(shift, 1))
 		}
 	})
@@ -195,7 +188,7 @@ func TestWorkersAndMethodsAgree(t *testing.T) {
 		boundary += len(slices.DeleteFunc(r.Neighbors, func(j int) bool { return j != mplp.Boundary }))
 	}
 	require.Equal(t, facets, crossings[mplp.Basic])
-	require.Less(t, crossings[mplp.FacetBased]-boundary, first.NumRegions()*3/2)
+	require.Less(t, crossings[mplp.FacetBased]-boundary, first.NumRegions()*5/4)
 }
 
 func TestStoppedSolveKeepsItsRegions(t *testing.T) {

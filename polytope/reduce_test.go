@@ -112,15 +112,8 @@ func TestReduceSurvivesTransformations(t *testing.T) {
 		rows := degenerateRows(rng)
 		want, err := fromRows(t, rows...).Reduce(t.Context(), nil)
 		require.NoError(t, err)
-		n, mode := want.Dim(), rng.IntN(3)
-		unit, shift := slices.Repeat([]float64{1}, n), make([]float64, n)
-		for j := range n {
-			if mode == 1 {
-				unit[j] = math.Pow(10, 12*rng.Float64()-6)
-			} else if mode == 2 {
-				shift[j] = 1e6 * rng.NormFloat64()
-			}
-		}
+		n := want.Dim()
+		unit, shift := seeds.Disguise(rng, n, 12)
 		var moved [][]float64
 		for _, row := range rows {
 			for range 1 + rng.IntN(2) {
@@ -132,9 +125,9 @@ func TestReduceSurvivesTransformations(t *testing.T) {
 		}
 		rng.Shuffle(len(moved), func(i, j int) { moved[i], moved[j] = moved[j], moved[i] })
 		got, err := fromRows(t, moved...).Reduce(t.Context(), nil)
-		require.NoError(t, err, "mode %d", mode)
-		require.Equal(t, want.NumEqualities(), got.NumEqualities(), "mode %d", mode)
-		require.Equal(t, want.NumInequalities(), got.NumInequalities(), "mode %d", mode)
+		require.NoError(t, err)
+		require.Equal(t, want.NumEqualities(), got.NumEqualities())
+		require.Equal(t, want.NumInequalities(), got.NumInequalities())
 	})
 }
 

@@ -53,18 +53,6 @@ func (m *Model) addVariable(scale, lower, upper *big.Rat) {
 	m.scale, m.lower, m.upper = append(m.scale, scale), append(m.lower, lower), append(m.upper, upper)
 }
 
-// Rat returns x exactly, or nil if x is infinite.
-func Rat(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
-
-// Rats applies Rat to each entry of x.
-func Rats(x []float64) []*big.Rat {
-	r := make([]*big.Rat, len(x))
-	for i, v := range x {
-		r[i] = Rat(v)
-	}
-	return r
-}
-
 // commonDenominator returns the least common denominator of the non-nil entries.
 func commonDenominator(lists ...[]*big.Rat) *big.Int {
 	multiple := big.NewInt(1)

@@ -23,7 +23,7 @@ DATA lanes<>+16(SB)/8, $2.0
 DATA lanes<>+24(SB)/8, $3.0
 GLOBL lanes<>(SB), RODATA|NOPTR, $32
 
-// SPREAD leaves the OP (VMINPD or VMAXPD) of the lanes of V in every lane.
+// SPREAD leaves the OP (a minimum, maximum or sum) of the lanes of V in every lane.
 #define SPREAD(OP, V, TMP) \
 	VPERM2F128 $1, V, V, TMP; \
 	OP         TMP, V, V;     \
@@ -444,5 +444,39 @@ groupTest:
 	SEARCH_END(VMAXPD)
 	MOVQ   AX, index+48(FP)
 	VMOVSD X0, value+56(FP)
+	VZEROUPPER
+	RET
+
+// func scaleAVX2(dst, src, factor []float64, unit, small float64) (nonzero, tiny int)
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), R9
+	MOVQ         src_base+24(FP), SI
+	MOVQ         factor_base+48(FP), DX
+	VBROADCASTSD unit+72(FP), Y4
+	VBROADCASTSD small+80(FP), Y5
+	VBROADCASTSD magnitude<>(SB), Y14
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	XORQ         AX, AX
+
+loop:
+	VMULPD  (SI)(AX*8), Y4, Y0
+	VMULPD  (DX)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	VANDPD  Y14, Y0, Y0
+	VCMPPD  GREATER, Y6, Y0, Y1
+	VCMPPD  LESS, Y5, Y0, Y0
+	VANDPD  Y1, Y0, Y0
+	VPSUBQ  Y1, Y2, Y2          // a true mask is -1
+	VPSUBQ  Y0, Y3, Y3
+	ADDQ    $4, AX
+	CMPQ    AX, R9
+	JLT     loop
+	SPREAD(VPADDQ, Y2, Y0)
+	SPREAD(VPADDQ, Y3, Y0)
+	VMOVQ   X2, nonzero+88(FP)
+	VMOVQ   X3, tiny+96(FP)
 	VZEROUPPER
 	RET

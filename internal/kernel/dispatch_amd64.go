@@ -30,6 +30,9 @@ func mulVecAVX2(sum, size, a []float64, stride int, x []float64)
 //go:noescape
 func maxAffineAVX2(groups, x []float64) (index int, value float64)
 
+//go:noescape
+func scaleAVX2(dst, src, factor []float64, unit, small float64) (nonzero, tiny int)
+
 func update(t *Tableau, pivot []float64, step float64) float64 {
 	if vector {
 		return updateAVX2(t, pivot, step)
@@ -80,4 +83,11 @@ func maxAffine(groups, x []float64) (index int, value float64) {
 		return maxAffineAVX2(groups, x)
 	}
 	return maxAffineGo(groups, x)
+}
+
+func scale(dst, src, factor []float64, unit, small float64) (nonzero, tiny int) {
+	if vector {
+		return scaleAVX2(dst, src, factor, unit, small)
+	}
+	return scaleGo(dst, src, factor, unit, small)
 }

@@ -32,3 +32,7 @@ func mulVec(sum, size, a []float64, stride int, x []float64) {
 func maxAffine(groups, x []float64) (index int, value float64) {
 	return maxAffineGo(groups, x)
 }
+
+func scale(dst, src, factor []float64, unit, small float64) (nonzero, tiny int) {
+	return scaleGo(dst, src, factor, unit, small)
+}

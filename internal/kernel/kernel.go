@@ -173,6 +173,13 @@ func MulVec(sum, size, a []float64, stride int, x []float64) {
 	mulVec(sum, size[:len(sum)], a, stride, x)
 }
 
+// Scale sets dst[i] to src[i]·unit·factor[i], where len(dst) is a positive multiple
+// of Block. It counts the results that are not zero, and those of them that are
+// below small in magnitude.
+func Scale(dst, src, factor []float64, unit, small float64) (nonzero, tiny int) {
+	return scale(dst, src[:len(dst)], factor[:len(dst)], unit, small)
+}
+
 // Lanes is the number of functions in one group of MaxAffine's input.
 const Lanes = 4
 

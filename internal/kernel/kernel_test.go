@@ -89,6 +89,11 @@ func TestTwinsAgree(t *testing.T) {
 		mulVec(got[:rows], got[rows:], a.Data, a.Stride, x)
 		require.Equal(t, want, got)
 
+		wantNonzero, wantTiny := scaleGo(want[:rows], a.Column(s), a.Value, 0.5, 1)
+		nonzero, tiny := scale(got[:rows], a.Column(s), a.Value, 0.5, 1)
+		require.Equal(t, want, got)
+		require.Equal(t, [2]int{wantNonzero, wantTiny}, [2]int{nonzero, tiny})
+
 		groups := make([]float64, rng.IntN(5)*Lanes*(len(x)+1))
 		for i := range groups {
 			groups[i] = dyadic(rng)

@@ -143,3 +143,16 @@ func maxAffineGo(groups, x []float64) (index int, value float64) {
 	}
 	return index, value
 }
+
+func scaleGo(dst, src, factor []float64, unit, small float64) (nonzero, tiny int) {
+	for i := range dst {
+		a := src[i] * unit * factor[i]
+		if dst[i] = a; math.Abs(a) > 0 {
+			nonzero++
+			if math.Abs(a) < small {
+				tiny++
+			}
+		}
+	}
+	return nonzero, tiny
+}

@@ -1,6 +1,6 @@
 // Package locate finds the region of a partition that holds a point.
 //
-// A k-d tree over one point of each region leads, in logarithmic time, to a region
+// A binary tree over one point of each region leads, in logarithmic time, to a region
 // nearby. From there a walk crosses the most violated facet until none is violated.
 // The regions are the pieces of a convex function, the perturbed cost, which rises
 // at every crossing, so the walk can't circle. It ends on the regions' own
@@ -72,12 +72,12 @@ func New(p *partition.Partition, tolerance float64) *Index {
 // Find returns the number of a region that holds the finite point, or Outside or
 // Unknown. It allocates nothing.
 func (x *Index) Find(point []float64) int {
-	region, _ := x.Walk(point)
+	region, _ := x.walk(point)
 	return region
 }
 
-// Walk is Find, and also returns the number of regions that it examined.
-func (x *Index) Walk(point []float64) (region, steps int) {
+// walk is Find, and also returns the number of regions that it examined.
+func (x *Index) walk(point []float64) (region, steps int) {
 	var size float64
 	for j, v := range point {
 		if v = math.Abs(v) * x.perUnit[j]; v > size {

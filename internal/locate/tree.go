@@ -1,105 +1,110 @@
 package locate
 
 import (
+	"cmp"
 	"math"
-	"math/bits"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/partition"
 )
 
-// tree is a complete k-d tree over the seeds of the regions. Node 1 is the root, and
-// node i has the children 2i and 2i+1.
+// tree splits the seeds of the regions by planes until each is alone. Regions are
+// often long, thin and oblique, so the planes are taken from their own facets, which
+// cut few of them. Each side of a split has at least a quarter of the seeds, so the
+// depth is logarithmic.
 type tree struct {
-	splits []split
-	leaves []int32 // the region for node len(splits)+i
-}
-
-type split struct {
-	at   float64
-	axis int
+	root int32
+	// Node i has the affine function planes[i·(d+1):]. It leads to children[i][1]
+	// where that is positive, and else to children[i][0]. A negative child c is
+	// the region ^c.
+	planes   []float64
+	children [][2]int32
 }
 
 func (t *tree) find(point []float64) int32 {
-	node := 1
-	for node < len(t.splits) {
-		s, side := t.splits[node], 0
-		if point[s.axis] > s.at {
+	node := t.root
+	for node >= 0 {
+		side := 0
+		if Evaluate(t.planes[int(node)*(len(point)+1):], point) > 0 {
 			side = 1
 		}
-		node = 2*node + side
+		node = t.children[node][side]
 	}
-	return t.leaves[node-len(t.splits)]
+	return ^node
 }
 
-// treeBuilder splits at the median of the widest axis.
 type treeBuilder struct {
 	tree
-	unit  []float64
-	seeds []float64 // one after another
+	regions []partition.Region
+	width   int
+	seeds   []float64 // one after another
+	random  *rand.Rand
 }
 
 func newTree(p *partition.Partition) tree {
-	leaves := 1 << (bits.Len(uint(len(p.Regions))) - 1)
-	b := treeBuilder{tree: tree{make([]split, leaves), make([]int32, leaves)}, unit: p.Unit}
-	regions := make([]int32, len(p.Regions))
-	for i, r := range p.Regions {
-		regions[i], b.seeds = int32(i), append(b.seeds, r.Seed...)
+	n, d := len(p.Regions), len(p.Unit)
+	b := treeBuilder{
+		tree:    tree{planes: make([]float64, 0, n*(d+1)), children: make([][2]int32, 0, n)},
+		regions: p.Regions, width: d + 1, seeds: make([]float64, 0, n*d), random: rand.New(rand.NewPCG(1, 2)),
 	}
-	b.build(1, regions)
+	members := make([]int32, n)
+	for i, r := range p.Regions {
+		members[i], b.seeds = int32(i), append(b.seeds, r.Seed...)
+	}
+	b.root = b.build(members)
 	return b.tree
 }
 
-func (b *treeBuilder) at(region int32, axis int) float64 {
-	return b.seeds[int(region)*len(b.unit)+axis]
+func (b *treeBuilder) height(plane []float64, region int32) float64 {
+	return Evaluate(plane, b.seeds[int(region)*(b.width-1):][:b.width-1])
 }
 
-func (b *treeBuilder) build(node int, regions []int32) {
-	if node >= len(b.splits) {
-		b.leaves[node-len(b.splits)] = regions[0]
-		return
+func (b *treeBuilder) build(members []int32) int32 {
+	if len(members) == 1 {
+		return ^members[0]
 	}
-	axis, widest := 0, 0.0
-	for j, unit := range b.unit {
-		low, high := math.Inf(1), math.Inf(-1)
-		for _, r := range regions {
-			low, high = min(low, b.at(r, j)), max(high, b.at(r, j))
-		}
-		if width := (high - low) / unit; width > widest {
-			axis, widest = j, width
+	node := len(b.children)
+	b.children, b.planes = append(b.children, [2]int32{}), append(b.planes, b.choose(members)...)
+	plane, low := b.planes[node*b.width:], 0
+	for i, r := range members {
+		if b.height(plane, r) <= 0 {
+			members[i], members[low], low = members[low], r, low+1
 		}
 	}
-	half := len(regions) / 2
-	b.selectNth(regions, half, axis)
-	below := math.Inf(-1)
-	for _, r := range regions[:half] {
-		below = max(below, b.at(r, axis))
+	if 4*min(low, len(members)-low) < len(members) {
+		// No facet was near the middle, so this one is moved there.
+		slices.SortFunc(members, func(r, s int32) int { return cmp.Compare(b.height(plane, r), b.height(plane, s)) })
+		low = len(members) / 2
+		plane[b.width-1] -= b.height(plane, members[low-1])/2 + b.height(plane, members[low])/2
 	}
-	b.splits[node] = split{below/2 + b.at(regions[half], axis)/2, axis}
-	b.build(2*node, regions[:half])
-	b.build(2*node+1, regions[half:])
+	b.children[node] = [2]int32{b.build(members[:low]), b.build(members[low:])}
+	return int32(node)
 }
 
-// selectNth reorders regions so that the nth is in its sorted place along an axis.
-func (b *treeBuilder) selectNth(regions []int32, n, axis int) {
-	for low, high := 0, len(regions)-1; low < high; {
-		pivot, i, j := b.at(regions[n], axis), low, high
-		for i <= j {
-			for b.at(regions[i], axis) < pivot {
-				i++
-			}
-			for b.at(regions[j], axis) > pivot {
-				j--
-			}
-			if i <= j {
-				regions[i], regions[j] = regions[j], regions[i]
-				i, j = i+1, j-1
+// choose returns, of some facets of the members, the one that splits a sample of them
+// most evenly.
+func (b *treeBuilder) choose(members []int32) []float64 {
+	const candidates, sample = 8, 32
+	best, least := make([]float64, b.width), math.MaxInt
+	stride := 1 + len(members)/sample
+	for range candidates {
+		facets := b.regions[members[b.random.IntN(len(members))]].Facets
+		if len(facets) == 0 {
+			continue
+		}
+		plane, balance := facets[b.random.IntN(len(facets)/b.width)*b.width:][:b.width], 0
+		for i := 0; i < len(members); i += stride {
+			if balance--; b.height(plane, members[i]) > 0 {
+				balance += 2
 			}
 		}
-		if j < n {
-			low = i
+		if balance = max(balance, -balance); balance < least {
+			best, least = plane, balance
 		}
-		if n < i {
-			high = j
+		if least <= 1 {
+			break
 		}
 	}
+	return best
 }

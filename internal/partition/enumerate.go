@@ -247,14 +247,15 @@ func (s *search) facetBased() error {
 		facet int32
 	}
 	open := map[key]side{}
-	var batch []*node
-	for next := 0; next < len(s.nodes); {
+	var waiting, batch []*node
+	for {
 		for s.finished < len(s.nodes) {
 			first := s.finished
 			fresh, err := s.describe(s.batchSize(1024), nil)
 			if err != nil {
 				return err
 			}
+			waiting = append(waiting, fresh...)
 			for i, n := range fresh {
 				for f := range n.facets {
 					k := n.facets[f].name
@@ -267,17 +268,20 @@ func (s *search) facetBased() error {
 				}
 			}
 		}
-		for batch = batch[:0]; next < len(s.nodes) && len(batch) < s.batchSize(1+(len(s.nodes)-next)/16); next++ {
-			if n := s.nodes[next]; slices.Contains(n.Neighbors, Unexplored) {
-				batch = append(batch, n)
-			}
+		waiting = slices.DeleteFunc(waiting, func(n *node) bool { return !slices.Contains(n.Neighbors, Unexplored) })
+		if len(waiting) == 0 {
+			return nil
+		}
+		// Regions that are far apart in the list seldom lead to the same new one.
+		batch = batch[:0]
+		for i, stride := 0, max(32, len(waiting)/s.batchSize(1024)); i < len(waiting); i += stride {
+			batch = append(batch, waiting[i])
 		}
 		if err := s.each(batch, s.crossOpen); err != nil {
 			return err
 		}
 		s.admit(batch)
 	}
-	return nil
 }
 
 // batchSize shortens a batch in integer arithmetic, to keep progress reports coming.

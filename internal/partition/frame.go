@@ -26,14 +26,18 @@ type frame struct {
 	*Program
 	n, d                 int // the lengths of y and θ
 	center, unit, factor []float64
-	bound                []float64 // the slacks at center
-	offset               float64   // the size of center, in units
+	bound                []float64                  // the slacks at center
+	offset               float64                    // the size of center, in units
+	toRationals          func([]float64) []*big.Rat // how exact models read the program
 	exactRows            [][]*big.Rat
 }
 
 // newFrame settles whether p is infeasible or unbounded, and otherwise frames it.
 func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*frame, error) {
-	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C)}
+	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), toRationals: exact.Intended}
+	if s.Exact {
+		f.toRationals = exact.Rats
+	}
 	options := &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
 	joint := &lp.Problem{C: make([]float64, f.n+f.d), A: p.Rows, RowUpper: p.B}
 	r, err := lp.Solve(ctx, joint, options)
@@ -139,10 +143,10 @@ func (f *frame) model(a arithmetic, margin []float64) *simplex.Model {
 func (f *frame) exactModel(m *simplex.Model) *exact.Model {
 	rows, cols := f.Rows.Dims()
 	if f.exactRows == nil && f.ExactRows != nil {
-		f.exactRows = f.ExactRows()
+		f.exactRows = f.ExactRows(f.toRationals)
 	}
 	for i := len(f.exactRows); i < rows; i++ {
-		f.exactRows = append(f.exactRows, exact.Rats(f.Rows.Row(i)))
+		f.exactRows = append(f.exactRows, f.toRationals(f.Rows.Row(i)))
 	}
 	e := exact.NewModel(exact.Rats(m.Lower[:m.Cols]), exact.Rats(m.Upper[:m.Cols]))
 	center, unit := exact.Rats(f.center), exact.Rats(f.unit)
@@ -156,9 +160,10 @@ func (f *frame) exactModel(m *simplex.Model) *exact.Model {
 		}
 		return row
 	}
-	e.AddRow(scaled(0, exact.Rats(f.C), f.factor[0]), nil, nil)
-	for i, a := range f.exactRows {
-		lower := exact.Rat(-f.B[i])
+	e.AddRow(scaled(0, f.toRationals(f.C), f.factor[0]), nil, nil)
+	for i, lower := range f.toRationals(f.B) {
+		a := f.exactRows[i]
+		lower.Neg(lower)
 		for j, x := range a {
 			lower.Add(lower, new(big.Rat).Mul(x, center[j]))
 		}

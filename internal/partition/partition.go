@@ -25,8 +25,9 @@ import (
 type Program struct {
 	C, B []float64
 	Rows input.Matrix
-	// ExactRows, if not nil, returns the numbers of which Rows is a rounding.
-	ExactRows func() [][]*big.Rat
+	// ExactRows, if not nil, computes Rows without rounding from the data that it
+	// came from, as read gives that.
+	ExactRows func(read func([]float64) []*big.Rat) [][]*big.Rat
 }
 
 // Method is an enumeration. It has the values of mplp.Method.
@@ -108,7 +109,7 @@ const errBorderline = inconsistent("the problem has no optimum when taken litera
 // arithmetic says how signs are decided.
 type arithmetic struct {
 	// zero is the relative size below which a float counts as zero. If it is 0,
-	// the data is taken literally, in integers.
+	// signs are exact.
 	zero float64
 	// filtered puts exact.FilteredModel in front of the integers.
 	filtered bool

@@ -42,7 +42,7 @@ func (s *search) stitchNode(i int32) error {
 			return errMismatch
 		}
 		// Only the less accurate side is written, so workers don't collide.
-		if mine, theirs := n.facets[f].accuracy, other.facets[back].accuracy; theirs > mine || theirs == mine && j < i {
+		if mine, theirs := n.facets[f].accuracy, other.facets[back].accuracy; theirs > mine || theirs == mine && slices.Compare(other.Basis, n.Basis) < 0 {
 			function := s.function(n, f)
 			for k, a := range s.function(other, back) {
 				function[k] = 0 - a

@@ -53,7 +53,9 @@ func (b *Balancer) Balance(columns [][]float64) []float64 {
 			}
 		}
 	}
-	for range 100 {
+	// Large matrices get fewer passes, to keep the time to some tens of milliseconds.
+	passes := min(100, 4+1<<22/(1+rows*len(columns)))
+	for range passes {
 		if b.geometricPass(columns) < 0.02 {
 			break
 		}
@@ -61,7 +63,7 @@ func (b *Balancer) Balance(columns [][]float64) []float64 {
 	for j, exponent := range b.column {
 		b.column[j] = math.Exp2(min(max(exponent, -maxExponent), maxExponent))
 	}
-	for range 16 {
+	for range min(passes, 16) {
 		b.arithmeticPass(columns)
 	}
 	unit := b.column[len(columns)-1]

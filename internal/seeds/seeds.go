@@ -3,6 +3,7 @@
 package seeds
 
 import (
+	"math"
 	"math/rand/v2"
 	"os"
 	"strconv"
@@ -18,4 +19,20 @@ func Run(t *testing.T, n int, test func(*testing.T, *rand.Rand)) {
 	for seed := range n {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) { test(t, rand.New(rand.NewPCG(uint64(seed), 0x4ed7a))) })
 	}
+}
+
+// Disguise returns, for n coordinates, either nothing, or units that spread over the
+// given number of decades, or a shift of about a million.
+func Disguise(rng *rand.Rand, n int, decades float64) (unit, shift []float64) {
+	unit, shift = make([]float64, n), make([]float64, n)
+	kind := rng.IntN(3)
+	for j := range n {
+		switch unit[j] = 1; kind {
+		case 1:
+			unit[j] = math.Pow(10, decades*(rng.Float64()-0.5))
+		case 2:
+			shift[j] = 1e6 * rng.NormFloat64()
+		}
+	}
+	return unit, shift
 }

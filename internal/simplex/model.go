@@ -14,6 +14,7 @@
 package simplex
 
 import (
+	"context"
 	"math"
 
 	"github.com/hedra-go/hedra/internal/exact"
@@ -86,16 +87,19 @@ func (m *Model) DeleteRow(i int) {
 }
 
 // Rationals returns the floats of m, taken literally, as an exact model.
-func (m *Model) Rationals() *exact.Model {
+func (m *Model) Rationals(ctx context.Context) (*exact.Model, error) {
 	e := exact.NewModel(exact.Rats(m.Lower[:m.Cols]), exact.Rats(m.Upper[:m.Cols]))
 	row := make([]float64, m.Cols)
 	for i := range m.Rows {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		for j := range row {
 			row[j] = m.At(i, j)
 		}
 		e.AddRow(exact.Rats(row), exact.Rat(m.Lower[m.Cols+i]), exact.Rat(m.Upper[m.Cols+i]))
 	}
-	return e
+	return e, nil
 }
 
 // bound returns variable k's bound on the given side, or 0 for Between.

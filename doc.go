@@ -1,0 +1,24 @@
+// Package hedra is the map of a library for polyhedral computation and exact optimal
+// control. It has no code of its own.
+//
+//   - [github.com/hedra-go/hedra/mplp] turns a model predictive controller into a
+//     lookup law, and solves parametric linear programs.
+//   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share.
+//   - [github.com/hedra-go/hedra/lp] solves linear programs.
+//
+// # Conventions
+//
+// A nil error means that the answer is right and complete.
+//
+// A problem is a plain struct, and a solver is Verb(ctx, problem, options). Nil options
+// mean the defaults. Matrices come in as gonum's mat.Matrix and vectors as []float64,
+// indexed from 0. Inputs are never modified, and what outlives a call keeps its own copy.
+//
+// No input panics. A wrong shape, a NaN or a nil gives ErrInvalid, with the field and
+// index in the message. Infeasible and unbounded are errors too, and the result beside
+// them holds the proof. An error value is the same in every package that exports it;
+// test for it with errors.Is.
+//
+// Long work stops when ctx ends. Output that can grow exponentially has a cap, which
+// gives ErrLimit. The same input gives the same output for any number of workers.
+package hedra
