@@ -16,6 +16,7 @@ package simplex
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
@@ -63,7 +64,7 @@ func (m *Model) Free(k int) { m.Lower[k], m.Upper[k] = math.Inf(-1), math.Inf(1)
 func (m *Model) AppendRow() {
 	if m.Rows == m.Stride {
 		stride := 2 * m.Stride
-		m.A = append(m.A, make([]float64, m.Cols*m.Stride)...)
+		m.A = slices.Grow(m.A, m.Cols*m.Stride)[:m.Cols*stride]
 		for j := m.Cols - 1; j >= 0; j-- {
 			copy(m.A[j*stride:], m.Column(j))
 			clear(m.A[j*stride+m.Rows : (j+1)*stride])
