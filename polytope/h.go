@@ -3,11 +3,11 @@ package polytope
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 )
@@ -16,6 +16,9 @@ import (
 // as they were given: see [H.Reduce]. The zero H is not a set.
 type H struct {
 	system hrep.System
+	// exact, if not nil, has each row's coefficients and right-hand side, of which system
+	// is the rounding. It is not nil for an exact set with no rows.
+	exact []exact.Vector
 }
 
 // NewH returns the set of x with ax ≤ b. For the whole space, use [Box].
@@ -24,7 +27,7 @@ func NewH(a mat.Matrix, b []float64) (*H, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &H{s}, nil
+	return &H{system: s}, nil
 }
 
 // Box returns the set of x with lower ≤ x ≤ upper. Bounds may be infinite, and one
@@ -56,9 +59,20 @@ func Box(lower, upper []float64) (*H, error) {
 	return p, nil
 }
 
+// Empty returns the empty set of the given dimension, with the one row 0 ≤ -1.
+func Empty(dim int) (*H, error) {
+	if dim < 1 {
+		return nil, errs.Invalid("dim is %d, want at least 1", dim)
+	}
+	if err := input.Size("the set", 1, float64(dim)); err != nil {
+		return nil, err
+	}
+	return emptySet(dim, false), nil
+}
+
 // WithEqualities returns the part of p where ax = b.
 func (p *H) WithEqualities(a mat.Matrix, b []float64) (*H, error) {
-	if err := p.check("the set"); err != nil {
+	if err := checkSets(p); err != nil {
 		return nil, err
 	}
 	rows := input.Any
@@ -69,35 +83,33 @@ func (p *H) WithEqualities(a mat.Matrix, b []float64) (*H, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Equalities = len(b)
-	return p.Intersect(&H{s})
+	if s.Equalities = len(b); len(b) == 0 {
+		return p, nil
+	}
+	return p.Intersect(&H{system: s})
 }
 
 // Intersect returns the points that p shares with all the others. Its rows are
-// theirs, in order.
+// theirs, in order. It is exact if they all are.
 func (p *H) Intersect(others ...*H) (*H, error) {
-	if err := p.check("the set"); err != nil {
+	sets := []Set{p}
+	for _, q := range others {
+		sets = append(sets, q)
+	}
+	if err := checkSets(sets...); err != nil {
 		return nil, err
 	}
-	for i, q := range others {
-		name := "others[" + strconv.Itoa(i) + "]"
-		if err := q.check(name); err != nil {
-			return nil, err
-		}
-		if q.Dim() != p.Dim() {
-			return nil, errs.Invalid("%s has dimension %d, want %d", name, q.Dim(), p.Dim())
-		}
-	}
-	all, r := append([]*H{p}, others...), wholeSpace(p.Dim())
+	all := append([]*H{p}, others...)
+	r := blankH(p.Dim(), allExact(sets...))
 	for _, q := range all {
 		for i := range q.NumEqualities() {
-			r.appendRow(q.row(i))
+			r.appendFrom(q, i)
 		}
 	}
 	r.system.Equalities = len(r.system.B)
 	for _, q := range all {
 		for i := q.NumEqualities(); i < len(q.system.B); i++ {
-			r.appendRow(q.row(i))
+			r.appendFrom(q, i)
 		}
 	}
 	return r, nil
@@ -136,12 +148,21 @@ func readRows(a mat.Matrix, b []float64, rows, cols int) (hrep.System, error) {
 	return hrep.System{A: m, B: slices.Clone(b)}, input.Vector("b", b, m.Rows)
 }
 
-func wholeSpace(n int) *H { return &H{hrep.System{A: input.Matrix{Cols: n}}} }
+func wholeSpace(n int) *H { return &H{system: hrep.System{A: input.Matrix{Cols: n}}} }
+
+// blankH returns the whole space, to which exact rows may be added if isExact is set.
+func blankH(n int, isExact bool) *H {
+	p := wholeSpace(n)
+	if isExact {
+		p.exact = []exact.Vector{}
+	}
+	return p
+}
 
 // emptySet returns the set with the one row 0 ≤ -1.
-func emptySet(n int) *H {
-	p := wholeSpace(n)
-	p.appendRow(make([]float64, n), -1)
+func emptySet(n int, isExact bool) *H {
+	p := blankH(n, isExact)
+	p.appendEntries(append(constants(n, 0), constant(-1)))
 	return p
 }
 
@@ -161,9 +182,25 @@ func (p *H) appendRow(a []float64, b float64) {
 	s.A.Rows, s.A.Data, s.B = s.A.Rows+1, append(s.A.Data, a...), append(s.B, b)
 }
 
-func (p *H) check(name string) error {
-	if p.Dim() == 0 {
-		return errs.Invalid("%s is nil or the zero H", name)
+// appendFrom is appendRow for row i of q, which must be exact if p is.
+func (p *H) appendFrom(q *H, i int) {
+	if p.appendRow(q.row(i)); p.exact != nil {
+		p.exact = append(p.exact, q.exact[i])
 	}
-	return nil
+}
+
+// appendExact is appendRow for an exact set.
+func (p *H) appendExact(row exact.Vector) {
+	s := &p.system
+	s.A.Rows, s.A.Data, p.exact = s.A.Rows+1, row.AppendFloats(s.A.Data), append(p.exact, row)
+	last := len(s.A.Data) - 1
+	s.A.Data, s.B = s.A.Data[:last], append(s.B, s.A.Data[last])
+}
+
+// finite returns p, unless its numbers have overflowed.
+func (p *H) finite() (*H, error) {
+	if !input.AllFinite(p.system.A.Data) || !input.AllFinite(p.system.B) {
+		return nil, errOverflow
+	}
+	return p, nil
 }

@@ -36,11 +36,7 @@ func box(t testing.TB, lower, upper []float64) *polytope.H {
 
 func fromTrap(t *testing.T, trap corpus.Trap) *polytope.H {
 	t.Helper()
-	p, err := polytope.NewH(trap.Input.A.Matrix(), trap.Input.B)
-	require.NoError(t, err)
-	p, err = p.WithEqualities(trap.Input.Aeq.Matrix(), trap.Input.Beq)
-	require.NoError(t, err)
-	return p
+	return fromShape(t, trap.Input.Shape).(*polytope.H)
 }
 
 func TestSetsKeepTheirOwnCopies(t *testing.T) {
@@ -171,8 +167,8 @@ func TestInvalidInput(t *testing.T) {
 		"lower has length":    errorOf(polytope.Box([]float64{0}, []float64{0, 0})),
 		"upper[0]":            errorOf(polytope.Box(nil, []float64{nan})),
 		"a has 1 columns":     errorOf(square.WithEqualities(mat.NewDense(1, 1, nil), []float64{0})),
-		"others[1] is nil":    errorOf(square.Intersect(square, nil)),
-		"others[0] has dim":   errorOf(square.Intersect(box(t, nil, []float64{0}))),
+		"set 2 is nil":        errorOf(square.Intersect(square, nil)),
+		"set 1 has dim":       errorOf(square.Intersect(box(t, nil, []float64{0}))),
 		"x[1]":                errorOf(square.Contains([]float64{0, nan}, nil)),
 		"direction has":       support,
 		"Options.Tolerance":   errorOf(square.IsEmpty(ctx, &polytope.Options{Tolerance: -1})),

@@ -2,7 +2,11 @@ package polytope
 
 import (
 	"context"
+	"errors"
+	"runtime"
+	"strconv"
 
+	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
@@ -23,6 +27,29 @@ var (
 	ErrNumerical = errs.ErrNumerical
 )
 
+// Method selects how a set is converted between the H-form and the V-form. All give the
+// same rows in the same order.
+type Method int
+
+// The methods.
+const (
+	// Auto starts with Incremental for many rows in up to six dimensions, and otherwise with
+	// DoubleDescription. It changes to DoubleDescription if the set proves degenerate, and
+	// to Pivoting if it proves large and nearly simple. On a hard set it runs PrimalDual alongside.
+	Auto Method = iota
+	// DoubleDescription adds one row at a time. It is the best for degenerate sets, but its
+	// intermediate results can be much larger than its input and output together.
+	DoubleDescription
+	// Pivoting walks along edges with a lexicographic rule. Its time and memory are linear
+	// in the number of bases, which is the output's size if the set is simple.
+	Pivoting
+	// Incremental grows a triangulated hull. It is the best for many points in few dimensions.
+	Incremental
+	// PrimalDual finds one result after another by LPs, and converts them back until the input comes
+	// out. It is the best for a degenerate input with a much smaller output.
+	PrimalDual
+)
+
 // Options adjusts an operation. Nil and the zero value mean the defaults.
 type Options struct {
 	// Tolerance is the relative error that the data is taken to have, at most
@@ -30,31 +57,97 @@ type Options struct {
 	// set is redundant, and a set thinner than this share is flat.
 	Tolerance float64
 
+	// Exact takes float data literally, as if the set had been built from big.Rat.
+	// Conversions then return exact sets.
+	Exact bool
+
+	// Method is the algorithm that converts between the two forms.
+	Method Method
+
+	// Workers is the number of goroutines. The default is GOMAXPROCS. It has no effect
+	// on the result.
+	Workers int
+
+	// MaxOutput caps how many vertices, facets, faces, simplices or rows an operation
+	// holds at a time, with ErrLimit. The default is as many as fit in about 500 MB.
+	MaxOutput int
+
 	// Progress, if not nil, is called now and then during a long operation.
 	Progress func(Progress)
 }
 
 // Progress says how far an operation has come.
 type Progress struct {
-	// Done of the Total rows have been dealt with.
+	// Done of the Total rows, or bases known so far, have been dealt with.
 	Done, Total int
 }
 
-func (o *Options) tolerance() (float64, error) {
-	if o == nil {
-		return input.Tolerance(0)
-	}
-	return input.Tolerance(o.Tolerance)
+var errOverflow = errs.Numerical("the result overflows float64")
+
+// task is the checked arguments of an operation, with the defaults filled in.
+type task struct {
+	ctx context.Context
+	Options
 }
 
-func (o *Options) job(ctx context.Context) (hrep.Job, error) {
-	tolerance, err := o.tolerance()
-	if err != nil {
-		return hrep.Job{}, err
+func newTask(ctx context.Context, o *Options, sets ...Set) (t task, err error) {
+	if t.ctx = ctx; o != nil {
+		t.Options = *o
 	}
-	job := hrep.Job{Context: ctx, Tolerance: tolerance}
-	if o != nil && o.Progress != nil {
-		job.Progress = func(done, total int) { o.Progress(Progress{Done: done, Total: total}) }
+	if err := checkSets(sets...); err != nil {
+		return t, err
 	}
-	return job, input.Context(ctx)
+	if t.Method < Auto || t.Method > PrimalDual {
+		return t, errs.Invalid("Options.Method is %d", t.Method)
+	}
+	if t.Tolerance, err = input.Tolerance(t.Tolerance); err != nil {
+		return t, err
+	}
+	if err := errors.Join(input.Count("Options.Workers", t.Workers), input.Count("Options.MaxOutput", t.MaxOutput)); err != nil {
+		return t, err
+	}
+	if t.Workers == 0 {
+		t.Workers = runtime.GOMAXPROCS(0)
+	}
+	if t.Workers = min(t.Workers, 1024); t.MaxOutput == 0 {
+		t.MaxOutput = max(500<<20/(200+80*sets[0].Dim()), 1)
+	}
+	return t, input.Context(ctx)
 }
+
+// checkSets checks that the sets exist and have one dimension.
+func checkSets(sets ...Set) error {
+	for i, s := range sets {
+		name := "the set"
+		if len(sets) > 1 {
+			name = "set " + strconv.Itoa(i)
+		}
+		if s == nil || s.Dim() < 1 {
+			return errs.Invalid("%s is nil or the zero H or V", name)
+		}
+		if s.Dim() != sets[0].Dim() {
+			return errs.Invalid("%s has dimension %d, want %d", name, s.Dim(), sets[0].Dim())
+		}
+	}
+	return nil
+}
+
+func (t task) report(done, total int) {
+	if t.Progress != nil {
+		t.Progress(Progress{Done: done, Total: total})
+	}
+}
+
+func (t task) job() hrep.Job {
+	return hrep.Job{Context: t.ctx, Tolerance: t.Tolerance, Progress: t.report}
+}
+
+func (t task) settings() cone.Settings {
+	return cone.Settings{Context: t.ctx, Method: cone.Method(t.Method), Workers: t.Workers, Limit: t.MaxOutput, Progress: t.report}
+}
+
+// exactFor reports whether decisions about the sets are to be exact.
+func (t task) exactFor(sets ...Set) bool { return t.Exact || allExact(sets...) }
+
+func (t task) toH(s Set) (*H, error) { return s.ToH(t.ctx, &t.Options) }
+func (t task) toV(s Set) (*V, error) { return s.ToV(t.ctx, &t.Options) }

@@ -3,9 +3,11 @@ package polytope
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -15,16 +17,17 @@ import (
 // size of p. A row may be broken by the tolerance's share of its terms, or of the
 // greatest distance from x to a row's plane, whichever is less.
 func (p *H) Contains(x []float64, o *Options) (bool, error) {
-	if err := p.check("the set"); err != nil {
-		return false, err
-	}
-	tolerance, err := o.tolerance()
+	t, err := newPointTask(context.Background(), o, p, "x", x)
 	if err != nil {
 		return false, err
 	}
-	if err := input.Vector("x", x, p.Dim()); err != nil {
-		return false, err
+	if t.Exact {
+		return t.subset(singleton(x), p)
 	}
+	return p.contains(x, t.Tolerance), nil
+}
+
+func (p *H) contains(x []float64, tolerance float64) bool {
 	// extent is the greatest distance to a plane, and needed the least at which
 	// the violations don't count. Both are in the maximum norm.
 	var extent, needed float64
@@ -42,11 +45,11 @@ func (p *H) Contains(x []float64, o *Options) (bool, error) {
 			continue
 		}
 		if !(excess <= tolerance*size) {
-			return false, nil
+			return false
 		}
 		needed = max(needed, excess/norm/tolerance)
 	}
-	return needed <= extent, nil
+	return needed <= extent
 }
 
 // IsEmpty reports whether p has no point.
@@ -59,14 +62,14 @@ func (p *H) IsEmpty(ctx context.Context, o *Options) (bool, error) {
 // it. If there is no such point it returns nil, with -Inf for an empty set and
 // +Inf for one that is unbounded in that direction.
 func (p *H) Support(ctx context.Context, direction []float64, o *Options) (value float64, x []float64, err error) {
-	job, err := p.job(ctx, o)
+	t, err := newPointTask(ctx, o, p, "direction", direction)
 	if err != nil {
 		return 0, nil, err
 	}
-	if err := input.Vector("direction", direction, p.Dim()); err != nil {
-		return 0, nil, err
+	if t.exactFor(p) {
+		return t.job().ExactSupport(p.system, p.vectors(), direction)
 	}
-	return job.Support(p.system, direction)
+	return t.job().Support(p.system, direction)
 }
 
 // Ball is a Euclidean ball.
@@ -76,12 +79,16 @@ type Ball struct {
 }
 
 // Chebyshev returns a largest ball in p. A flat set gives radius 0 and a centre in
-// its relative interior.
+// its relative interior. It works in floats, on exact sets too.
 //
 // The error is ErrInfeasible if p is empty. It is ErrUnbounded if balls of every
 // size fit, and the ball then has an interior point and an infinite radius.
 func (p *H) Chebyshev(ctx context.Context, o *Options) (Ball, error) {
-	body, hull, err := p.hull(ctx, o)
+	t, err := newTask(ctx, o, p)
+	if err != nil {
+		return Ball{}, err
+	}
+	body, hull, err := t.hull(p)
 	if err != nil {
 		return Ball{}, err
 	}
@@ -92,24 +99,69 @@ func (p *H) Chebyshev(ctx context.Context, o *Options) (Ball, error) {
 	return Ball{Center: center, Radius: radius}, err
 }
 
-// job checks the arguments that all operations on p share.
-func (p *H) job(ctx context.Context, o *Options) (hrep.Job, error) {
-	if err := p.check("the set"); err != nil {
-		return hrep.Job{}, err
+// newPointTask is newTask for an operation on a set and a vector.
+func newPointTask(ctx context.Context, o *Options, s Set, name string, x []float64) (task, error) {
+	t, err := newTask(ctx, o, s)
+	if err != nil {
+		return t, err
 	}
-	return o.job(ctx)
+	return t, input.Vector(name, x, s.Dim())
 }
 
-// hull measures p and finds its affine hull. The body is nil if p is empty.
-func (p *H) hull(ctx context.Context, o *Options) (*hrep.Body, *hrep.Hull, error) {
-	job, err := p.job(ctx, o)
-	if err != nil {
-		return nil, nil, err
-	}
-	body, err := job.NewBody(p.system)
+// hull measures p in floats and finds its affine hull. The body is nil if p is empty.
+func (t task) hull(p *H) (*hrep.Body, *hrep.Hull, error) {
+	body, err := t.job().NewBody(p.system)
 	if body == nil {
 		return nil, nil, err
 	}
 	hull, err := body.Hull()
 	return body, hull, err
+}
+
+// Contains reports whether x is in v, or within the tolerance's share of v's extent from it.
+// It solves one nonnegative least-squares problem.
+func (v *V) Contains(x []float64, o *Options) (bool, error) {
+	t, err := newPointTask(context.Background(), o, v, "x", x)
+	if err != nil {
+		return false, err
+	}
+	return t.subset(singleton(x), v)
+}
+
+// IsEmpty reports whether v has no point.
+func (v *V) IsEmpty(ctx context.Context, o *Options) (bool, error) {
+	_, err := newTask(ctx, o, v)
+	return err == nil && v.points == 0, err
+}
+
+// Support is as for [H.Support]. It takes time linear in the size of v.
+func (v *V) Support(ctx context.Context, direction []float64, o *Options) (value float64, x []float64, err error) {
+	t, err := newPointTask(ctx, o, v, "direction", direction)
+	if err != nil {
+		return 0, nil, err
+	}
+	value, x = t.support(v, direction)
+	return value, slices.Clone(x), nil
+}
+
+func (t task) support(v *V, direction []float64) (value float64, x []float64) {
+	value = math.Inf(-1)
+	for k := range v.rows.Rows {
+		rate, size := hrep.Dot(direction, v.rows.Row(k))
+		if k < v.points {
+			if rate > value {
+				value, x = rate, v.rows.Row(k)
+			}
+			continue
+		}
+		if math.Abs(rate) <= t.Tolerance*size {
+			if rate = 0; t.exactFor(v) {
+				rate = float64(exact.Dot(exact.NewVector(exact.Rats(direction)).Num, v.vector(k).Num).Sign())
+			}
+		}
+		if rate > 0 || rate < 0 && k >= v.points+v.rays {
+			return math.Inf(1), nil
+		}
+	}
+	return value, x
 }

@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/corpus"
 	"github.com/hedra-go/hedra/internal/seeds"
 	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/polytope"
@@ -104,6 +103,11 @@ func TestReduceMatchesExactArithmetic(t *testing.T) {
 		require.Equal(t, equalities, hull.NumEqualities())
 		require.Zero(t, hull.NumInequalities())
 		requireRows(t, rows, facets, got)
+
+		kept, err := fromRows(t, rows...).Irredundant(t.Context(), &polytope.Options{Exact: true})
+		require.NoError(t, err)
+		require.Equal(t, facets, kept.Inequalities)
+		require.Len(t, kept.Hidden, equalities)
 	})
 }
 
@@ -154,23 +158,6 @@ func TestReduceCloseCalls(t *testing.T) {
 			requireRows(t, c.rows, c.facets, got)
 		})
 	}
-}
-
-func TestReduceTraps(t *testing.T) {
-	corpus.Traps(t, "reduce", func(t *testing.T, trap corpus.Trap) {
-		got, err := fromTrap(t, trap).Reduce(t.Context(), nil)
-		require.NoError(t, err)
-		if trap.Want.Empty {
-			requireEmpty(t, got)
-			return
-		}
-		require.Equal(t, trap.Want.Facets, got.NumInequalities())
-		require.Equal(t, trap.Want.Equalities, got.NumEqualities())
-		_, b := got.Inequalities()
-		for k, i := range trap.Want.KeptRows {
-			require.Equal(t, trap.Input.B[i], b[k])
-		}
-	})
 }
 
 // mostlyRedundant returns m rows in 6-D: 200 tangent to the unit sphere, and the

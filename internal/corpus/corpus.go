@@ -36,22 +36,36 @@ func (r Rows) Matrix() mat.Matrix {
 	return mat.NewDense(len(r), len(r[0]), slices.Concat(r...))
 }
 
-// Trap is a small input of a kind that has broken other libraries.
+// Shape is a set in either form.
+type Shape struct {
+	A, Aeq                Rows
+	B, Beq                []float64
+	Vertices, Rays, Lines Rows
+}
+
+// Trap is a small input of a kind that has broken other libraries. Pointers are nil where
+// it asks nothing.
 type Trap struct {
 	ID    string
 	Input struct {
-		A, Aeq    Rows
-		B, Beq, C []float64
+		Shape
+		C    []float64
+		P, Q Shape
 	}
 	Want struct {
-		Status        string
-		Value, Radius float64
-		Center        []float64
-		Empty         bool
-		Dim           int
-		Facets        int   `json:"n_facets"`
-		Equalities    int   `json:"n_equalities"`
-		KeptRows      []int `json:"kept_rows"`
+		Shape
+		Status                 string
+		Value, Radius, Tol     float64
+		Center                 []float64
+		Empty, Bounded, Subset bool
+		Dim                    *int
+		Volume                 *float64
+		Facets                 *int  `json:"n_facets"`
+		Equalities             *int  `json:"n_equalities"`
+		NumVertices            *int  `json:"n_vertices"`
+		NumRays                *int  `json:"n_rays"`
+		NumLines               *int  `json:"n_lines"`
+		KeptRows               []int `json:"kept_rows"`
 	}
 }
 

@@ -51,8 +51,14 @@ func (m *Model) Filtered() *FilteredModel {
 		f.bounds = append(f.bounds, limits{lower: unscaled(m.lower[k], k), upper: unscaled(m.upper[k], k)})
 	}
 	for i, row := range m.rows {
+		scale := m.scale[m.cols+i]
+		unit := fraction(scale.Denom(), scale.Num())
 		for j := range row {
-			f.rows = append(f.rows, *unscaled(new(big.Rat).SetInt(&row[j]), m.cols+i))
+			if row[j].BitLen() < 512 && unit.certain() {
+				f.rows = append(f.rows, fromInt(&row[j]).times(unit))
+			} else {
+				f.rows = append(f.rows, *unscaled(new(big.Rat).SetInt(&row[j]), m.cols+i))
+			}
 		}
 		f.rows = append(f.rows, number{})
 	}

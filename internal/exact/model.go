@@ -3,6 +3,7 @@ package exact
 import (
 	"math"
 	"math/big"
+	"slices"
 )
 
 // Model is a system of linear forms with bounds. Variables 0 to Cols-1 are the
@@ -25,22 +26,28 @@ func NewModel(lower, upper []*big.Rat) *Model {
 	return m
 }
 
-// AddRow appends the constraint lower ≤ a·x ≤ upper, as coprime integers.
-func (m *Model) AddRow(a []*big.Rat, lower, upper *big.Rat) {
-	multiple, divisor := commonDenominator(a), new(big.Int)
-	row := make([]big.Int, len(a))
-	for j, x := range a {
-		setMultiple(&row[j], x, multiple)
-		divisor.GCD(nil, nil, divisor, &row[j])
+// Clone returns a copy of m, to which rows may be added.
+func (m *Model) Clone() *Model {
+	return &Model{m.cols, slices.Clip(m.rows), slices.Clip(m.scale), slices.Clip(m.lower), slices.Clip(m.upper)}
+}
+
+// AddRow appends the constraint lower ≤ a·x ≤ upper.
+func (m *Model) AddRow(a []*big.Rat, lower, upper *big.Rat) { m.AddVector(NewVector(a), lower, upper) }
+
+// AddVector is AddRow for a Vector. The row is kept as coprime integers.
+func (m *Model) AddVector(a Vector, lower, upper *big.Rat) {
+	row, divisor := make([]big.Int, len(a.Num)), new(big.Int)
+	for j := 0; j < len(row) && divisor.BitLen() != 1; j++ {
+		divisor.GCD(nil, nil, divisor, &a.Num[j])
 	}
 	if divisor.Sign() == 0 {
 		divisor.SetInt64(1)
 	}
 	for j := range row {
-		row[j].Quo(&row[j], divisor)
+		row[j].Quo(&a.Num[j], divisor)
 	}
 	m.rows = append(m.rows, row)
-	m.addVariable(new(big.Rat).SetFrac(multiple, divisor), lower, upper)
+	m.addVariable(new(big.Rat).SetFrac(a.Den, divisor), lower, upper)
 }
 
 func (m *Model) addVariable(scale, lower, upper *big.Rat) {
@@ -106,6 +113,9 @@ func (a wide) clamped() float64 {
 func quotient(a, b *big.Int) float64 {
 	if a.Sign() == 0 {
 		return 0
+	}
+	if a.BitLen() <= 53 && b.BitLen() <= 53 {
+		return float64(a.Int64()) / float64(b.Int64())
 	}
 	var x, y, z big.Float
 	f, _ := z.SetPrec(53).Quo(x.SetInt(a), y.SetInt(b)).Float64()

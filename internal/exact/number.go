@@ -38,7 +38,12 @@ var primeInverse = func() uint64 {
 	return x
 }()
 
-var one = fromRat(big.NewRat(1, 1))
+var (
+	modulus = new(big.Int).SetUint64(prime)
+	// radixSquared is 2^128 modulo the prime, which takes a residue to Montgomery form.
+	radixSquared = new(big.Int).Exp(big.NewInt(2), big.NewInt(128), modulus).Uint64()
+	one          = fromInt(big.NewInt(1))
+)
 
 func mulMod(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)
@@ -55,20 +60,37 @@ func subMod(a, b uint64) uint64 {
 func chance(residue uint64) float64 { return float64(int64(residue*0x9e37_79b9_7f4a_7c15)) * 0x1p-63 }
 
 func fromRat(x *big.Rat) number {
+	if x.IsInt() {
+		return fromInt(x.Num())
+	}
+	return fraction(x.Num(), x.Denom())
+}
+
+// fraction returns a/b, where either alone may be beyond float64.
+func fraction(a, b *big.Int) number {
+	shift := max(a.BitLen(), b.BitLen()) - 512
+	if shift <= 0 {
+		return fromInt(a).times(fromInt(b).inverse())
+	}
+	// The leading bits give the approximation, and the whole numbers the residue.
+	shift = max(min(shift, a.BitLen()-128, b.BitLen()-128), 0)
+	top, bottom := fromInt(new(big.Int).Rsh(a, uint(shift))), fromInt(new(big.Int).Rsh(b, uint(shift)))
+	top.residue, bottom.residue = fromInt(a).residue, fromInt(b).residue
+	return top.times(bottom.inverse())
+}
+
+// fromInt returns x, whose approximation is NaN or infinite if x is beyond float64.
+func fromInt(x *big.Int) number {
 	if x.Sign() == 0 {
 		return number{}
 	}
-	modulus := new(big.Int).SetUint64(prime)
-	residue := new(big.Int).Lsh(x.Num(), 64)
-	if inverse := new(big.Int).ModInverse(x.Denom(), modulus); inverse != nil {
-		residue.Mod(residue.Mul(residue, inverse), modulus)
+	var rest big.Int
+	n := number{residue: mulMod(rest.Mod(x, modulus).Uint64(), radixSquared)}
+	if n.hi, _ = x.Float64(); x.BitLen() > 53 && !math.IsInf(n.hi, 0) {
+		big.NewFloat(n.hi).Int(&rest)
+		n.lo, _ = rest.Sub(x, &rest).Float64()
+		n.drift = n.hi * chance(n.residue)
 	}
-	value := new(big.Float).SetPrec(128).SetRat(x)
-	n := number{residue: residue.Uint64()}
-	if n.hi, _ = value.Float64(); !math.IsInf(n.hi, 0) {
-		n.lo, _ = value.Sub(value, big.NewFloat(n.hi)).Float64()
-	}
-	n.drift = n.hi * chance(n.residue)
 	return n
 }
 

@@ -20,6 +20,7 @@ type Body struct {
 	// system is the caller's, less the rounding noise in its coefficients, and
 	// with the rows that rounding had made inconsistent relaxed.
 	system System
+	blamed []int // the rows that were inconsistent
 	solver *lp.Solver
 	unit   []float64 // by coordinate: a length that balances the columns
 
@@ -33,9 +34,9 @@ type Body struct {
 
 // NewBody measures s with two LPs per coordinate. It returns nil if s is empty.
 func (j Job) NewBody(s System) (*Body, error) {
-	b := &Body{job: j, system: s}
-	b.dropNoise()
-	for range 2*s.A.Cols + 2 {
+	b := &Body{job: j}
+	b.system, b.unit = s.WithoutNoise()
+	for range 2*s.A.Cols + 16 {
 		var err error
 		if b.solver, err = j.solver(b.system); err != nil {
 			return nil, err
@@ -61,10 +62,9 @@ func (j Job) NewBody(s System) (*Body, error) {
 	return nil, errBorderline
 }
 
-// dropNoise zeroes the coefficients that, in balanced units, are a rounding error
-// beside the rest of their row.
-func (b *Body) dropNoise() {
-	s := &b.system
+// WithoutNoise returns a copy of s without the coefficients that, in balanced units, are
+// a rounding error beside the rest of their row, and those units.
+func (s System) WithoutNoise() (_ System, unit []float64) {
 	rows, cols := s.A.Dims()
 	columns := make([][]float64, cols, cols+1)
 	for j := range columns {
@@ -73,53 +73,55 @@ func (b *Body) dropNoise() {
 			columns[j][i] = s.A.At(i, j)
 		}
 	}
-	b.unit = new(scaling.Balancer).Balance(append(columns, s.B))[:cols]
+	unit = new(scaling.Balancer).Balance(append(columns, s.B))[:cols]
 	s.A.Data, s.B = slices.Clone(s.A.Data), slices.Clone(s.B)
 	for i := range rows {
 		row := s.A.Row(i)
-		_, size := Dot(row, b.unit)
+		_, size := Dot(row, unit)
 		given := floats.Norm(row, 1)
 		for j, a := range row {
 			// Balancing may have magnified the noise a little.
-			if a = math.Abs(a); a <= tol.Noise*given && a*b.unit[j] <= tol.Region*size {
+			if a = math.Abs(a); a <= tol.Noise*given && a*unit[j] <= tol.Region*size {
 				row[j] = 0
 			}
 		}
 	}
+	return s, unit
 }
 
-// relax widens the rows of a Farkas certificate just enough to void it. It reports
+// relax widens the inequalities just enough to void a Farkas certificate. It reports
 // false if the gap is clearly no rounding error.
 func (b *Body) relax(farkas []float64) bool {
 	s := &b.system
 	var gap, weight, furthest float64
+	share := make([]float64, len(farkas))
 	for i, y := range farkas {
-		_, size := Dot(s.A.Row(i), b.unit)
+		if _, share[i] = Dot(s.A.Row(i), b.unit); share[i] > 0 {
+			furthest = max(furthest, math.Abs(s.B[i])/share[i])
+		}
 		gap += y * s.B[i]
-		if i >= s.Equalities {
-			weight += math.Abs(y) * size
-		}
-		if size > 0 {
-			furthest = max(furthest, math.Abs(s.B[i])/size)
-		}
 	}
-	if !(gap <= b.job.Tolerance*furthest*weight) || weight == 0 {
+	for i := s.Equalities; i < len(farkas); i++ {
+		// Each row gives way as its own rounding suggests.
+		share[i] = math.Abs(s.B[i]) + share[i]*furthest/1024
+		weight += math.Abs(farkas[i]) * share[i]
+	}
+	if !(gap <= 1024*b.job.Tolerance*weight) || weight == 0 {
 		return false
 	}
 	for i := s.Equalities; i < len(farkas); i++ {
-		if farkas[i] != 0 {
-			_, size := Dot(s.A.Row(i), b.unit)
-			s.B[i] += 2*max(gap, 0)/weight*size + tol.Epsilon*math.Abs(s.B[i])
+		if s.B[i] += 2*max(gap, 0)/weight*share[i] + tol.Epsilon*math.Abs(s.B[i]); farkas[i] != 0 {
+			b.blamed = append(b.blamed, i)
 		}
 	}
 	return true
 }
 
-// relaxedTooFar reports whether some row has been moved by more than is
+// relaxedTooFar reports whether a blamed row has been moved by more than is
 // negligible at the size that the set turned out to have.
 func (b *Body) relaxedTooFar(given System) bool {
-	for i, bound := range given.B {
-		if b.system.B[i]-bound > 2*b.negligible(i, math.Abs(bound)) {
+	for _, i := range b.blamed {
+		if _, size := Dot(given.A.Row(i), b.reach); b.system.B[i]-given.B[i] > 2*b.negligible(i, size) {
 			return true
 		}
 	}
@@ -179,4 +181,14 @@ func (b *Body) flatness(i int) float64 {
 	_, extent := Dot(row, b.extent)
 	_, reach := Dot(row, b.reach)
 	return b.job.Tolerance*extent + tol.Rounding*reach
+}
+
+// boxSupport returns the greatest a·x over the bounding box.
+func (b *Body) boxSupport(a []float64) (most float64) {
+	for j, v := range a {
+		if v != 0 {
+			most += max(v*b.Lower[j], v*b.Upper[j])
+		}
+	}
+	return most
 }

@@ -30,7 +30,7 @@ func (b *Body) Facets(h *Hull) ([]int, error) {
 		return nil, err
 	}
 	for i, tight := range h.Tight {
-		if row := b.system.A.Row(i); !tight && !b.clearsBox(i) {
+		if row := b.system.A.Row(i); !tight && b.boxSupport(row) >= b.system.B[i]-1024*b.flatness(i) {
 			if c.slack[i] = b.system.B[i] - floats.Dot(row, h.Point); !(c.slack[i] > 0) {
 				return nil, errBorderline
 			}
@@ -46,17 +46,6 @@ func (b *Body) Facets(h *Hull) ([]int, error) {
 		}
 	}
 	return c.prune()
-}
-
-// clearsBox reports whether row i is strictly met on the whole bounding box.
-func (b *Body) clearsBox(i int) bool {
-	var most float64
-	for j, a := range b.system.A.Row(i) {
-		if a != 0 {
-			most += max(a*b.Lower[j], a*b.Upper[j])
-		}
-	}
-	return most < b.system.B[i]-1024*b.flatness(i)
 }
 
 // clarkson is the state of Facets. Points are relative to origin.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // Hull is the affine hull of a Body.
@@ -13,6 +15,8 @@ type Hull struct {
 	Tight []bool
 	// Rows lists, in ascending order, independent tight rows that span the others.
 	Rows []int
+	// Pinned says of each coordinate whether it is constant.
+	Pinned []bool
 	// Point is in the relative interior.
 	Point []float64
 }
@@ -27,8 +31,9 @@ func (b *Body) Hull() (*Hull, error) {
 		if i >= s.Equalities && b.leaves(i) {
 			continue
 		}
-		if i >= s.Equalities {
-			r, err := b.job.maximize(b.solver, floats.ScaleTo(inward, -1, s.A.Row(i)))
+		// The slack can't exceed its greatest value on the bounding box.
+		if floats.ScaleTo(inward, -1, s.A.Row(i)); i >= s.Equalities && s.B[i]+b.boxSupport(inward) > b.flatness(i) {
+			r, err := b.job.maximize(b.solver, inward)
 			if err != nil {
 				return nil, err
 			}
@@ -39,7 +44,8 @@ func (b *Body) Hull() (*Hull, error) {
 		}
 		h.Tight[i] = true
 	}
-	h.Rows, h.Point = b.independent(h.Tight), b.middle()
+	h.Rows, h.Pinned = b.independent(h.Tight)
+	h.Point = b.middle()
 	return h, nil
 }
 
@@ -63,13 +69,7 @@ func (b *Body) middle() []float64 {
 			x[j] += (p[j] - first[j]) / float64(len(b.points))
 		}
 	}
-	var length float64
-	for j, unit := range b.unit {
-		length = max(length, b.extent[j]/unit, b.reach[j]/unit/1024)
-	}
-	if length == 0 {
-		length = 1
-	}
+	length := b.length()
 	for _, ray := range b.rays {
 		var size float64
 		for j, unit := range b.unit {
@@ -81,9 +81,41 @@ func (b *Body) middle() []float64 {
 	return x
 }
 
+// length returns the body's size in balanced units, or a stand-in if it has none.
+func (b *Body) length() float64 {
+	var length float64
+	for j, unit := range b.unit {
+		length = max(length, b.extent[j]/unit, b.reach[j]/unit/1024)
+	}
+	if length == 0 {
+		return 1
+	}
+	return length
+}
+
+// Widths returns a positive length along each coordinate: the body's extent, or where it
+// has none, the extent of the others in balanced units.
+func (b *Body) Widths(h *Hull) []float64 {
+	widths := slices.Clone(b.extent)
+	for j, unit := range b.unit {
+		if open := math.IsInf(b.Upper[j]-b.Lower[j], 1); open || h.Pinned[j] || widths[j] <= tol.Rounding*b.reach[j] {
+			widths[j] = max(widths[j], unit*b.length())
+		}
+	}
+	return widths
+}
+
+// Extent returns the width of the bounding box, or where that is infinite, of some vertices.
+func (b *Body) Extent() []float64 { return b.extent }
+
+// System returns the rows of the body, cleared of rounding noise.
+func (b *Body) System() System { return b.system }
+
 // independent picks tight rows that span all of them, by Gram-Schmidt in balanced
-// units. It prefers early rows, unless a later one is far more independent.
-func (b *Body) independent(tight []bool) (picked []int) {
+// units. It prefers early rows, unless a later one is far more independent. It also
+// reports which axes they span.
+func (b *Body) independent(tight []bool) (picked []int, pinned []bool) {
+	spanned := make([]float64, len(b.unit)) // of each axis's squared length
 	var rows []int
 	var rests [][]float64
 	for i := range tight {
@@ -112,7 +144,13 @@ func (b *Body) independent(tight []bool) (picked []int) {
 			floats.AddScaled(rest, -floats.Dot(rest, axis), axis)
 		}
 		clear(rests[k])
+		for j, a := range axis {
+			spanned[j] += a * a
+		}
 	}
 	slices.Sort(picked)
-	return picked
+	for _, share := range spanned {
+		pinned = append(pinned, share > 1-tol.Rounding)
+	}
+	return picked, pinned
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
@@ -154,6 +155,9 @@ func (d *Dictionary) Err() error {
 
 // State returns the state of variable k.
 func (d *Dictionary) State(k int) State { return d.state[k] }
+
+// States returns a copy of the states of all variables.
+func (d *Dictionary) States() []State { return slices.Clone(d.state) }
 
 // Nonbasic returns the variable of each column, sharing storage.
 func (d *Dictionary) Nonbasic() []int { return d.nonbasic }

@@ -35,7 +35,7 @@ func (d *Dictionary) stalled(perturbed []int) bool {
 // rows that, like r, allow no step along column s in direction dir.
 func (d *Dictionary) lexLeaving(r, s int, dir float64) int {
 	for i := range d.basic {
-		if a := d.sign(i, s); a != 0 && i != r && d.tight(i, sideHit(float64(a)*dir)) && d.lexSooner(i, r, s, int(dir)*a) {
+		if a := d.sign(i, s); a != 0 && i != r && d.tight(i, sideHit(float64(a)*dir)) && d.lexSooner(i, r, s, int(dir)*a, d.stall.anchor) {
 			r = i
 		}
 	}
@@ -45,8 +45,8 @@ func (d *Dictionary) lexLeaving(r, s int, dir float64) int {
 // lexSooner reports whether row i, which moves in direction way, blocks column s
 // before row r does when the bounds of the anchor's variables are relaxed by
 // δ, δ², and so on.
-func (d *Dictionary) lexSooner(i, r, s, way int) bool {
-	for _, o := range d.stall.anchor {
+func (d *Dictionary) lexSooner(i, r, s, way int, anchor []Objective) bool {
+	for _, o := range anchor {
 		switch side := d.state[o.Var]; {
 		case o.Var == d.basic[i]:
 			return false

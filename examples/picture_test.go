@@ -1,0 +1,51 @@
+package examples_test
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/polytope/polyplot"
+)
+
+var update = flag.Bool("update", false, "redraw the README's picture")
+
+// TestPicture draws the regions of the law that the README builds.
+func TestPicture(t *testing.T) {
+	m := jones.DoubleIntegrator(5)
+	m.Norm = mplp.OneNorm
+	law, err := m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	var regions []polytope.Set
+	var area float64
+	for i := range law.NumRegions() {
+		r, err := law.Solution().Region(i)
+		require.NoError(t, err)
+		volume, err := polytope.Volume(t.Context(), r.Polytope, nil)
+		require.NoError(t, err)
+		regions, area = append(regions, r.Polytope), area+volume
+	}
+	feasible, err := law.Solution().FeasibleSet(t.Context())
+	require.NoError(t, err)
+	covered, err := polytope.Covers(t.Context(), regions, feasible, nil)
+	require.NoError(t, err)
+	require.True(t, covered)
+	require.InDelta(t, 85.75, area, 1e-9)
+
+	partition, err := polyplot.NewPartition(t.Context(), regions, nil)
+	require.NoError(t, err)
+	name := filepath.Join(t.TempDir(), "partition.png")
+	if *update {
+		name = "../docs/partition.png"
+	}
+	require.NoError(t, polyplot.Save(name, partition))
+	info, err := os.Stat(name)
+	require.NoError(t, err)
+	require.Greater(t, info.Size(), int64(5000))
+}

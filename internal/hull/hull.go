@@ -1,0 +1,270 @@
+// Package hull builds convex hulls incrementally, for many points in few dimensions.
+//
+// It works on the cone that some vectors span, which must contain no line; a point x is
+// the vector (1, x). The boundary is kept as simplices. Every orientation test is exact,
+// with a float filter in front, so the structure never becomes inconsistent.
+package hull
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
+)
+
+// ErrDegenerate is the error of an impatient Hull.
+var ErrDegenerate = errors.New("hull: many points in one plane")
+
+// Hull is the boundary of a cone as it grows.
+type Hull struct {
+	// Impatient makes Insert give up with ErrDegenerate once floats fail to decide about
+	// a fair share of the simplices.
+	Impatient bool
+
+	dim      int
+	vectors  []float64   // one after another, of magnitude at most about 1
+	integers [][]big.Int // positive multiples of the vectors; filled in when needed
+	next     []int32     // by vector: the next outside the same simplex, or -1
+
+	// Simplex s has dim-1 corners. Across the ridge opposite each is a neighbour.
+	// The corners are so ordered that their cofactors, the normal, point inwards.
+	corners, neighbors []int32
+	normals            []float64
+	simplices          []simplex
+	free               []int32
+	round              int32
+
+	exactNormals  map[int32][]big.Int // of some simplices
+	made, doubted int                 // simplices, and those that needed an exact normal
+
+	visible, fresh []int32
+	ridges         []ridge
+	matrix         []float64
+	order          []int
+	rows           [][]big.Int
+	eliminator     exact.Eliminator
+}
+
+type simplex struct {
+	doubt    float64 // bounds the error of the normal times a vector
+	depth    float64 // of the furthest vector outside
+	outside  int32   // that vector, which heads the list of the others, or -1
+	seen     int32   // the round in which it was last tested, negated if it was visible
+	disposed bool
+	cached   bool // it is in exactNormals
+}
+
+// New returns the hull of dim independent vectors, given by their numbers. It keeps
+// vectors. If integers is nil the floats are taken literally, and otherwise they are
+// roundings of multiples of the integers. The dimension must be at least 3.
+func New(dim int, vectors []float64, integers [][]big.Int, first []int32) *Hull {
+	h := &Hull{dim: dim, vectors: vectors, integers: integers, matrix: make([]float64, dim*dim), order: make([]int, dim)}
+	h.exactNormals = map[int32][]big.Int{}
+	n := len(vectors) / dim
+	if h.next = make([]int32, n); integers == nil {
+		h.integers = make([][]big.Int, n)
+	}
+	for opposite := range dim {
+		s := h.allocate()
+		corners, neighbors := h.cornersOf(s), h.neighborsOf(s)
+		for k := range corners {
+			other := (opposite + 1 + k) % dim
+			corners[k], neighbors[k] = first[other], int32(other)
+		}
+		if h.measure(s); h.side(s, first[opposite]) < 0 {
+			corners[0], corners[1], neighbors[0], neighbors[1] = corners[1], corners[0], neighbors[1], neighbors[0]
+			h.measure(s)
+		}
+	}
+	return h
+}
+
+// Append adds a vector, taken literally, and returns its number. It is not inserted.
+func (h *Hull) Append(v []float64) int32 {
+	h.vectors, h.integers, h.next = append(h.vectors, v...), append(h.integers, nil), append(h.next, -1)
+	return int32(len(h.next) - 1)
+}
+
+// Insert grows the hull around the given vectors, always taking next the furthest one
+// outside some simplex, as Quickhull does (Barber, Dobkin and Huhdanpaa 1996). It stops
+// with ErrLimit if the boundary gets more than limit simplices.
+func (h *Hull) Insert(ctx context.Context, vectors []int32, limit int) error {
+	h.fresh = h.fresh[:0]
+	for s := range h.simplices {
+		if !h.simplices[s].disposed {
+			h.fresh = append(h.fresh, int32(s))
+		}
+	}
+	for i, v := range vectors {
+		if h.assign(v); i%4096 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	for stack := slices.Clone(h.fresh); len(stack) > 0; {
+		s := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; h.simplices[s].disposed || h.simplices[s].outside < 0 {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if len(h.simplices)-len(h.free) > limit {
+			return errs.Limit("the hull has more than %d simplices; raise Options.MaxOutput", limit)
+		}
+		if h.Impatient && h.doubted > 100+h.made/8 {
+			return ErrDegenerate
+		}
+		h.grow(s)
+		for _, f := range h.fresh {
+			if h.simplices[f].outside >= 0 {
+				stack = append(stack, f)
+			}
+		}
+	}
+	return nil
+}
+
+func (h *Hull) vector(v int32) []float64    { return h.vectors[int(v)*h.dim:][:h.dim] }
+func (h *Hull) normal(s int32) []float64    { return h.normals[int(s)*h.dim:][:h.dim] }
+func (h *Hull) cornersOf(s int32) []int32   { return h.corners[int(s)*(h.dim-1):][:h.dim-1] }
+func (h *Hull) neighborsOf(s int32) []int32 { return h.neighbors[int(s)*(h.dim-1):][:h.dim-1] }
+
+func (h *Hull) allocate() (s int32) {
+	if n := len(h.free); n > 0 {
+		s, h.free = h.free[n-1], h.free[:n-1]
+	} else {
+		s, h.simplices = int32(len(h.simplices)), extend(h.simplices, 1)
+		h.corners, h.neighbors, h.normals = extend(h.corners, h.dim-1), extend(h.neighbors, h.dim-1), extend(h.normals, h.dim)
+	}
+	if h.simplices[s].cached {
+		delete(h.exactNormals, s)
+	}
+	h.simplices[s] = simplex{outside: -1}
+	h.made++
+	return s
+}
+
+// extend lengthens s by n, doubling its storage when that runs out.
+func extend[T simplex | int32 | float64](s []T, n int) []T {
+	if len(s)+n > cap(s) {
+		s = slices.Grow(s, len(s)+n)
+	}
+	return s[:len(s)+n]
+}
+
+// assign files a vector under the first fresh simplex that it is outside, if any.
+func (h *Hull) assign(v int32) {
+	for _, s := range h.fresh {
+		height, f := h.height(s, v), &h.simplices[s]
+		if height > f.doubt || height >= -f.doubt && h.exactSide(s, v) >= 0 {
+			continue
+		}
+		if f.outside < 0 || -height > f.depth {
+			h.next[v], f.outside, f.depth = f.outside, v, -height
+		} else {
+			h.next[v], h.next[f.outside] = h.next[f.outside], v
+		}
+		return
+	}
+}
+
+// grow replaces the simplices that the furthest vector outside start can see by a cone
+// from that vector to their horizon.
+func (h *Hull) grow(start int32) {
+	apex := h.simplices[start].outside
+	h.round++
+	h.simplices[start].seen = -h.round
+	h.visible, h.fresh = append(h.visible[:0], start), h.fresh[:0]
+	for i := 0; i < len(h.visible); i++ {
+		s := h.visible[i]
+		for k := range h.dim - 1 {
+			other := h.neighborsOf(s)[k]
+			f := &h.simplices[other]
+			if f.seen != h.round && f.seen != -h.round {
+				if f.seen = h.round; h.side(other, apex) < 0 {
+					f.seen, h.visible = -h.round, append(h.visible, other)
+				}
+			}
+			if f.seen > 0 {
+				// The apex takes the place of the corner, which keeps the orientation.
+				made := h.allocate()
+				copy(h.cornersOf(made), h.cornersOf(s))
+				h.cornersOf(made)[k], h.neighborsOf(made)[k] = apex, other
+				back := h.neighborsOf(other)
+				back[slices.Index(back, s)] = made
+				h.measure(made)
+				h.fresh = append(h.fresh, made)
+			}
+		}
+	}
+	h.link(apex)
+	for _, s := range h.visible {
+		for v := h.simplices[s].outside; v >= 0; {
+			following := h.next[v]
+			if v != apex {
+				h.assign(v)
+			}
+			v = following
+		}
+		h.simplices[s].disposed, h.free = true, append(h.free, s)
+	}
+}
+
+// ridge is an entry of the table that pairs the fresh simplices.
+type ridge struct {
+	key   uint64
+	place int32 // in neighbors
+	round int32
+}
+
+// link makes neighbours of the fresh simplices that share a ridge through the apex.
+func (h *Hull) link(apex int32) {
+	size := 64
+	for size < 2*len(h.fresh)*h.dim {
+		size *= 2
+	}
+	if len(h.ridges) < size {
+		h.ridges = make([]ridge, size)
+	}
+	width := int32(h.dim - 1)
+	for _, s := range h.fresh {
+		var all uint64
+		for _, v := range h.cornersOf(s) {
+			all += Mix(v)
+		}
+		for k, v := range h.cornersOf(s) {
+			if v == apex {
+				continue
+			}
+			key, place := all-Mix(v), s*width+int32(k)
+			slot := int(key>>32) & (size - 1)
+			for h.ridges[slot].round == h.round && h.ridges[slot].key != key {
+				slot = (slot + 1) & (size - 1)
+			}
+			if r := &h.ridges[slot]; r.round == h.round {
+				h.neighbors[place], h.neighbors[r.place] = r.place/width, s
+			} else {
+				*r = ridge{key, place, h.round}
+			}
+		}
+	}
+}
+
+// Mix returns 64 bits that are as good as random for each i. Their sum names a set.
+func Mix(i int32) uint64 {
+	x := (uint64(i) + 1) * 0x9e37_79b9_7f4a_7c15
+	x = (x ^ x>>30) * 0xbf58_476d_1ce4_e5b9
+	x = (x ^ x>>27) * 0x94d0_49bb_1331_11eb
+	return x ^ x>>31
+}
+
+func norm1(v []float64) (sum float64) {
+	for _, x := range v {
+		sum += math.Abs(x)
+	}
+	return sum
+}

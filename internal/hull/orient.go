@@ -1,0 +1,124 @@
+package hull
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// measure computes the normal of a simplex, and a bound on its error.
+//
+// The first corner is subtracted from the others, which changes no cofactor. Rounding
+// the corners, and the elimination, then move each row by a few ε at most, and the
+// determinant by that times the product of the other rows' norms (Hadamard).
+func (h *Hull) measure(s int32) {
+	n, corners, x := h.dim, h.cornersOf(s), h.normal(s)
+	m, order, first := h.matrix, h.order, h.vector(corners[0])
+	copy(m, first)
+	product, sum := norm1(first), 1.0 // of the norms, and of the products of all but one
+	for i, v := range corners[1:] {
+		row := m[(i+1)*n:][:n]
+		for j, a := range h.vector(v) {
+			row[j] = a - first[j]
+		}
+		norm := norm1(row) + float64(4*n)*tol.Epsilon // the row of the unrounded corners may be longer
+		product, sum = product*norm, sum*norm+product
+	}
+	h.simplices[s].doubt = float64(4*n*n)*tol.Epsilon*(sum+product) + 0x1p-900
+
+	for j := range order {
+		order[j] = j
+	}
+	determinant := 1.0
+	for k := range n - 1 {
+		row, best := m[k*n:][:n], k
+		for j := k + 1; j < n; j++ {
+			if math.Abs(row[j]) > math.Abs(row[best]) {
+				best = j
+			}
+		}
+		if best != k {
+			for p := 0; p < (n-1)*n; p += n {
+				m[p+k], m[p+best] = m[p+best], m[p+k]
+			}
+			order[k], order[best], determinant = order[best], order[k], -determinant
+		}
+		if determinant *= row[k]; determinant == 0 {
+			clear(x)
+			return
+		}
+		inverse := 1 / row[k]
+		for j := k + 1; j < n; j++ {
+			row[j] *= inverse
+		}
+		for p := (k + 1) * n; p < (n-1)*n; p += n {
+			other := m[p:][:n]
+			for j, f := k+1, other[k]; j < n; j++ {
+				other[j] -= f * row[j]
+			}
+		}
+	}
+	solution := m[(n-1)*n:][:n]
+	solution[n-1] = determinant
+	for k := n - 2; k >= 0; k-- {
+		row, value := m[k*n:][:n], 0.0
+		for j := k + 1; j < n; j++ {
+			value -= row[j] * solution[j]
+		}
+		solution[k] = value
+	}
+	for k, j := range order {
+		x[j] = solution[k]
+	}
+}
+
+// height returns the normal of a simplex times a vector.
+func (h *Hull) height(s, v int32) (sum float64) {
+	x := h.vector(v)
+	for j, a := range h.normal(s)[:len(x)] {
+		sum += a * x[j]
+	}
+	return sum
+}
+
+// side returns 1 if a vector is inside the plane of a simplex, 0 if on it, and else -1.
+func (h *Hull) side(s, v int32) int {
+	switch height, doubt := h.height(s, v), h.simplices[s].doubt; {
+	case height > doubt:
+		return 1
+	case height < -doubt:
+		return -1
+	}
+	return h.exactSide(s, v)
+}
+
+func (h *Hull) exactSide(s, v int32) int {
+	for _, corner := range h.cornersOf(s) {
+		if corner == v {
+			return 0
+		}
+	}
+	return exact.Dot(h.exactNormal(s), h.integer(v)).Sign()
+}
+
+func (h *Hull) exactNormal(s int32) []big.Int {
+	if h.simplices[s].cached {
+		return h.exactNormals[s]
+	}
+	h.rows = h.rows[:0]
+	for _, v := range h.cornersOf(s) {
+		h.rows = append(h.rows, h.integer(v))
+	}
+	h.exactNormals[s], h.simplices[s].cached = h.eliminator.Cofactors(h.rows), true
+	h.doubted++
+	return h.exactNormals[s]
+}
+
+func (h *Hull) integer(v int32) []big.Int {
+	if h.integers[v] == nil {
+		h.integers[v] = exact.NewVector(exact.Rats(h.vector(v))).Num
+	}
+	return h.integers[v]
+}

@@ -1,0 +1,122 @@
+package polytope
+
+import (
+	"io"
+	"math/big"
+	"slices"
+	"strconv"
+
+	"github.com/hedra-go/hedra/internal/cddfile"
+	"github.com/hedra-go/hedra/internal/errs"
+)
+
+// ReadCDD reads an .ine file of cddlib or lrs as an *H, or an .ext file as a *V. A file of type integer or
+// rational gives an exact set. The error for a broken file wraps ErrInvalid, or ErrLimit for more than 2²²
+// entries, and names the line.
+func ReadCDD(r io.Reader) (Set, error) {
+	if r == nil {
+		return nil, errs.Invalid("the reader is nil")
+	}
+	f, err := cddfile.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	read := func(row cddfile.Row) (first entry, rest []entry) {
+		all := make([]entry, len(row.Entries))
+		for j, x := range row.Entries {
+			if all[j].rational = x; f.Real {
+				all[j] = entry{}
+				all[j].float, _ = x.Float64()
+			}
+		}
+		return all[0], all[1:]
+	}
+	if f.Generators {
+		return asSet(generatorsOf(f, read))
+	}
+	p := blankH(f.Columns-1, !f.Real)
+	for _, linear := range [...]bool{true, false} {
+		p.system.Equalities = len(p.system.B)
+		for _, row := range f.Rows {
+			if row.Linear == linear {
+				b, a := read(row)
+				p.appendEntries(append(negated(a), b))
+			}
+		}
+	}
+	return p, nil
+}
+
+func generatorsOf(f *cddfile.File, read func(cddfile.Row) (entry, []entry)) (*V, error) {
+	var generators [3][][]entry
+	var free [][]entry // points whose weights may be negative
+	for _, row := range f.Rows {
+		weight, x := read(row)
+		if weight.sign() < 0 && !row.Linear {
+			return nil, errs.Invalid("line %d: a generator starts with a negative number, want 1 or 0", row.Line)
+		}
+		list := &generators[ray]
+		switch {
+		case weight.sign() != 0:
+			if x, list = each(x, func(_ int, a entry) entry { return a.over(weight) }), &generators[point]; row.Linear {
+				list = &free
+			}
+		case row.Linear:
+			list = &generators[line]
+		}
+		*list = append(*list, x)
+	}
+	if len(free) > 0 {
+		// Seen from the first such point, the others are lines, and the ordinary ones rays.
+		for of, points := range [...][][]entry{ray: generators[point], line: free[1:]} {
+			for _, x := range points {
+				generators[of] = append(generators[of], each(x, func(j int, a entry) entry { return a.minus(free[0][j]) }))
+			}
+		}
+		generators[point] = free[:1]
+	}
+	if len(generators[point]) == 0 && len(f.Rows) > 0 {
+		generators[point] = [][]entry{constants(f.Columns-1, 0)}
+	}
+	return fromGenerators(f.Columns-1, !f.Real, generators).finite()
+}
+
+// WriteCDD writes an *H as an .ine file or a *V as an .ext file, which cddlib and lrs can read, and from which
+// ReadCDD gets the same numbers back. Floats are written as the fractions of their shortest decimals.
+//
+// Those programs need a row, so the whole space gets 0 ≤ 1, and an empty *V is written as the *H 0 ≤ -1.
+func WriteCDD(w io.Writer, s Set) error {
+	if err := checkSets(s); err != nil {
+		return err
+	}
+	if w == nil {
+		return errs.Invalid("the writer is nil")
+	}
+	f := &cddfile.File{Columns: s.Dim() + 1, Real: !allExact(s)}
+	add := func(first entry, rest []entry, linear bool) {
+		floats, rationals := fromEntries(slices.Concat([]entry{first}, rest))
+		for j := 0; j < len(floats) && f.Real; j++ {
+			rationals[j], _ = new(big.Rat).SetString(strconv.FormatFloat(floats[j], 'e', -1, 64))
+		}
+		f.Rows = append(f.Rows, cddfile.Row{Entries: rationals, Linear: linear})
+	}
+	spare := constant(1)
+	switch s := s.(type) {
+	case *H:
+		for i := range s.system.B {
+			row := s.entries(i)
+			add(row[s.Dim()], negated(row[:s.Dim()]), i < s.NumEqualities())
+		}
+	case *V:
+		f.Generators, spare = s.points > 0, constant(-1)
+		for k := range s.rows.Rows {
+			add(constant(int64(max(1-s.kindOf(k), 0))), s.entries(k), s.kindOf(k) == line)
+		}
+	default:
+		return errs.Invalid("the set is a %T, want *H or *V", s)
+	}
+	if len(f.Rows) == 0 {
+		add(spare, constants(s.Dim(), 0), false)
+	}
+	return f.Write(w)
+}

@@ -1,0 +1,262 @@
+package polytope
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/cone"
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/nnls"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// Subset reports whether p lies in q. Only an H-form inside a V-form needs a conversion, of q.
+func Subset(ctx context.Context, p, q Set, o *Options) (bool, error) {
+	t, err := newTask(ctx, o, p, q)
+	if err != nil {
+		return false, err
+	}
+	return t.subset(p, q)
+}
+
+// Equal reports whether p and q are the same set.
+func Equal(ctx context.Context, p, q Set, o *Options) (bool, error) {
+	if inside, err := Subset(ctx, p, q, o); !inside {
+		return false, err
+	}
+	return Subset(ctx, q, p, o)
+}
+
+func (t task) subset(p, q Set) (bool, error) {
+	t.Exact = t.exactFor(p, q)
+	v, generated := p.(*V)
+	if w, ok := q.(*V); ok && generated && (v.rows.Rows*w.rows.Rows <= 1<<20 || v.Dim() > 5) {
+		return t.generatorsInHull(v, w)
+	}
+	outer, err := t.toH(q)
+	if err != nil {
+		return false, err
+	}
+	if generated {
+		return t.generatorsInRows(v, outer)
+	}
+	inner, err := t.toH(p)
+	if err != nil {
+		return false, err
+	}
+	return t.rowsInRows(inner, outer)
+}
+
+// eachSide calls meets for each inequality of p, and for both sides of each equality, until it fails.
+func (p *H) eachSide(meets func(a []float64, b float64) (bool, error)) (bool, error) {
+	system, _ := p.system.WithoutNoise()
+	for i, b := range system.B {
+		a := system.A.Row(i)
+		ok, err := meets(a, b)
+		if ok && i < p.NumEqualities() {
+			ok, err = meets(floats.ScaleTo(make([]float64, len(a)), -1, a), -b)
+		}
+		if !ok {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// meets reports whether a point x of a set with the given widths meets the row a·x ≤ b of q.
+func (t task) meets(q *H, a []float64, b float64, x, widths []float64) bool {
+	value, size := hrep.Dot(a, x)
+	_, width := hrep.Dot(a, widths)
+	floor := tol.Noise * floats.Norm(a, math.Inf(1)) * floats.Norm(widths, math.Inf(1))
+	if width > floor {
+		floor = 0 // the row's own coordinates have a width to go by
+	}
+	return value-b <= t.Tolerance*width+tol.Rounding*size+floor || q.contains(x, t.Tolerance)
+}
+
+func (t task) generatorsInRows(v *V, q *H) (bool, error) {
+	if v.points == 0 {
+		return true, nil
+	}
+	if t.Exact {
+		return t.exactlyInRows(v, q)
+	}
+	lower, upper := v.pointBox()
+	widths := floats.SubTo(upper, upper, lower)
+	return q.eachSide(func(a []float64, b float64) (bool, error) {
+		if err := t.ctx.Err(); err != nil {
+			return false, err
+		}
+		_, x := t.support(v, a)
+		return x != nil && t.meets(q, a, b, x, widths), nil
+	})
+}
+
+func (t task) exactlyInRows(v *V, q *H) (bool, error) {
+	rows, err := t.liftH(q)
+	if err != nil {
+		return false, err
+	}
+	generators := t.liftV(v).Rows
+	for i, row := range rows.Rows[1:] {
+		if err := t.ctx.Err(); err != nil {
+			return false, err
+		}
+		for k, g := range generators {
+			if sign := cone.Sign(row, g); sign < 0 || sign > 0 && (i < q.NumEqualities() || v.kindOf(k) == line) {
+				return false, nil
+			}
+		}
+	}
+	return true, nil
+}
+
+func (t task) rowsInRows(p, q *H) (bool, error) {
+	if t.Exact {
+		// Of rows that repeat each other the first stays, so q must add nothing to p.
+		alone, err := t.minimizeH(p, false)
+		if alone == nil {
+			return err == nil, err
+		}
+		_, cuts, err := t.cuts(p.literally(), alone.dim, q.literally())
+		return cuts != nil && len(cuts) == 0, err
+	}
+	body, err := t.job().NewBody(p.system)
+	if body == nil {
+		return err == nil, err
+	}
+	widths := body.Extent()
+	return q.eachSide(func(a []float64, b float64) (bool, error) {
+		_, x, err := body.Support(a)
+		return x != nil && t.meets(q, a, b, x, widths), err
+	})
+}
+
+// literally returns p as an exact set.
+func (p *H) literally() *H {
+	return &H{system: p.system, exact: append([]exact.Vector{}, p.vectors()...)}
+}
+
+func (t task) generatorsInHull(v, w *V) (bool, error) {
+	if v.points == 0 || w.points == 0 {
+		return v.points == 0, nil
+	}
+	if t.Exact {
+		// Of equal generators the first stays, so v must add nothing to w.
+		outer, inner := t.liftV(w), t.liftV(v)
+		alone, err := cone.Minimize(outer.Problem, t.settings(), false)
+		if err != nil {
+			return false, err
+		}
+		for k, g := range inner.Rows {
+			outer.add(g, -1, v.kindOf(k) == line)
+		}
+		outer.NoHidden = v.rows.Rows == v.points && w.rays == 0
+		both, err := cone.Minimize(outer.Problem, t.settings(), true)
+		return err == nil && len(both.Equalities) == len(alone.Equalities) && len(outer.origins(both.Facets)) == len(both.Facets), err
+	}
+	f, n := w.frame(), w.Dim()+1
+	for j := range f.scale {
+		if f.pinned[j] && w.rows.Rows == w.points {
+			// With no width to go by, the tolerance is that of a single number.
+			f.scale[j] = max(math.Abs(f.center[j])*tol.Rounding/f.tolerance(t), tol.Noise*slices.Max(f.scale)/t.Tolerance)
+		}
+	}
+	columns := w.columns(func(k int) []float64 { return f.generator(make([]float64, n), w, k) })
+	for _, target := range v.columns(func(k int) []float64 { return f.lift(make([]float64, n), v.kindOf(k), v.rows.Row(k)) }) {
+		residual, err := nnls.Residual(t.ctx, columns, target)
+		if err != nil || !(floats.Norm(residual, 2) <= f.tolerance(t)) {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// BoundingBox returns the smallest box that contains s. Its bounds may be infinite, and for an empty
+// set the lower ones are +Inf and the upper ones -Inf.
+func BoundingBox(ctx context.Context, s Set, o *Options) (lower, upper []float64, err error) {
+	t, err := newTask(ctx, o, s)
+	if err != nil {
+		return nil, nil, err
+	}
+	support, err := t.supporter(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	n := s.Dim()
+	lower, upper = make([]float64, n), make([]float64, n)
+	for j := range n {
+		for side, box := range [...][]float64{lower, upper} {
+			axis := make([]float64, n)
+			axis[j] = float64(2*side - 1)
+			value, err := support(axis)
+			if err != nil {
+				return nil, nil, err
+			}
+			box[j] = axis[j]*value + 0
+		}
+	}
+	return lower, upper, nil
+}
+
+// supporter returns the support function of s, prepared for many calls.
+func (t task) supporter(s Set) (func(direction []float64) (float64, error), error) {
+	if v, ok := s.(*V); ok {
+		return func(direction []float64) (float64, error) {
+			value, _ := t.support(v, direction)
+			return value, t.ctx.Err()
+		}, nil
+	}
+	p, err := t.toH(s)
+	if err != nil {
+		return nil, err
+	}
+	var body *hrep.Body
+	if !t.exactFor(p) {
+		body, err = t.job().NewBody(p.system)
+	}
+	return func(direction []float64) (value float64, err error) {
+		switch {
+		case t.exactFor(p):
+			value, _, err = t.job().ExactSupport(p.system, p.vectors(), direction)
+		case body == nil:
+			value = math.Inf(-1)
+		default:
+			value, _, err = body.Support(direction)
+		}
+		return value, err
+	}, err
+}
+
+// IsBounded reports whether s fits in a ball. An empty set does.
+func IsBounded(ctx context.Context, s Set, o *Options) (bool, error) {
+	lower, upper, err := BoundingBox(ctx, s, o)
+	return err == nil && !slices.Contains(lower, math.Inf(-1)) && !slices.Contains(upper, math.Inf(1)), err
+}
+
+// AffineDim returns the dimension of the affine hull of s, which is -1 for an empty set.
+func AffineDim(ctx context.Context, s Set, o *Options) (int, error) {
+	t, err := newTask(ctx, o, s)
+	if err != nil {
+		return 0, err
+	}
+	if v, ok := s.(*V); ok {
+		if v.points == 0 {
+			return -1, nil
+		}
+		return cone.Rank(t.liftV(v).Problem) - 1, nil
+	}
+	p, err := t.toH(s)
+	if err != nil {
+		return 0, err
+	}
+	m, err := t.minimizeH(p, false)
+	if m == nil {
+		return -1, err
+	}
+	return m.dim, nil
+}

@@ -1,0 +1,142 @@
+package polytope
+
+import (
+	"context"
+	"math/big"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/cone"
+	"github.com/hedra-go/hedra/internal/exact"
+)
+
+// ToH returns p.
+func (p *H) ToH(ctx context.Context, o *Options) (*H, error) {
+	if _, err := newTask(ctx, o, p); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// ToV returns v.
+func (v *V) ToV(ctx context.Context, o *Options) (*V, error) {
+	if _, err := newTask(ctx, o, v); err != nil {
+		return nil, err
+	}
+	return v, nil
+}
+
+// ToV returns a minimal V-form of p: its vertices, its extreme rays, and a basis of its lines.
+// A set with lines has no vertices, and gets one point in each minimal face. The result is
+// exact if p is. Its size can be exponential in that of p; see [Method] and Options.MaxOutput.
+func (p *H) ToV(ctx context.Context, o *Options) (*V, error) {
+	t, err := newTask(ctx, o, p)
+	if err != nil {
+		return nil, err
+	}
+	c, err := t.convertH(p)
+	return c.v, err
+}
+
+// ToH returns a minimal H-form of v: the equalities of its affine hull, and an inequality for
+// each facet. The result is exact if v is, with coprime integers in each row; otherwise each
+// row's largest coefficient is ±1. Its size can be exponential in that of v.
+func (v *V) ToH(ctx context.Context, o *Options) (*H, error) {
+	t, err := newTask(ctx, o, v)
+	if err != nil {
+		return nil, err
+	}
+	c, err := t.convertV(v)
+	return c.h, err
+}
+
+// conversion is the result of a conversion, in h or v, with what led to it. For an empty set,
+// lifted is nil.
+type conversion struct {
+	h *H
+	v *V
+	*lifted
+	generators *cone.Generators
+	// rays has the rays of the cone that became the result's inequalities, or its points and rays.
+	rays []*cone.Ray
+}
+
+func (t task) convertH(p *H) (c conversion, err error) {
+	c.v = blankV(p.Dim(), t.exactFor(p))
+	l, err := t.liftH(p)
+	if err == nil && l != nil {
+		c.generators, err = cone.Enumerate(l.Problem, t.settings())
+	}
+	if err != nil {
+		return conversion{}, err
+	}
+	if l == nil || l.frame == nil && slices.Contains(c.generators.Tight, 0) {
+		return c, nil
+	}
+	x := make([]float64, p.Dim())
+	add := func(of kind, g cone.Vector) {
+		if l.frame != nil {
+			c.v.appendRow(of, l.frame.lower(x, of, g.Float))
+		} else if z := g.Integers(); of == point {
+			c.v.appendExact(of, exact.Vector{Num: z[1:], Den: &z[0]})
+		} else {
+			c.v.appendExact(of, exact.Vector{Num: exact.Primitive(z[1:]), Den: big.NewInt(1)})
+		}
+	}
+	for _, of := range kinds[:line] {
+		for k := range c.generators.Rays {
+			r := &c.generators.Rays[k]
+			if atInfinity := len(r.Rows) > 0 && r.Rows[0] == 0; atInfinity == (of == ray) {
+				add(of, r.Vector)
+				c.rays = append(c.rays, r)
+			}
+		}
+	}
+	if slices.Contains(c.generators.Tight, 0) {
+		return conversion{}, errNoVertex
+	}
+	for _, g := range c.generators.Lines {
+		add(line, g)
+	}
+	c.lifted = l
+	c.v, err = c.v.finite()
+	return c, err
+}
+
+func (t task) convertV(v *V) (c conversion, err error) {
+	n := v.Dim()
+	if v.points == 0 {
+		return conversion{h: emptySet(n, t.exactFor(v))}, nil
+	}
+	c.h, c.lifted = blankH(n, t.exactFor(v)), t.liftV(v)
+	if c.generators, err = cone.Enumerate(c.Problem, t.settings()); err != nil {
+		return conversion{}, err
+	}
+	rows := len(c.generators.Lines) + len(c.generators.Rays)
+	c.h.system.A.Data, c.h.system.B = make([]float64, 0, rows*n+1), make([]float64, 0, rows)
+	a := make([]float64, n)
+	add := func(g cone.Vector) {
+		if c.frame != nil {
+			c.h.appendRow(c.frame.row(a, g.Float))
+			return
+		}
+		z := exact.Primitive(g.Integers())
+		row := append(slices.Clone(z[1:]), z[0])
+		for j := range n {
+			row[j].Neg(&row[j])
+		}
+		c.h.appendExact(exact.Vector{Num: row, Den: big.NewInt(1)})
+	}
+	for _, g := range c.generators.Lines {
+		add(g)
+	}
+	c.h.system.Equalities = len(c.generators.Lines)
+	for k := range c.generators.Rays {
+		// A facet without a point is the one at infinity.
+		if r := &c.generators.Rays[k]; len(r.Rows) > 0 && int(r.Rows[0]) < v.points {
+			add(r.Vector)
+			c.rays = append(c.rays, r)
+		}
+	}
+	c.h, err = c.h.finite()
+	return c, err
+}
