@@ -17,6 +17,7 @@ import (
 
 func TestTour(t *testing.T) {
 	t.Run("explicit MPC", explicitMPC)
+	t.Run("polytopes", polytopes)
 }
 
 func explicitMPC(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -41,4 +42,66 @@ func ExampleH_Chebyshev() {
 	}
 	fmt.Printf("centre %.4g, radius %.4g\n", ball.Center, ball.Radius)
 	// Output: centre [1 1], radius 1
+}
+
+func ExampleH_ToV() {
+	// The quadrant beyond the line x + y = 1.
+	p, err := polytope.NewH(mat.NewDense(3, 2, []float64{-1, 0, 0, -1, -1, -1}), []float64{0, 0, -1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	v, err := p.ToV(context.Background(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(v)
+	// Output:
+	// V-form in 2-D (points: 2, rays: 2, lines: 0)
+	//   point [0 1]
+	//   point [1 0]
+	//   ray [0 1]
+	//   ray [1 0]
+}
+
+func ExampleReadCDD() {
+	triangle, err := polytope.ReadCDD(strings.NewReader(`V-representation
+begin
+3 3 rational
+1 0 0
+1 1/3 0
+1 0 1/7
+end`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	h, err := triangle.ToH(context.Background(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(h)
+	// Output:
+	// H-form in 2-D (inequalities: 3, equalities: 0)
+	//   -x1 ≤ 0
+	//   -x0 ≤ 0
+	//   3 x0 + 7 x1 ≤ 1
+}
+
+func ExampleVolume() {
+	ctx := context.Background()
+	cube, _ := polytope.Box([]float64{-1, -1, -1}, []float64{1, 1, 1})
+	octahedron, _ := polytope.Polar(ctx, cube, nil)
+	volume, err := polytope.Volume(ctx, octahedron, nil)
+	fmt.Printf("%.4f %v\n", volume, err)
+	// Output: 1.3333 <nil>
+}
+
+func ExampleStructureOf() {
+	ctx := context.Background()
+	cube, _ := polytope.Box([]float64{0, 0, 0, 0}, []float64{1, 1, 1, 1})
+	s, err := polytope.StructureOf(ctx, cube, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(s.FVector(ctx))
+	// Output: [16 32 24 8 1] <nil>
 }

@@ -27,6 +27,10 @@ func CDDFiles(t testing.TB) (files []CDD) {
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		f := all[name]
 		f.Name, f.Text = name, read(t, "cdd/"+name)
+		if name == "sampleh8.ine" && f.Rays == 15 {
+			// That is the number of lines that lrs prints, seven of which are the same ray.
+			f.Rays = 9
+		}
 		files = append(files, f)
 	}
 	return files

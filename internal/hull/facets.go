@@ -79,9 +79,13 @@ type merger struct {
 // whose planes are noise, find themselves in one already.
 func (m *merger) mergeDoubtful(tolerance float64) bool {
 	m.taken, m.visited, m.facets = make([]bool, len(m.simplices)), make([]int32, len(m.simplices)), m.facets[:0]
-	suspect := make([]bool, len(m.next))
+	suspect, greatestZero, leastElse := make([]bool, len(m.next)), 0.0, 1.0
 	for s, f := range m.simplices {
-		if !f.disposed && !(m.bend[s] > tolerance) {
+		switch {
+		case f.disposed:
+		case m.bend[s] > tolerance:
+			leastElse = min(leastElse, m.bend[s])
+		default:
 			for _, v := range m.cornersOf(int32(s)) {
 				suspect[v] = true
 			}
@@ -95,7 +99,6 @@ func (m *merger) mergeDoubtful(tolerance float64) bool {
 	}
 	slices.SortFunc(seeds, func(a, b int32) int { return cmp.Or(cmp.Compare(m.size[b], m.size[a]), cmp.Compare(a, b)) })
 
-	greatestZero, leastElse := 0.0, 1.0
 	// By vector: 1 plus the last facet that tested it, negated if it is off that plane.
 	tested := make([]int32, len(m.next))
 	var queue, corners []int32

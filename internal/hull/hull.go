@@ -140,9 +140,6 @@ func (h *Hull) allocate() (s int32) {
 		s, h.simplices = int32(len(h.simplices)), extend(h.simplices, 1)
 		h.corners, h.neighbors, h.normals = extend(h.corners, h.dim-1), extend(h.neighbors, h.dim-1), extend(h.normals, h.dim)
 	}
-	if h.simplices[s].cached {
-		delete(h.exactNormals, s)
-	}
 	h.simplices[s] = simplex{outside: -1}
 	h.made++
 	return s

@@ -14,6 +14,7 @@ import (
 // the corners, and the elimination, then move each row by a few ε at most, and the
 // determinant by that times the product of the other rows' norms (Hadamard).
 func (h *Hull) measure(s int32) {
+	h.simplices[s].cached = false
 	n, corners, x := h.dim, h.cornersOf(s), h.normal(s)
 	m, order, first := h.matrix, h.order, h.vector(corners[0])
 	copy(m, first)

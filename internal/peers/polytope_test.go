@@ -200,7 +200,7 @@ func BenchmarkHull(b *testing.B) {
 				begin := time.Now()
 				h := convert(b, v, nil)
 				ours += time.Since(begin)
-				output, _, _ := polyhedralTool(b, time.Minute, "points", content, "qconvex", "s", "TO", "set.ext", "TI")
+				output, _, _ := polyhedralTool(b, time.Minute, "points", content, "qconvex", "TI")
 				field := func(label string) float64 {
 					match := regexp.MustCompile(label + `[^:]*: *([0-9.e-]+)`).FindSubmatch(output)
 					require.NotNil(b, match, "%s", output)
