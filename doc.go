@@ -3,7 +3,8 @@
 //
 //   - [github.com/hedra-go/hedra/mplp] turns a model predictive controller into a
 //     lookup law, and solves parametric linear programs.
-//   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share.
+//   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share, and
+//     converts, combines, measures and stores them. Its package polyplot draws them.
 //   - [github.com/hedra-go/hedra/lp] solves linear programs.
 //
 // # Conventions

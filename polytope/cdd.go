@@ -76,7 +76,7 @@ func generatorsOf(f *cddfile.File, read func(cddfile.Row) (entry, []entry)) (*V,
 		generators[point] = free[:1]
 	}
 	if len(generators[point]) == 0 && len(f.Rows) > 0 {
-		generators[point] = [][]entry{constants(f.Columns-1, 0)}
+		generators[point] = [][]entry{zeros(f.Columns - 1)}
 	}
 	return fromGenerators(f.Columns-1, !f.Real, generators).finite()
 }
@@ -116,7 +116,7 @@ func WriteCDD(w io.Writer, s Set) error {
 		return errs.Invalid("the set is a %T, want *H or *V", s)
 	}
 	if len(f.Rows) == 0 {
-		add(spare, constants(s.Dim(), 0), false)
+		add(spare, zeros(s.Dim()), false)
 	}
 	return f.Write(w)
 }

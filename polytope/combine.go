@@ -81,10 +81,10 @@ func pairUp(v, w *V, dim int, join func(x, y []entry) []entry) *V {
 	}
 	for _, of := range kinds[ray:] {
 		for k, end := v.span(of); k < end; k++ {
-			r.appendEntries(of, join(v.entries(k), constants(w.Dim(), 0)))
+			r.appendEntries(of, join(v.entries(k), zeros(w.Dim())))
 		}
 		for k, end := w.span(of); k < end; k++ {
-			r.appendEntries(of, join(constants(v.Dim(), 0), w.entries(k)))
+			r.appendEntries(of, join(zeros(v.Dim()), w.entries(k)))
 		}
 	}
 	return r
@@ -99,7 +99,7 @@ func (p *H) Product(q *H) (*H, error) {
 		r := blankH(before+s.Dim()+after, s.IsExact())
 		for i := range s.system.B {
 			row := s.entries(i)
-			r.appendEntries(slices.Concat(constants(before, 0), row[:s.Dim()], constants(after, 0), row[s.Dim():]))
+			r.appendEntries(slices.Concat(zeros(before), row[:s.Dim()], zeros(after), row[s.Dim():]))
 		}
 		r.system.Equalities = s.NumEqualities()
 		return r
@@ -163,7 +163,7 @@ func (p *H) polar() *V {
 			generators[point] = append(generators[point], each(row[:n], func(_ int, a entry) entry { return a.over(b) }))
 		}
 	}
-	generators[point] = append(generators[point], constants(n, 0))
+	generators[point] = append(generators[point], zeros(n))
 	return fromGenerators(n, p.IsExact(), generators)
 }
 

@@ -183,6 +183,7 @@ func BoundingBox(ctx context.Context, s Set, o *Options) (lower, upper []float64
 	if err != nil {
 		return nil, nil, err
 	}
+	t.Exact = t.exactFor(s)
 	support, err := t.supporter(s)
 	if err != nil {
 		return nil, nil, err
@@ -203,7 +204,7 @@ func BoundingBox(ctx context.Context, s Set, o *Options) (lower, upper []float64
 	return lower, upper, nil
 }
 
-// supporter returns the support function of s, prepared for many calls.
+// supporter returns the support function of s, prepared for many calls. It is exact if t.Exact is set.
 func (t task) supporter(s Set) (func(direction []float64) (float64, error), error) {
 	if v, ok := s.(*V); ok {
 		return func(direction []float64) (float64, error) {
@@ -216,12 +217,12 @@ func (t task) supporter(s Set) (func(direction []float64) (float64, error), erro
 		return nil, err
 	}
 	var body *hrep.Body
-	if !t.exactFor(p) {
+	if !t.Exact {
 		body, err = t.job().NewBody(p.system)
 	}
 	return func(direction []float64) (value float64, err error) {
 		switch {
-		case t.exactFor(p):
+		case t.Exact:
 			value, _, err = t.job().ExactSupport(p.system, p.vectors(), direction)
 		case body == nil:
 			value = math.Inf(-1)

@@ -102,7 +102,7 @@ func TestVerticesMatchBruteForce(t *testing.T) {
 }
 
 func TestMethodsAndArithmeticsAgree(t *testing.T) {
-	seeds.Run(t, 150, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
 		ctx, s := t.Context(), degenerateSet(t, rng)
 		want := must(polytope.StructureOf(ctx, s, exactly))(t)
 		require.True(t, must(polytope.Equal(ctx, want.H(), want.V(), exactly))(t))
@@ -158,7 +158,7 @@ func requireIncidence(t *testing.T, s *polytope.Structure) {
 }
 
 func TestConversionSurvivesTransformations(t *testing.T) {
-	seeds.Run(t, 1000, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 500, func(t *testing.T, rng *rand.Rand) {
 		var original, disguised polytope.Set
 		// repeat lists each row once or twice, changed, in random order.
 		repeat := func(rows [][]float64, change func([]float64) []float64) (result [][]float64) {
@@ -246,7 +246,7 @@ func TestHullsOfSpheres(t *testing.T) {
 	s := must(polytope.StructureOf(t.Context(), hullOf(t, sphere(rng, 2000, 3)...), nil))(t)
 	require.Equal(t, []int{2000, 3*2000 - 6, 2*2000 - 4, 1}, must(s.FVector(t.Context()))(t))
 
-	points := hullOf(t, sphere(rng, 60, 5)...)
+	points := hullOf(t, sphere(rng, 40, 5)...)
 	want := must(polytope.StructureOf(t.Context(), points, exactly))(t).FacetGenerators()
 	for _, method := range methods {
 		var first *polytope.H

@@ -55,7 +55,7 @@ func NewExactV(points, rays, lines [][]*big.Rat) (*V, error) {
 	}
 	v := blankV(len(all[0]), true)
 	if len(points) == 0 {
-		v.appendEntries(point, constants(v.Dim(), 0))
+		v.appendEntries(point, zeros(v.Dim()))
 	}
 	for of, block := range [...][][]*big.Rat{points, rays, lines} {
 		if err := checkRats(generatorNames[of], block, v.Dim()); err != nil {
@@ -158,8 +158,8 @@ type entry struct {
 	rational *big.Rat
 }
 
-func constant(x int64) entry           { return entry{float64(x), big.NewRat(x, 1)} }
-func constants(n int, x int64) []entry { return slices.Repeat([]entry{constant(x)}, n) }
+func constant(x int64) entry { return entry{float64(x), big.NewRat(x, 1)} }
+func zeros(n int) []entry    { return slices.Repeat([]entry{constant(0)}, n) }
 
 func (a entry) sign() int {
 	if a.rational != nil {

@@ -162,7 +162,7 @@ func blankH(n int, isExact bool) *H {
 // emptySet returns the set with the one row 0 ≤ -1.
 func emptySet(n int, isExact bool) *H {
 	p := blankH(n, isExact)
-	p.appendEntries(append(constants(n, 0), constant(-1)))
+	p.appendEntries(append(zeros(n), constant(-1)))
 	return p
 }
 

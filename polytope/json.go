@@ -12,7 +12,7 @@ import (
 
 const jsonVersion = 1
 
-// document is the JSON form of a set, which docs/formats.md describes.
+// document is the JSON form of a set, which docs/polytope.md describes.
 type document struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`

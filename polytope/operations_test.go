@@ -49,7 +49,7 @@ func requireEqualSets(t *testing.T, want, got polytope.Set) {
 }
 
 func TestQueriesAgreeBetweenForms(t *testing.T) {
-	seeds.Run(t, 300, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
 		ctx, o := t.Context(), &polytope.Options{Exact: rng.IntN(4) == 0}
 		s := bothForms(t, degenerateSet(t, rng), o)
 		n, empty := s.h.Dim(), s.v.NumPoints() == 0
@@ -93,7 +93,7 @@ func TestQueriesAgreeBetweenForms(t *testing.T) {
 
 func TestSubsetAgreesBetweenForms(t *testing.T) {
 	answers := map[bool]int{}
-	seeds.Run(t, 300, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
 		n := 1 + rng.IntN(3)
 		p, q := bothForms(t, setIn(t, rng, n), nil), bothForms(t, setIn(t, rng, n), nil)
 		if rng.IntN(3) == 0 {

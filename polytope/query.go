@@ -60,7 +60,8 @@ func (p *H) IsEmpty(ctx context.Context, o *Options) (bool, error) {
 
 // Support returns the greatest value of direction·x in p, and a point that attains
 // it. If there is no such point it returns nil, with -Inf for an empty set and
-// +Inf for one that is unbounded in that direction.
+// +Inf for one that is unbounded in that direction. For an exact set the direction is
+// taken literally.
 func (p *H) Support(ctx context.Context, direction []float64, o *Options) (value float64, x []float64, err error) {
 	t, err := newPointTask(ctx, o, p, "direction", direction)
 	if err != nil {
@@ -134,7 +135,8 @@ func (v *V) IsEmpty(ctx context.Context, o *Options) (bool, error) {
 	return err == nil && v.points == 0, err
 }
 
-// Support is as for [H.Support]. It takes time linear in the size of v.
+// Support is as for [H.Support]. It takes time linear in the size of v. Unless Options.Exact is
+// set, a ray within the tolerance of being square to the direction is so.
 func (v *V) Support(ctx context.Context, direction []float64, o *Options) (value float64, x []float64, err error) {
 	t, err := newPointTask(ctx, o, v, "direction", direction)
 	if err != nil {
@@ -155,7 +157,7 @@ func (t task) support(v *V, direction []float64) (value float64, x []float64) {
 			continue
 		}
 		if math.Abs(rate) <= t.Tolerance*size {
-			if rate = 0; t.exactFor(v) {
+			if rate = 0; t.Exact {
 				rate = float64(exact.Dot(exact.NewVector(exact.Rats(direction)).Num, v.vector(k).Num).Sign())
 			}
 		}

@@ -1,4 +1,4 @@
-// Package cddfile reads and writes the .ine and .ext files of cddlib and lrs. docs/formats.md describes
+// Package cddfile reads and writes the .ine and .ext files of cddlib and lrs. docs/polytope.md describes
 // the format.
 package cddfile
 

@@ -7,6 +7,7 @@ package cone
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
@@ -77,7 +78,7 @@ type Generators struct {
 }
 
 // errUnsure says that a method in floats could not vouch for its answer.
-var errUnsure = errors.New("cone: too close to call")
+var errUnsure = errs.Numerical("the conversion is too close to call")
 
 // Enumerate returns the generators of p. Where floats are too close to call it repeats
 // the work at a finer tolerance, and then exactly.
@@ -105,7 +106,7 @@ func (p *Problem) literally() *Problem {
 func enumerate(p *Problem, s Settings) (*Generators, error) {
 	r := newReduced(p, p.Equal)
 	method := s.Method
-	if method == Auto && p.NoHidden && r.dim <= 7 && len(r.rows) >= 12*r.dim {
+	if method == Auto && r.dim <= 7 && len(r.rows) >= 12*r.dim {
 		method = Incremental
 	}
 	var err error
@@ -126,7 +127,7 @@ func enumerate(p *Problem, s Settings) (*Generators, error) {
 			return r.race(s)
 		}
 	case method == Pivoting:
-		rays, err = r.pivoting(s)
+		rays, err = r.pivoting(s, math.MaxInt)
 	case method == PrimalDual:
 		rays, err = r.primalDual(s)
 	default:
@@ -138,24 +139,22 @@ func enumerate(p *Problem, s Settings) (*Generators, error) {
 	return r.lift(rays), nil
 }
 
-// race runs double description. Once that gets expensive, it tries pivoting if the cone looks simple, and
+// race runs double description. As that gets expensive, it tries pivoting with a growing budget, and
 // gives a share of the work to the primal-dual method for as long as the output may be the smaller side. Work
 // is counted, not timed, so the winner is always the same.
 func (r *reduced) race(s Settings) (*Generators, error) {
 	const cheap = 1 << 20
-	d, pivoted, abandoned := r.newDescent(false), false, false
+	d, nextTry, abandoned := r.newDescent(false), cheap, false
 	var rival *ascent
 	for !d.done() {
 		var err error
 		switch {
-		case d.work > cheap && !pivoted && len(d.rays) > len(r.rows) && d.nearlySimple():
+		case d.work > nextTry && len(d.rays) > len(r.rows) && (d.work > 64*cheap || d.nearlySimple()):
 			var rays []Ray
-			if rays, err = r.pivoting(s); err == nil {
+			if rays, err = r.pivoting(s, d.work/2); err == nil {
 				return r.lift(rays), nil
-			} else if errors.Is(err, errs.ErrLimit) {
-				return nil, err
 			}
-			pivoted = true
+			nextTry = 8 * d.work
 		case d.work > 8*cheap && !abandoned && rival == nil:
 			rival, err = r.newAscent(s)
 			abandoned = rival == nil

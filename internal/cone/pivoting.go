@@ -32,6 +32,8 @@ type vertex struct {
 	ray   Ray
 }
 
+var errOverBudget = errors.New("cone: pivoting is over its budget")
+
 // walker is the state of pivoting.
 type walker struct {
 	*reduced
@@ -42,9 +44,9 @@ type walker struct {
 
 // pivoting searches the graph of the bases of a cross-section of the cone, with ties broken
 // by one lexicographic perturbation. Its time is linear in the number of bases, which is that
-// of the rays if the cone is simple. Each edge must be met from both its ends. Under Auto it gives up
-// if the bases are many more.
-func (r *reduced) pivoting(s Settings) ([]Ray, error) {
+// of the rays if the cone is simple. Each edge must be met from both its ends. It gives up
+// if the bases are many more, and have cost more than the budget.
+func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 	w := &walker{reduced: r, Settings: s, program: r.newProgram(nil)}
 	workers := make([]simplex.Dictionary, s.Workers)
 	first, err := w.firstBasis(&workers[0])
@@ -55,6 +57,10 @@ func (r *reduced) pivoting(s Settings) ([]Ray, error) {
 	var rays []Ray
 	var rayBases [][]int32
 	var unpaired name
+	cost := 2000 + len(r.rows)*r.dim*r.dim // in the units of cutter.work, for a degenerate basis
+	if w.literal != nil {
+		cost *= 8
+	}
 	for done := 0; len(queue) > 0; {
 		batch := queue[:min(len(queue), 1024, 16+done)]
 		if err := parallel.For(s.Context, s.Workers, len(batch), func(worker, i int) error { return w.visit(&workers[worker], &batch[i]) }); err != nil {
@@ -83,8 +89,8 @@ func (r *reduced) pivoting(s Settings) ([]Ray, error) {
 		if len(bases) > s.Limit {
 			return nil, errs.Limit("more than %d bases; raise Options.MaxOutput or try another Options.Method", s.Limit)
 		}
-		if done += len(batch); s.Method == Auto && done > 32+3*len(rays) {
-			return nil, hull.ErrDegenerate
+		if done += len(batch); done > 32+2*len(rays) && done > budget/cost {
+			return nil, errOverBudget
 		}
 		s.report(done, len(bases))
 	}

@@ -28,8 +28,10 @@ func (d *Dictionary) Edge(k int, perturbation []Objective) (leaving int, tied bo
 	value, lower, weight := t.Value[:len(column)], t.Lower[:len(column)], t.Weight[:len(column)]
 	for i, a := range column {
 		gap := value[i] - lower[i]
-		// In exact arithmetic the floats only sift out the rows that are clearly not tied.
-		if gap+step*a > zero*(weight[i]+math.Abs(a)*spread)+0x1p-40*gap || i == first || math.IsInf(gap, 1) || d.sign(i, s) >= 0 {
+		if d.exact == nil && gap+step*a > zero*(weight[i]+math.Abs(a)*spread) || i == first || math.IsInf(gap, 1) || d.sign(i, s) >= 0 {
+			continue
+		}
+		if d.exact != nil && viewStep(gap, a) > (1+2*viewError)*viewStep(d.gap(first, AtLower), column[first]) {
 			continue
 		}
 		if d.exact == nil || !d.exact.Sooner(first, i, s, 1) {

@@ -51,13 +51,32 @@ func (d *Dictionary) blocking(s int, dir float64) int {
 		// The floor keeps the preference for large pivots at the origin.
 		return t.Ratio(s, dir, d.precision.Entry*t.Norm[s], d.valueZero/8+0x1p-700)
 	}
-	r := -1
+	r, least := -1, 0.0
 	for i, a := range t.Column(s)[:t.Rows] {
-		if a != 0 && !math.IsInf(d.gap(i, sideHit(a*dir)), 1) && (r < 0 || d.exact.Sooner(i, r, s, int(dir))) {
-			r = i
+		gap := d.gap(i, sideHit(a*dir))
+		if a == 0 || math.IsInf(gap, 1) {
+			continue
+		}
+		step := viewStep(gap, a)
+		margin := viewError * (math.Abs(step) + math.Abs(least))
+		if r < 0 || step < least-margin || !(step > least+margin) && d.exact.Sooner(i, r, s, int(dir)) {
+			r, least = i, step
 		}
 	}
 	return r
+}
+
+// viewError bounds the relative error of a step that is read from the view of an exact tableau.
+const viewError = 0x1p-16
+
+// viewStep returns the step that closes a gap at the rate a, or NaN if the view may have clamped either.
+func viewStep(gap, a float64) float64 {
+	for _, x := range [...]float64{math.Abs(gap), math.Abs(a)} {
+		if x > 0x1p290 || x < 0x1p-290 && x != 0 {
+			return math.NaN()
+		}
+	}
+	return gap / math.Abs(a)
 }
 
 // leaving is the ratio test. It also reports whether the step has length zero.
