@@ -196,16 +196,20 @@ func negated(row []entry) []entry {
 func toEntries(floats []float64, rationals []exact.Vector, i int) []entry {
 	row := make([]entry, len(floats))
 	for j, x := range floats {
-		if row[j].float = x; rationals != nil {
-			row[j].rational = new(big.Rat).SetFrac(&rationals[i].Num[j], rationals[i].Den)
+		row[j].float = x
+	}
+	if rationals != nil {
+		for j, x := range rationals[i].Rats() {
+			row[j].rational = x
 		}
 	}
 	return row
 }
 
 func fromEntries(row []entry) (floats []float64, rationals []*big.Rat) {
-	for _, a := range row {
-		floats, rationals = append(floats, a.float), append(rationals, a.rational)
+	floats, rationals = make([]float64, len(row)), make([]*big.Rat, len(row))
+	for j, a := range row {
+		floats[j], rationals[j] = a.float, a.rational
 	}
 	return floats, rationals
 }

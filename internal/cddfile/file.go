@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math/big"
+	"strconv"
 )
 
 // File is the content of a file.
@@ -59,7 +60,11 @@ func (f *File) Write(w io.Writer) error {
 	for _, row := range f.Rows {
 		text = text[:0]
 		for _, x := range row.Entries {
-			text = append(append(text, ' '), x.RatString()...)
+			if text = append(text, ' '); x.IsInt() && x.Num().IsInt64() {
+				text = strconv.AppendInt(text, x.Num().Int64(), 10)
+			} else {
+				text = append(text, x.RatString()...)
+			}
 		}
 		_, _ = out.Write(append(text, '\n'))
 	}

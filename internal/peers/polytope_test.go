@@ -101,6 +101,20 @@ func numRows(s polytope.Set) int {
 	return s.(*polytope.H).NumInequalities() + s.(*polytope.H).NumEqualities()
 }
 
+// distinctRows is numRows without repeats: lrs prints a ray at each vertex that it leaves from.
+func distinctRows(t testing.TB, s polytope.Set) int {
+	t.Helper()
+	_, content := written(t, s)
+	seen, repeats := map[string]bool{}, 0
+	for line := range bytes.Lines(content) {
+		if seen[string(line)] {
+			repeats++
+		}
+		seen[string(line)] = true
+	}
+	return numRows(s) - repeats
+}
+
 func TestCddlibAndLrsReadWhatIsWritten(t *testing.T) {
 	h, err := polytope.NewH(mat.NewDense(4, 3, []float64{0.1, 0, 1e-30, -1, 0, 0, 0, 1.0 / 3, 0, 0, -1, 0}), []float64{2.5e20, 0, 1, 0})
 	require.NoError(t, err)
@@ -162,7 +176,7 @@ func BenchmarkConvert(b *testing.B) {
 				written(b, result)
 				ours, theirs = ours+time.Since(begin), theirs+best
 				if answer != nil {
-					require.Equal(b, numRows(lastSet(b, answer)), numRows(result))
+					require.Equal(b, distinctRows(b, lastSet(b, answer)), numRows(result))
 				}
 			}
 			reportRatio(b, ours, theirs)
