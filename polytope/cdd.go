@@ -3,7 +3,6 @@ package polytope
 import (
 	"io"
 	"math/big"
-	"slices"
 	"strconv"
 
 	"github.com/hedra-go/hedra/internal/cddfile"
@@ -93,12 +92,18 @@ func WriteCDD(w io.Writer, s Set) error {
 		return errs.Invalid("the writer is nil")
 	}
 	f := &cddfile.File{Columns: s.Dim() + 1, Real: !allExact(s)}
-	add := func(first entry, rest []entry, linear bool) {
-		floats, rationals := fromEntries(slices.Concat([]entry{first}, rest))
-		for j := 0; j < len(floats) && f.Real; j++ {
-			rationals[j], _ = new(big.Rat).SetString(strconv.FormatFloat(floats[j], 'e', -1, 64))
+	written := func(a entry) *big.Rat {
+		if f.Real {
+			a.rational, _ = new(big.Rat).SetString(strconv.FormatFloat(a.float, 'e', -1, 64))
 		}
-		f.Rows = append(f.Rows, cddfile.Row{Entries: rationals, Linear: linear})
+		return a.rational
+	}
+	add := func(first entry, rest []entry, linear bool) {
+		row := append(make([]*big.Rat, 0, f.Columns), written(first))
+		for _, a := range rest {
+			row = append(row, written(a))
+		}
+		f.Rows = append(f.Rows, cddfile.Row{Entries: row, Linear: linear})
 	}
 	spare := constant(1)
 	switch s := s.(type) {
@@ -109,8 +114,9 @@ func WriteCDD(w io.Writer, s Set) error {
 		}
 	case *V:
 		f.Generators, spare = s.points > 0, constant(-1)
+		weights := [...]entry{point: constant(1), ray: constant(0), line: constant(0)}
 		for k := range s.rows.Rows {
-			add(constant(int64(max(1-s.kindOf(k), 0))), s.entries(k), s.kindOf(k) == line)
+			add(weights[s.kindOf(k)], s.entries(k), s.kindOf(k) == line)
 		}
 	default:
 		return errs.Invalid("the set is a %T, want *H or *V", s)

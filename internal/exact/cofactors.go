@@ -82,7 +82,8 @@ func (e *Eliminator) eliminateSmall(rows [][]big.Int) (matrix []int64, steps, si
 	m, next := e.small[:n*n], e.small[n*n:2*n*n]
 	for i, row := range rows {
 		for j := range row {
-			m[i*n+j], fits = row[j].Int64(), fits && row[j].BitLen() < 63
+			x := row[j].Int64()
+			m[i*n+j], fits = x, fits && row[j].IsInt64() && -1<<62 < x && x < 1<<62
 		}
 	}
 	if !fits {
@@ -94,17 +95,20 @@ func (e *Eliminator) eliminateSmall(rows [][]big.Int) (matrix []int64, steps, si
 		return nil, 0, 1
 	}
 	sign, previous := 1, int64(1)
-	for k := 0; fits && k < n-1; k++ {
+	for k := range n - 1 {
 		swap := e.pick(k, func(j int) bool { return m[k*n+j] != 0 })
 		if swap == 0 {
 			break
 		}
 		sign *= swap
-		s := e.columns[k]
-		copy(next, m)
+		s, changed := e.columns[k], false
 		for i := k + 1; i < n-1; i++ {
 			if m[i*n+s] == 0 && m[k*n+s] == previous {
 				continue
+			}
+			if !changed {
+				changed = true
+				copy(next, m)
 			}
 			for _, j := range e.columns[k+1:] {
 				if m[i*n+j] == 0 && (m[i*n+s] == 0 || m[k*n+j] == 0) {
@@ -115,8 +119,11 @@ func (e *Eliminator) eliminateSmall(rows [][]big.Int) (matrix []int64, steps, si
 				fits = fits && ok
 			}
 		}
-		if fits {
-			m, next, previous, steps = next, m, m[k*n+s], k+1
+		if !fits {
+			break
+		}
+		if previous, steps = m[k*n+s], k+1; changed {
+			m, next = next, m
 		}
 	}
 	return m[:(n-1)*n], steps, sign

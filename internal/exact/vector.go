@@ -24,9 +24,10 @@ func NewVector(x []*big.Rat) Vector {
 // Rats returns a copy of the entries.
 func (v Vector) Rats() []*big.Rat {
 	x, values := make([]*big.Rat, len(v.Num)), make([]big.Rat, len(v.Num))
+	words := make([]big.Word, len(x)) // room for small numerators, in one allocation
 	for j := range x {
 		if x[j] = &values[j]; v.Den.BitLen() == 1 {
-			x[j].Num().Set(&v.Num[j])
+			x[j].Num().SetBits(words[j : j : j+1]).Set(&v.Num[j])
 		} else {
 			x[j].SetFrac(&v.Num[j], v.Den)
 		}
