@@ -372,3 +372,21 @@ func TestCallsAndMemory(t *testing.T) {
 	require.Less(t, calls, 30*n)
 	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(200*n))
 }
+
+// Each prefix is tight at a price of its own, and the prices grow geometrically: the
+// worst case for a method that splits once at a time, or at a mean.
+func TestEveryPrefixTight(t *testing.T) {
+	const n = 50000
+	p := &resource.Problem{PrefixLower: make([]int64, n), Quadratic: make([]float64, n)}
+	for i := range n {
+		p.PrefixLower[i], p.Quadratic[i] = 1000*int64(i+1), math.Pow(1e-100, float64(i)/n)
+	}
+	r, err := resource.Allocate(t.Context(), p, nil)
+	require.NoError(t, err)
+	require.Equal(t, slices.Repeat([]int64{1000}, n), r.X)
+	require.Less(t, r.Calls, 150*n)
+
+	relaxed, err := resource.AllocateContinuous(t.Context(), wu.Continuous(p), nil)
+	require.NoError(t, err)
+	require.InEpsilon(t, r.Cost, relaxed.Cost, 1e-12)
+}

@@ -285,3 +285,58 @@ func TestPolytope(t *testing.T) {
 	_, err := (&resource.ContinuousProblem{N: 3000}).Polytope()
 	require.ErrorIs(t, err, resource.ErrLimit)
 }
+
+// A bound written as a huge number must act as no bound.
+func TestHugeBounds(t *testing.T) {
+	seeds.Run(t, 400, func(t *testing.T, rng *rand.Rand) {
+		n := 1 + rng.IntN(12)
+		p := scaled(smallProblem(rng, n, 10), 0.1)
+		p.Linear, p.Quadratic = make([]float64, n), make([]float64, n)
+		for i := range n {
+			p.Linear[i], p.Quadratic[i] = float64(rng.IntN(3)-1), float64(rng.IntN(2))
+		}
+		want, err := resource.AllocateContinuous(t.Context(), p, nil)
+		if err != nil {
+			require.ErrorIs(t, err, resource.ErrUnbounded)
+			return
+		}
+		huge := []float64{1e12, 1e20, 1e300, math.MaxFloat64}[rng.IntN(4)]
+		for _, v := range [][]float64{p.Lower, p.Upper, p.PrefixLower, p.PrefixUpper} {
+			for i := range v {
+				v[i] = min(max(v[i], -huge), huge)
+			}
+		}
+		r, err := resource.AllocateContinuous(t.Context(), p, nil)
+		require.NoError(t, err)
+		require.InDelta(t, want.Cost, r.Cost, 1e-12)
+
+		q := *p
+		q.Linear, q.Quadratic, q.Cost = nil, nil, func(i int, x float64) float64 { return (p.Linear[i] + p.Quadratic[i]*x) * x }
+		r, err = resource.AllocateContinuous(t.Context(), &q, nil)
+		require.NoError(t, err)
+		require.InDelta(t, want.Cost, r.Cost, 1e-7)
+	})
+}
+
+func TestLargeContinuousOracles(t *testing.T) {
+	const n = 20000
+	rng := rand.New(rand.NewPCG(7, 8))
+	a := wu.Uniform(rng, n, 0.01, 1)
+	for name, f := range map[string]struct{ cost, slope func(int, float64) float64 }{
+		"F":     {func(i int, x float64) float64 { return x*x*x*x/4 - a[i]*x }, func(i int, x float64) float64 { return x*x*x - a[i] }},
+		"CRASH": {func(i int, x float64) float64 { return a[n-1-i] + a[i]/x }, func(i int, x float64) float64 { return -a[i] / (x * x) }},
+		"FUEL":  {func(i int, x float64) float64 { return a[i] / (x * x * x) }, func(i int, x float64) float64 { return -3 * a[i] / (x * x * x * x) }},
+	} {
+		p := wu.Continuous(wu.Bounds(rng, n, 100))
+		p.Cost = f.cost
+		plain, err := resource.AllocateContinuous(t.Context(), p, nil)
+		require.NoError(t, err, name)
+		require.Zero(t, realGain(t, p, plain.X, f.slope, 1e-2), name)
+
+		p.Marginal = f.slope
+		r, err := resource.AllocateContinuous(t.Context(), p, nil)
+		require.NoError(t, err, name)
+		require.Zero(t, realGain(t, p, r.X, f.slope, 1e-7), name)
+		require.InEpsilon(t, r.Cost, plain.Cost, 1e-11, name)
+	}
+}

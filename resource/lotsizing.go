@@ -9,6 +9,7 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/nested"
 	"github.com/hedra-go/hedra/internal/nestedqp"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // LotSizing is to meet each period's demand, from production and from stock, at the
@@ -138,24 +139,31 @@ type lotModel[T Amount] struct {
 func (p *LotSizing[T]) model() (*lotModel[T], error) {
 	n := len(p.Demand)
 	m := &lotModel[T]{LotSizing: p, least: make([]T, n), most: make([]T, n)}
-	limit := T(nested.Reach / 2)
+	limit, rounding := T(nested.Reach/2), 0.0
 	if isReal := T(1)/2 != 0; isReal {
-		limit = T(math.Ldexp(1, 1000))
+		limit, rounding = T(math.Ldexp(1, 1000)), tol.Rounding*float64(p.InitialStock)
 	}
 	if p.InitialStock > limit {
 		return nil, errs.Limit("InitialStock is %v, more than %v", p.InitialStock, limit)
+	}
+	// Real demands may use up the initial stock only to within their rounding.
+	snap := func(v T) T {
+		if math.Abs(float64(v)) <= rounding {
+			return 0
+		}
+		return v
 	}
 	need := -p.InitialStock
 	for i, d := range p.Demand {
 		if d > limit-need {
 			return nil, errs.Limit("the demand up to period %d is more than %v", i, limit)
 		}
-		need += d
+		need = snap(need + d)
 		m.least[i] = need
 	}
 	for i, least := range m.least {
 		if m.most[i] = max(need, 0); p.Storage != nil {
-			m.most[i] = min(m.most[i], least+min(p.Storage[i], 2*limit))
+			m.most[i] = min(m.most[i], snap(least+min(p.Storage[i], 2*limit)))
 		}
 	}
 	m.most[n-1] = need

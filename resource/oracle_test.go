@@ -226,16 +226,17 @@ func realGain(t testing.TB, p *resource.ContinuousProblem, x []float64, slope fu
 	for _, v := range x {
 		size += math.Abs(v)
 	}
+	rounding := (1e-13 + 1e-16*float64(len(x))) * size
 	return gain(len(x), func(i int) exchange {
 		sum += x[i]
 		lo, hi, from, to := at(p.Lower, i, 0), at(p.Upper, i, inf), at(p.PrefixLower, i, -inf), at(p.PrefixUpper, i, inf)
 		if i == len(x)-1 && p.Total != nil {
 			from, to = max(from, p.Total.Min), min(to, p.Total.Max)
 		}
-		if !(x[i] >= lo && x[i] <= hi && sum >= from-1e-13*size && sum <= to+1e-13*size) {
+		if !(x[i] >= lo && x[i] <= hi && sum >= from-rounding && sum <= to+rounding) {
 			require.Failf(t, "infeasible", "x[%d] = %v in [%v, %v], prefix %v in [%v, %v]", i, x[i], lo, hi, sum, from, to)
 		}
-		e := exchange{up: inf, down: -inf, rise: sum < to-near-1e-13*size, fall: sum > from+near+1e-13*size}
+		e := exchange{up: inf, down: -inf, rise: sum < to-near-rounding, fall: sum > from+near+rounding}
 		if x[i] < hi-near {
 			e.up = slope(i, x[i]+near)
 		}

@@ -283,6 +283,8 @@ func TestRouteEdges(t *testing.T) {
 	r := route()
 	_, err := resource.PlanSpeeds(t.Context(), r, nil)
 	require.ErrorIs(t, err, resource.ErrUnbounded)
+	_, err = resource.PlanSpeeds(t.Context(), &resource.Route{Distance: r.Distance, MaxSpeed: r.MaxSpeed, Fuel: func(_ int, v float64) float64 { return 1 + v*v*v }}, nil)
+	require.ErrorIs(t, err, resource.ErrUnbounded)
 
 	r.MinSpeed, r.Earliest = []float64{5, 5, 6}, []float64{0, 30, 0, 0}
 	s, err := resource.PlanSpeeds(t.Context(), r, nil)

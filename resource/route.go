@@ -126,7 +126,7 @@ func (m *routeModel) solve(ctx context.Context) (*Schedule, error) {
 		return nil, exported(err)
 	}
 	for i := len(m.cruise) - 1; m.Penalty == nil && i >= 0 && math.IsInf(p.PrefixUpper[i+1], 1); i-- {
-		if entry(m.MinSpeed, i) == 0 && m.cruise[i] < tol.Resolution*m.MaxSpeed[i] && m.Distance[i] > 0 {
+		if entry(m.MinSpeed, i) == 0 && m.cruise[i] <= crawl*m.MaxSpeed[i] && m.Distance[i] > 0 {
 			return nil, fmt.Errorf("%w: leg %d is cheapest at a standstill, and has no MinSpeed and no Latest after it", ErrUnbounded, i)
 		}
 		// With no deadline ahead, the leg is travelled at its cheapest speed.
@@ -170,7 +170,7 @@ func (m *routeModel) cheapest(leg int) (speed float64, err error) {
 	const golden = 2 - math.Phi
 	top := m.MaxSpeed[leg]
 	lo, hi := at(max(entry(m.MinSpeed, leg), crawl*top, math.SmallestNonzeroFloat64)), at(top)
-	mid := at(lo.speed + golden*(hi.speed-lo.speed))
+	slowest, mid := lo, at(lo.speed+golden*(hi.speed-lo.speed))
 	for i := 0; i < 200 && hi.speed-lo.speed > tol.Noise*hi.speed && err == nil; i++ {
 		share := (mid.speed - lo.speed) / (hi.speed - lo.speed)
 		if chord := lo.cost*(1-share) + hi.cost*share; i < 8 && mid.cost-chord > max(m.run.Tolerance, tol.Default)*(math.Abs(lo.cost)+math.Abs(hi.cost)) {
@@ -194,6 +194,9 @@ func (m *routeModel) cheapest(leg int) (speed float64, err error) {
 		if p.cost < best.cost {
 			best = p
 		}
+	}
+	if slowest.cost <= best.cost && best.speed-slowest.speed < tol.Level*(top-slowest.speed) {
+		best = slowest
 	}
 	if math.IsInf(best.cost, 1) && err == nil {
 		err = errs.Invalid("Fuel(%d, x) is +Inf at every speed tried", leg)

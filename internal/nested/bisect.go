@@ -8,7 +8,7 @@ import (
 )
 
 // A phase of bisect cuts the total into at most this many cells per variable.
-const cellsPerVariable = 512
+const cellsPerVariable = 1024
 
 // item is a variable whose value is known to lie from at to at+width. That range is
 // a row of cells, each with one slope. An unknown slope is NaN.
@@ -70,7 +70,7 @@ func (f *form) bisect(y []int64) {
 			b.shift = bits.Len64(uint64(left / int64(n) / cellsPerVariable))
 		}
 		var floor int64
-		for i := range b.items {
+		for i := 0; i < n && !f.run.stopped(); i++ {
 			floor += y[i]
 			b.items[i] = item{
 				at: y[i], width: min(f.width[i]-y[i], left), least: f.least[i] - floor, most: f.most[i] - floor,

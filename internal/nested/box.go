@@ -79,7 +79,7 @@ func (b box) small(given bool) bool {
 	var floor int64
 	for i := range b.lo {
 		lo, _ := b.variable(i, given)
-		if floor += lo; b.most[i]-floor >= Reach || b.most[i] == Reach || b.least[i] == -Reach {
+		if floor += lo; max(b.most[i]-floor, b.most[i], -b.least[i]) > Reach/2 {
 			return false
 		}
 	}

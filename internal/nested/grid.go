@@ -35,18 +35,18 @@ type RealSolution struct {
 
 // grid maps integers to multiples of step, held within real bounds.
 type grid struct {
-	step   float64
-	bounds func(i int) (lo, hi float64)
-	value  func(i int, x float64) float64
+	step         float64
+	size         int64 // a typical value, in steps
+	lower, upper []float64
+	value        func(i int, x float64) float64
 }
 
 func (g *grid) hold(i int, x float64) float64 {
-	lo, hi := g.bounds(i)
-	if x < lo {
-		return lo
+	if x < g.lower[i] {
+		return g.lower[i]
 	}
-	if x > hi {
-		return hi
+	if x > g.upper[i] {
+		return g.upper[i]
 	}
 	return x
 }
@@ -70,11 +70,15 @@ func (g *grid) span(i int, from, to int64) (left, right, length float64) {
 	return g.value(i, a), g.value(i, b), b - a
 }
 
-func (c RealCosts) onGrid(step float64, bounds func(int) (lo, hi float64)) Costs {
+func (c RealCosts) onGrid(step float64, size int64, n int, bounds func(int) (lo, hi float64)) Costs {
 	if c.Value == nil {
 		return Costs{}
 	}
-	g := &grid{step, bounds, c.Value}
+	g := &grid{step, size, make([]float64, n), make([]float64, n), c.Value}
+	for i := range n {
+		lo, hi := bounds(i)
+		g.lower[i], g.upper[i] = min(lo, hi), hi // they may cross by a rounding
+	}
 	costs := Costs{Name: c.Name, MarginalName: c.DerivativeName, Shift: c.Shift, Argument: c.Argument, grid: g}
 	costs.Value = func(i int, k int64) float64 { return c.Value(i, g.at(i, k)) }
 	if c.Derivative != nil {
@@ -102,14 +106,11 @@ func (p *RealProblem) onGrid(step, size float64) *Problem {
 		b.least[i], b.most[i] = min(from, to, most), max(from, to, least)
 		least, most = max(least, b.least[i]), min(most, b.most[i])
 	}
-	prefix := func(i int) (lo, hi float64) {
-		lo, hi = p.Prefix(i)
-		return min(lo, hi), hi
-	}
+	steps := int64(min(size/step, Reach/4))
 	return &Problem{
-		N: p.N, Cost: p.Cost.onGrid(step, p.Variable), PrefixCost: p.PrefixCost.onGrid(step, prefix),
+		N: p.N, Cost: p.Cost.onGrid(step, steps, p.N, p.Variable), PrefixCost: p.PrefixCost.onGrid(step, steps, p.N, p.Prefix),
 		Lower: b.lo, Upper: b.hi, PrefixLower: b.least, PrefixUpper: b.most, TotalMin: -Reach, TotalMax: Reach,
-		radius: int64(min(4*size/step, Reach)),
+		radius: 4 * steps,
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // oracle evaluates a family of costs, counts the calls, and fails the run on a value
@@ -116,6 +117,25 @@ func (o *oracle) slope(i int, y, stencil int64) float64 {
 		return -math.MaxFloat64
 	}
 	m, _ := o.secant(i, x-stencil, x)
+	if o.grid != nil {
+		return o.smooth(i, x-stencil, x, m)
+	}
+	return m
+}
+
+// smooth improves the slope m of a short secant, which is mostly rounding error, by
+// that of a long one with the same middle. On a smooth cost that gains several digits.
+// Near a kink it would lose them, so m stays unless its own error explains the difference.
+func (o *oracle) smooth(i int, from, to int64, m float64) float64 {
+	reach := min(max(o.grid.size, from, -from)>>16, from-o.base[i], o.base[i]+o.width[i]-to)
+	if reach>>3 <= to-from {
+		return m
+	}
+	noise := o.noise
+	long, _ := o.secant(i, from-reach, to+reach)
+	if o.noise = noise; math.Abs(long-m) <= tol.Noise*noise {
+		return long
+	}
 	return m
 }
 
@@ -168,7 +188,7 @@ func (o *oracle) fell(i int, y1, y2, stencil int64, m1, m2 float64) {
 	_, d1 := o.secant(i, x1-stencil, x1)
 	size := o.noise * d1
 	_, d2 := o.secant(i, x2-stencil, x2)
-	size += o.noise*d2 + o.terms(i, x1, lo, hi)
+	size += o.noise*d2 + o.terms(i, x1, lo, hi) + math.Abs(o.position(i, x2))*(math.Abs(m1)+math.Abs(m2))
 	if drop*min(d1, d2) > tolerance*size {
 		o.notConvex(i, x1-stencil, x2)
 	}

@@ -6,6 +6,6 @@ package tol
 // dent of 1 should be seen in a cost of 1e9.
 const Convexity = 1e-13
 
-// Resolution is the share of its range to which the minimum of a smooth function can be
-// placed from rounded values: about the square root of Rounding.
-const Resolution = 0x1p-23
+// Level is the share of its range over which a cost such as 1 + x⁴ can look level only
+// because its values are rounded: about the fourth root of Rounding.
+const Level = 0x1p-11
