@@ -297,6 +297,46 @@ func TestBadCosts(t *testing.T) {
 	}
 }
 
+// These costs pass for convex at their ends and middle.
+func TestDentsFoundOnTheWay(t *testing.T) {
+	wavy := func(i int, x int64) float64 { return float64(x*x) + float64(i/3)*40*math.Sin(float64(x)) }
+	for _, marginal := range []func(int, int64) float64{nil, differences(wavy)} {
+		for name, m := range methods {
+			_, err := resource.Allocate(t.Context(), &resource.Problem{N: 4, Total: resource.Exactly[int64](200), Cost: wavy, Marginal: marginal}, with(m))
+			require.ErrorIs(t, err, resource.ErrInvalid, name)
+			require.ErrorContains(t, err, "Cost(3, x) is not convex")
+		}
+	}
+}
+
+func TestShiftScaleAndReversal(t *testing.T) {
+	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
+		n := 1 + rng.IntN(200)
+		p := wu.Bounds(rng, n, 1+rng.Int64N(5000))
+		p.Cost = tiedCost(rng, n, 3000)
+		want, err := resource.Allocate(t.Context(), p, nil)
+		require.NoError(t, err)
+
+		// Variable i is now shift[i] + the old variable n-1-i.
+		scale, total, shift := math.Ldexp(1, rng.IntN(800)-400), p.PrefixUpper[n-1], make([]int64, n)
+		q := &resource.Problem{Cost: func(i int, x int64) float64 { return scale * p.Cost(n-1-i, x-shift[i]) }}
+		var sum int64
+		for i := range n {
+			shift[i] = rng.Int64N(2e13) - 1e13
+			sum += shift[i]
+			var from, to int64
+			if i < n-1 {
+				from, to = p.PrefixLower[n-2-i], p.PrefixUpper[n-2-i]
+			}
+			q.Lower, q.Upper = append(q.Lower, shift[i]), append(q.Upper, shift[i]+p.Upper[n-1-i])
+			q.PrefixLower, q.PrefixUpper = append(q.PrefixLower, sum+total-to), append(q.PrefixUpper, sum+total-from)
+		}
+		r, err := resource.Allocate(t.Context(), q, nil)
+		require.NoError(t, err)
+		require.Equal(t, want.Cost, r.Cost/scale)
+	})
+}
+
 // Whatever a cost returns, a solve ends, with a feasible point or an error.
 func TestErraticCostsEnd(t *testing.T) {
 	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {

@@ -119,6 +119,15 @@ func BenchmarkGrowth(b *testing.B) {
 	}
 }
 
+// BenchmarkRange shows the time growing with the logarithm of the ranges.
+func BenchmarkRange(b *testing.B) {
+	for _, vb := range []int64{1e2, 1e3, 1e6, 1e9, 1e12} {
+		b.Run(fmt.Sprintf("Vb=%.0e", float64(vb)), func(b *testing.B) {
+			besideSort(b, thesisSize, allocating(b, random("CRASH", thesisSize, vb), resource.Auto))
+		})
+	}
+}
+
 func BenchmarkMethods(b *testing.B) {
 	for _, name := range []string{"F", "CRASH", "FUEL"} {
 		for _, method := range []string{"Auto", "DCA", "SFA"} {

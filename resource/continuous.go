@@ -23,9 +23,9 @@ type ContinuousProblem struct {
 	// Total, if not nil, bounds the sum of all variables, as the last prefix bounds do.
 	Total *Range[float64]
 
-	// Marginal, if not nil, is the derivative of Cost, or any subgradient. The values
-	// of a smooth cost place its minimum to only about half their digits, so give
-	// Marginal to get more than about seven.
+	// Marginal, if not nil, is the derivative of Cost, or any subgradient. Rounded
+	// values place the minimum of a smooth cost to about ten digits, and to fewer if
+	// the cost is large beside its changes. Marginal has no such limit.
 	Marginal func(i int, x float64) float64
 
 	// Linear and Quadratic are another way to give the costs, as

@@ -147,7 +147,11 @@ func (b *bisector) narrow(g segment) {
 		return
 	}
 	b.run.Subproblems++
-	pivot := b.pick(items, total, mass, float32(mass) > 0.85*g.mass)
+	wary := float32(mass) > 0.85*g.mass
+	pivot, ok := b.interpolate(items, total, mass, wary)
+	if !ok {
+		pivot = b.pick(items, total, mass, wary)
+	}
 	b.sweep(items, b.pushed[g.start:g.end], pivot, 2*(total>>b.shift)/int64(len(items)))
 	if b.run.err == nil {
 		g.mass = float32(mass)
@@ -162,6 +166,34 @@ func (b *bisector) draw(n int64) int64 {
 }
 
 func sampleSize(items int) int { return min(1+int(math.Sqrt(float64(items))), items, 1024) }
+
+// interpolate returns a trial price that supposes the cells' slopes to be evenly spread,
+// as those of smooth costs are once their range is short. Like pick, it leans to the
+// middle. It needs many cells, and the slopes at the ends.
+func (b *bisector) interpolate(items []item, total, mass int64, wary bool) (pivot cell, ok bool) {
+	cells := float64(mass>>b.shift) / float64(len(items))
+	if wary || cells < 3 {
+		return pivot, false
+	}
+	lo, hi, unknown := math.Inf(1), math.Inf(-1), 0
+	for i := 0; i < len(items); i += 1 + len(items)/256 {
+		it := &items[i]
+		if math.IsNaN(it.first + it.last) {
+			if unknown++; unknown > 1 {
+				return pivot, false
+			}
+			continue
+		}
+		lo, hi = min(lo, it.first), max(hi, it.last)
+	}
+	if !(lo < hi && hi-lo < math.MaxFloat64 && (lo*hi <= 0 || hi-lo < 2*min(math.Abs(lo), math.Abs(hi)))) {
+		return pivot, false
+	}
+	share := float64(total) / float64(mass)
+	margin := share*(1-share)/8 + 0.5/cells
+	share = min(max(0.5, share-margin), share+margin)
+	return cell{slope: lo + share*(hi-lo), item: -1}, true
+}
 
 // pick returns a cell that about total of the width is cheaper than, but a little
 // nearer the median, so that the larger part is the one likely to be ruled out. If

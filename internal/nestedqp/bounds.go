@@ -66,8 +66,8 @@ func (b *Bounds) Check() (forgiven float64, err error) {
 			return 0, &Conflict{Prefix: i, Short: lo - hi, Variable: true}
 		}
 		least, most = least+lo, most+hi
-		leastErr += tol.Epsilon * (math.Abs(least) + math.Abs(lo))
-		mostErr += tol.Epsilon * (math.Abs(most) + math.Abs(hi))
+		leastErr += tol.Epsilon*math.Abs(least) + tol.Epsilon*math.Abs(lo)
+		mostErr += tol.Epsilon*math.Abs(most) + tol.Epsilon*math.Abs(hi)
 		if least > math.MaxFloat64 || most < -math.MaxFloat64 {
 			return 0, errs.Numerical("prefix %d overflows", i)
 		}
