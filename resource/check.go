@@ -58,7 +58,7 @@ func integerBounds(name string, v []int64, n int, sign int64) error {
 // infinite only if open.
 func nonnegative[T Amount](name string, v []T, n int, open bool) error {
 	for i, x := range v {
-		if !(x >= 0) || !open && !input.Finite(float64(x)) {
+		if f := float64(x); f < 0 || math.IsNaN(f) || math.IsInf(f, 1) && !open {
 			return errs.Invalid("%s[%d] is %v", name, i, x)
 		}
 	}

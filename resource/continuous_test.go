@@ -331,12 +331,13 @@ func TestLargeContinuousOracles(t *testing.T) {
 		p.Cost = f.cost
 		plain, err := resource.AllocateContinuous(t.Context(), p, nil)
 		require.NoError(t, err, name)
-		require.Zero(t, realGain(t, p, plain.X, f.slope, 1e-2), name)
+		require.Zero(t, realGain(t, p, plain.X, f.slope, 1e-6), name)
 
 		p.Marginal = f.slope
 		r, err := resource.AllocateContinuous(t.Context(), p, nil)
 		require.NoError(t, err, name)
 		require.Zero(t, realGain(t, p, r.X, f.slope, 1e-7), name)
 		require.InEpsilon(t, r.Cost, plain.Cost, 1e-11, name)
+		require.Less(t, floats.Distance(r.X, plain.X, inf), 1e-6, name)
 	}
 }

@@ -90,6 +90,9 @@ func PlanProduction[T Amount](ctx context.Context, p *LotSizing[T], o *Options) 
 			cost.Add(m.holding(i, made))
 			plan.Calls++
 		}
+		if math.IsNaN(cost.Value()) {
+			return &ProductionPlan[T]{Cost: math.Inf(1), Stats: plan.Stats}, errs.Invalid("a cost of period %d is NaN, at production %v and stock %v", i, x, plan.Stock[i])
+		}
 	}
 	if plan.Cost = cost.Value(); !input.Finite(plan.Cost) {
 		return &ProductionPlan[T]{Cost: math.Inf(1), Stats: plan.Stats}, errs.Numerical("the plan's cost is %v", plan.Cost)

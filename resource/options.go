@@ -85,9 +85,9 @@ type Method int
 // The methods.
 const (
 	// Auto is the fastest. It bisects on the variables' prices, and splits the problem
-	// at every prefix that this shows to be tight. It calls a cost O(n log B) times
-	// on smooth costs, and its expected time is n times a polynomial in log n and
-	// log B on any. With a cost on the running total, Auto is SFA.
+	// at every prefix that this shows to be tight. Its expected time is n times a
+	// polynomial in log n and log B, and in practice near n log(B/n). With a cost on
+	// the running total, Auto is SFA.
 	Auto Method = iota
 	// DCA drops the prefix bounds, makes the most violated one tight, and recurses
 	// (Wu 2019, Algorithm 1). It can take time quadratic in n.

@@ -218,7 +218,9 @@ func TestRouteAgainstAGrid(t *testing.T) {
 	seeds.Run(t, 80, func(t *testing.T, rng *rand.Rand) {
 		r := randomRoute(rng, 1+rng.IntN(8))
 		if weight := 20 * rng.Float64(); rng.IntN(2) == 0 {
-			r.Penalty = func(i int, time float64) float64 { return weight * math.Pow(time-r.Earliest[i]-0.2, 2) }
+			r.Penalty = func(i int, time float64) float64 {
+				return weight * (time - r.Earliest[i]) * (time - r.Earliest[i] - 0.4)
+			}
 		}
 		want := gridRoute(r)
 		guard := *r
@@ -249,7 +251,7 @@ func TestRouteAgainstAGrid(t *testing.T) {
 			}
 			require.InDelta(t, cost, s.Cost, 1e-10)
 			require.LessOrEqual(t, s.Cost, want+1e-7)
-			require.InEpsilon(t, want, s.Cost, 0.02)
+			require.InDelta(t, want, s.Cost, 0.02*s.Fuel)
 			costs = append(costs, s.Cost)
 		}
 		require.InEpsilon(t, slices.Min(costs), slices.Max(costs), 1e-9)

@@ -216,6 +216,13 @@ func (b *bisector) pick(items []item, total, mass int64, wary bool) cell {
 		if c.slope = it.first; c.place > 0 || math.IsNaN(c.slope) {
 			c.slope = b.slope(it, c.place)
 		}
+		// Rounding can put a slope beyond those at the ends, which a sweep goes by.
+		if c.slope > it.last {
+			c.slope = it.last
+		}
+		if c.slope < it.first {
+			c.slope = it.first
+		}
 		b.sample, weight = append(b.sample, c), weight+c.weight
 	}
 	slices.SortFunc(b.sample, func(p, q cell) int {
