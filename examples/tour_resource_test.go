@@ -12,8 +12,6 @@ import (
 	"github.com/hedra-go/hedra/resource"
 )
 
-func TestNestedAllocation(t *testing.T) { nestedAllocation(t) }
-
 func nestedAllocation(t *testing.T) {
 	say := func(format string, args ...any) { _, _ = fmt.Fprintf(t.Output(), format+"\n", args...) }
 

@@ -18,6 +18,7 @@ import (
 func TestTour(t *testing.T) {
 	t.Run("explicit MPC", explicitMPC)
 	t.Run("polytopes", polytopes)
+	t.Run("nested allocation", nestedAllocation)
 }
 
 func explicitMPC(t *testing.T) {
