@@ -37,3 +37,19 @@ func subOuterGo(a []float64, stride int, u, v []float64) {
 		}
 	}
 }
+
+// FirstGain returns the first j at which (b[j] − a[j]·x)² ≥ least·(d[j] − a[j]²·f − noise),
+// or len(a). With a as a row of a matrix and 1/f as its pivot, that finds a variable
+// whose elimination after the pivot's gains at least least.
+func FirstGain(a, b, d []float64, x, f, least, noise float64) int {
+	return firstGain(a, b[:len(a)], d[:len(a)], x, f, least, noise)
+}
+
+func firstGainGo(a, b, d []float64, x, f, least, noise float64) int {
+	for j, g := range a {
+		if v := b[j] - g*x; v*v >= least*(d[j]-g*g*f-noise) {
+			return j
+		}
+	}
+	return len(a)
+}

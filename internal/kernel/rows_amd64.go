@@ -23,3 +23,15 @@ func subOuter(a []float64, stride int, u, v []float64) {
 	}
 	subOuterGo(a, stride, u, v)
 }
+
+// skipGainsAVX2 returns how many entries, in whole groups of four, FirstGain passes over.
+//
+//go:noescape
+func skipGainsAVX2(a, b, d []float64, x, f, least, noise float64) int
+
+func firstGain(a, b, d []float64, x, f, least, noise float64) (j int) {
+	if vector {
+		j = skipGainsAVX2(a, b, d, x, f, least, noise)
+	}
+	return j + firstGainGo(a[j:], b[j:], d[j:], x, f, least, noise)
+}

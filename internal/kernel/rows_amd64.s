@@ -276,3 +276,39 @@ row1:
 done:
 	VZEROUPPER
 	RET
+
+// func skipGainsAVX2(a, b, d []float64, x, f, least, noise float64) int
+TEXT ·skipGainsAVX2(SB), NOSPLIT, $0-112
+	MOVQ a_base+0(FP), SI
+	MOVQ a_len+8(FP), CX
+	MOVQ b_base+24(FP), DI
+	MOVQ d_base+48(FP), DX
+	VBROADCASTSD x+72(FP), Y4
+	VBROADCASTSD f+80(FP), Y5
+	VBROADCASTSD least+88(FP), Y6
+	VBROADCASTSD noise+96(FP), Y7
+	ANDQ $-4, CX
+	XORQ AX, AX
+
+group:
+	CMPQ AX, CX
+	JGE  done
+	VMOVUPD (SI)(AX*8), Y0
+	VMOVUPD (DI)(AX*8), Y1
+	VMOVUPD (DX)(AX*8), Y2
+	VFNMADD231PD Y0, Y4, Y1
+	VMULPD Y0, Y0, Y0
+	VSUBPD Y7, Y2, Y2
+	VFNMADD231PD Y0, Y5, Y2
+	VMULPD Y1, Y1, Y1
+	VMULPD Y6, Y2, Y2
+	VCMPPD $0x1d, Y2, Y1, Y1
+	VTESTPD Y1, Y1
+	JNE  done
+	ADDQ $4, AX
+	JMP  group
+
+done:
+	MOVQ AX, ret+104(FP)
+	VZEROUPPER
+	RET

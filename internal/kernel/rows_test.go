@@ -29,5 +29,8 @@ func TestRowRoutinesMatchTheirTwins(t *testing.T) {
 		SubOuter(got, stride, u, v[:width])
 		subOuterGo(want, stride, u, v[:width])
 		require.Equal(t, want, got)
+
+		d := slices.Repeat([]float64{100}, width)
+		require.Equal(t, firstGainGo(a[:width], v, d, 2, 0.5, 8, 1), FirstGain(a[:width], v, d, 2, 0.5, 8, 1))
 	}
 }

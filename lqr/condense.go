@@ -1,0 +1,135 @@
+package lqr
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/ccqo"
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/riccati"
+	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// maxCondensed is the most controls, over all steps, whose QP the search can hold.
+const maxCondensed = 1200
+
+// condense writes the cost from x0 as a quadratic in the controls plus a constant
+// (Gao 2009, (2.31) and (2.32)). It fails if that would lose too many digits.
+func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*ccqo.Problem, float64, error) {
+	n, m := p.States, p.Stage(0, act).B.Cols
+	size := m * p.Horizon
+	if size > maxCondensed {
+		return nil, 0, errs.Limit("the condensed problem has %d variables, more than %d", size, maxCondensed)
+	}
+	// Column 0 of response is the free motion, and the others the state's response to each control.
+	w := size + 1
+	response, next, sum := make([]float64, n*w), make([]float64, n*w), make([]float64, w*w)
+	weighted, column := make([]float64, n*w), make([]float64, n)
+	for i, x := range x0 {
+		response[i*w] = x
+	}
+	for t := range p.Horizon {
+		if err := ctx.Err(); err != nil {
+			return nil, 0, err
+		}
+		s, old, used := p.Stage(t, act), 1+t*m, 1+(t+1)*m
+		for i := range n {
+			clear(next[i*w:][:old])
+			kernel.AddRows(next[i*w:][:old], response, w, s.A.Row(i))
+			copy(next[i*w+old:], s.B.Row(i))
+		}
+		response, next = next, response
+		for i := range s.Next.Rows {
+			clear(weighted[i*w:][:used])
+			kernel.AddRows(weighted[i*w:][:used], response, w, s.Next.Row(i))
+		}
+		for j := range used {
+			for i := range s.Next.Rows {
+				column[i] = weighted[i*w+j]
+			}
+			kernel.AddRows(sum[j*w:][:j+1], weighted, w, column[:s.Next.Rows])
+		}
+		for i, r := 0, riccati.Square(s.R, m); i < m; i++ {
+			floats.Add(sum[(old+i)*w+old:][:m], r[i*m:][:m])
+		}
+	}
+	q, constant := &ccqo.Problem{D: make([]float64, size*size), Linear: make([]float64, size), BlockSize: m}, sum[0]
+	for i := range size {
+		q.Linear[i] = 2 * sum[(i+1)*w]
+		for j, x := range sum[(i+1)*w+1:][:i+1] {
+			q.D[i*size+j], q.D[j*size+i] = 2*x, 2*x
+		}
+	}
+	// Both a small pivot and an optimum far below the constant mean cancellation.
+	u, x := slices.Clone(q.D), slices.Clone(q.Linear)
+	if input.AllFinite(sum) && spd.Cholesky(u, size, 1/tol.CondensedGrowth, next) {
+		spd.Solve(u, x)
+		terms := constant
+		for i, y := range x {
+			terms += y * y * q.D[i*size+i]
+		}
+		if terms <= tol.CondensedGrowth*(constant-spd.Dot(x, q.Linear)/2) {
+			return q, constant, nil
+		}
+	}
+	return nil, 0, errs.Numerical("the system grows too much over the horizon to be condensed")
+}
+
+// planCondensed solves the condensed problem, and checks its value by simulation.
+func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *ccqo.Problem, constant float64, x0 []float64) (*Plan, error) {
+	most := min(p.Budget, p.Horizon)
+	c := ccqo.Settings{Settings: s.search, Least: most, Most: most, Box: s.Method == CondensedBox, Tolerance: s.Tolerance, Offset: constant}
+	if p.Price > 0 {
+		// The moves must save more than they cost.
+		c.Least, c.Most = 0, int(min(float64(most), -q.Unconstrained().Value/p.Price))
+		c.Rival = func(from int, value float64, to int) float64 { return value + p.Price*float64(from-to) }
+	}
+	summary := func(r *ccqo.Result) (best ccqo.Solution, now Progress) {
+		now = Progress{Stats{Nodes: r.Nodes}, math.Inf(1), math.Inf(1)}
+		for budget := c.Least; budget <= c.Most; budget++ {
+			if cost := constant + r.Best[budget].Value + p.Price*float64(len(r.Best[budget].Support)); cost < now.Cost {
+				best, now.Cost = r.Best[budget], cost
+			}
+			now.Bound = min(now.Bound, now.Cost, constant+r.Bound[budget]+p.Price*float64(budget))
+		}
+		return best, now
+	}
+	if s.Progress != nil {
+		c.Progress = func(r *ccqo.Result) {
+			_, now := summary(r)
+			s.Progress(now)
+		}
+	}
+	r, stopped := ccqo.Solve(ctx, q, c)
+	if r == nil {
+		return nil, stopped
+	}
+	best, now := summary(r)
+	plan := &Plan{States: [][]float64{slices.Clone(x0)}, Events: best.Support, Cost: p.Price * float64(len(best.Support)), Stats: now.Stats}
+	plan.Controls = slices.Collect(slices.Chunk(best.X, q.BlockSize))
+	for t, u := range plan.Controls {
+		next, cost := p.Stage(t, act).Step(plan.States[t], u)
+		plan.States, plan.Cost = append(plan.States, next), plan.Cost+cost
+	}
+	if !(math.Abs(plan.Cost-now.Cost) <= tol.QPCheck*plan.Cost+p.Noise(x0)) {
+		return nil, errs.Numerical("the condensed problem gives the plan a cost of %v, and simulation %v", now.Cost, plan.Cost)
+	}
+	if plan.Bound = plan.Cost; stopped != nil {
+		plan.setBound(now.Bound)
+	}
+	return plan, stopped
+}
+
+func sequenceOf(moves []int, horizon int) []int {
+	sequence := make([]int, horizon)
+	for _, t := range moves {
+		sequence[t] = act
+	}
+	return sequence
+}

@@ -1,0 +1,117 @@
+package portfolio
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/hedra-go/hedra/internal/bnb"
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+)
+
+// Errors, to be tested with errors.Is. Each is the same value in every package
+// of the library that exports it.
+var (
+	// ErrInfeasible says that no portfolio meets the target or the constraints.
+	ErrInfeasible = errs.ErrInfeasible
+	// ErrUnbounded says that the objective has no minimum. In a market that is an arbitrage.
+	ErrUnbounded = errs.ErrUnbounded
+	// ErrInvalid says that the input is malformed. The message names the field.
+	ErrInvalid = errs.ErrInvalid
+	// ErrLimit says that a cap on work or memory was reached.
+	ErrLimit = errs.ErrLimit
+	// ErrNumerical says that a number overflows, or that an answer failed its check.
+	ErrNumerical = errs.ErrNumerical
+)
+
+// Method selects the search of a sparse QP. Both are exact.
+type Method int
+
+// The methods.
+const (
+	// Auto bounds by perspective relaxations and by the box, and uses both to decide
+	// variables without branching.
+	Auto Method = iota
+	// BoxSearch is the search of Gao (2009, §5.3.1): the box bound, from an inverse
+	// that is updated from node to node. It is not for LongOnly.
+	BoxSearch
+)
+
+// Options adjusts a search. Nil and the zero value mean the defaults.
+type Options struct {
+	Method Method
+
+	// Workers is the number of goroutines, of which at most 64 are used. The default
+	// is GOMAXPROCS. It has no effect on the result.
+	Workers int
+
+	// Tolerance is the relative gap at which an answer counts as optimal, at most
+	// 0.01. The default is 1e-9.
+	Tolerance float64
+
+	// MaxNodes ends a search with ErrLimit soon after that many nodes. The default
+	// is no limit; memory stays bounded all the same.
+	MaxNodes int
+
+	// Progress, if not nil, is called now and then on the caller's goroutine.
+	Progress func(Proof)
+}
+
+// Proof says how near to optimal an answer is known to be. The objective is the value of
+// a SparseQP, and the variance of a portfolio.
+type Proof struct {
+	// Bound is a lower bound on the optimal objective.
+	Bound float64
+	// Gap is the objective less Bound, relative to the objective. With a nil error it
+	// is 0, which means optimal to the tolerance.
+	Gap float64
+	// Nodes counts the nodes of the branch and bound.
+	Nodes int
+}
+
+func newProof(value, bound float64, nodes int) Proof {
+	return Proof{min(bound, value), bnb.Gap(value, bound), nodes}
+}
+
+type settings struct {
+	Options
+	search bnb.Settings
+}
+
+// settings checks ctx and o, and fills in the defaults.
+func (o *Options) settings(ctx context.Context) (s settings, err error) {
+	if o != nil {
+		s.Options = *o
+	}
+	if s.Method < Auto || s.Method > BoxSearch {
+		return s, errs.Invalid("Options.Method is %d", s.Method)
+	}
+	if s.Tolerance, err = input.Tolerance(s.Tolerance); err != nil {
+		return s, err
+	}
+	s.search, err = bnb.NewSettings(s.Workers, s.MaxNodes)
+	return s, cmp.Or(err, input.Context(ctx))
+}
+
+var errNil = errs.Invalid("the problem is nil")
+
+func checkFinite(name string, x float64) error {
+	if !input.Finite(x) {
+		return errs.Invalid("%s is %v", name, x)
+	}
+	return nil
+}
+
+func checkNonnegative(name string, x float64) error {
+	if x < 0 {
+		return errs.Invalid("%s is %v, want at least 0", name, x)
+	}
+	return checkFinite(name, x)
+}
+
+func checkOverflow(results ...float64) error {
+	if !input.AllFinite(results) {
+		return errs.Numerical("the result overflows")
+	}
+	return nil
+}
