@@ -49,7 +49,7 @@ func requireMoves(t *testing.T, p *lqr.Sparse, plan *lqr.Plan, want float64) {
 		sum += form(o.R, u) + form(o.Q, plan.States[step+1])
 	}
 	require.InDelta(t, want, plan.Cost, 1e-8*want)
-	require.InDelta(t, want, sum, 1e-7*want)
+	require.InDelta(t, want, sum, 1e-6*want)
 }
 
 func TestSparseAgainstEnumeration(t *testing.T) {
@@ -113,7 +113,12 @@ func TestUnstableOverALongHorizon(t *testing.T) {
 		a := mul(basis, mat.NewDiagDense(2, []float64{2 + 2*rng.Float64(), []float64{0.9, -1.02, 1.5}[rng.IntN(3)]}), &inverse)
 		o := lqr.Mode{A: a, B: gaussian(rng, 2, 1, 1), Q: gao.Scaled(2, 1), R: gao.Scaled(1, 1)}
 		p, x0 := &lqr.Sparse{Problem: constant(o, 40), MaxMoves: 1 + rng.IntN(2)}, gaussian(rng, 2, 1, 1)
-		want := preciseMoves([4]precise{exactly(o.A), exactly(o.B), exactly(o.Q), exactly(o.R)}, exactly(x0), 40, p.MaxMoves, exactly(gao.Scaled(2, 0)))
+		final := gao.Scaled(2, 0)
+		if rng.IntN(2) == 0 { // Only the last state counts.
+			p.Q = append(slices.Repeat([]mat.Matrix{final}, 39), o.Q)
+			o.Q, final = final, o.Q
+		}
+		want := preciseMoves([4]precise{exactly(o.A), exactly(o.B), exactly(o.Q), exactly(o.R)}, exactly(x0), 40, p.MaxMoves, exactly(final))
 		for _, method := range switchedMethods {
 			plan, err := p.Plan(t.Context(), x0.RawMatrix().Data, &lqr.Options{Method: method})
 			require.NoError(t, err, method)

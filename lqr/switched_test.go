@@ -116,7 +116,7 @@ func TestInfiniteHorizon(t *testing.T) {
 		requireModes(t, p, &plan.Plan, plan.Cost)
 
 		// A finite horizon without terminal cost converges to it from below.
-		p.QF, p.Horizon = nil, 100
+		p.QF, p.Horizon = nil, 400
 		long, err := p.Plan(t.Context(), x0, mode, nil)
 		require.NoError(t, err)
 		require.InEpsilon(t, long.Cost, plan.Cost, 1e-7)

@@ -133,8 +133,9 @@ func (r *Root) Surrogate(ctx context.Context) (float64, error) {
 	if err := input.Size("the surrogate QP", float64(2*(n+blocks)), float64(n+blocks)); err != nil {
 		return 0, err
 	}
+	// The box is widened a little, as the solution may lie on its side.
 	// The variables are (x − center)/√ρ, and each block's share.
-	width, radius := n+blocks, math.Sqrt(rho*(1+tol.Rounding))
+	width, radius := n+blocks, math.Sqrt(rho*(1+tol.QPCheck)+2*r.nd.slack)
 	p := &qp.Problem{H: make([]float64, width*width), C: make([]float64, width)}
 	for i := range n {
 		copy(p.H[i*width:], r.p.D[i*n:(i+1)*n])

@@ -165,11 +165,21 @@ func (k *Work) Back(s *Stage, l Matrix) Matrix {
 	k.Steps++
 	l = k.root(k.stack(s, l), s.B.Cols, s.B.Cols)
 	for i := range l.Rows {
-		if largest := floats.Norm(l.Row(i), math.Inf(1)); largest > Ceiling {
-			floats.Scale(Ceiling/largest, l.Row(i))
-		}
+		saturate(l.Row(i))
 	}
 	return l
+}
+
+func saturate(row []float64) {
+	largest := 0.0
+	for _, x := range row {
+		if x = math.Abs(x); x > largest {
+			largest = x
+		}
+	}
+	if largest > Ceiling {
+		floats.Scale(Ceiling/largest, row)
+	}
 }
 
 // Gain returns the K for which u = −Kx is best in a stage that l follows.

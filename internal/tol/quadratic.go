@@ -48,6 +48,14 @@ const (
 	// magnify rounding errors before a search over Riccati steps is used instead.
 	CondensedGrowth = 1e6
 
+	// PlanCheck is the relative difference between two computations of a plan's
+	// cost that fails it.
+	PlanCheck = 1e-6
+
+	// SteadyReach is about the root of the relative amount by which a simulated
+	// state may be moved to keep rounding from exciting an unstable mode.
+	SteadyReach = 1e-7
+
 	// RiccatiMargin is the distance from the unit circle within which an
 	// eigenvalue counts as on it. Rounding moves a double one by about this.
 	RiccatiMargin = 1e-8
