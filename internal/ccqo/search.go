@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/bnb"
+	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
@@ -263,7 +264,7 @@ func (w *worker) settle(nd *node) error {
 				err = w.try(nd)
 			}
 		case places == 0:
-			if nd.dropCosts(w.cost[:len(nd.free)]); w.boxBound(nd, nd.lo) < w.cutoff[nd.lo] {
+			if nd.dropCosts(w.cost[:len(nd.free)]); w.boxBound(nd, nd.lo) < w.cutoff[nd.lo] && w.leafValue(nd)-nd.slack < w.cutoff[nd.lo] {
 				err = w.try(nd)
 			}
 		case places <= 2 && nd.m == 1 && !w.Box:
@@ -276,6 +277,22 @@ func (w *worker) settle(nd *node) error {
 		}
 	}
 	return nil
+}
+
+// leafValue returns the minimum over the chosen blocks of a node that has no Schur complement.
+func (w *worker) leafValue(nd *node) float64 {
+	index := w.p.variables(nd.chosen)
+	n := len(index)
+	spd.Gather(w.work, w.p.D, len(w.p.Linear), index)
+	if !spd.Cholesky(w.work, n, tol.WeightRank, w.weight) {
+		return math.Inf(-1)
+	}
+	y := w.weight[:n]
+	for i, r := range index {
+		y[i] = w.p.Linear[r]
+	}
+	spd.Forward(w.work, y)
+	return -spd.Dot(y, y) / 2
 }
 
 // singular gives a node its inverse if it has one. Otherwise it returns the block to

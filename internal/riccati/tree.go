@@ -64,7 +64,12 @@ func (s *Search) Run(ctx context.Context) (*Found, error) {
 		if s.Semidefinite {
 			r.Width, r.Collapse = 0, func(_, size int) bool { return size > width }
 		}
-		wider, err := s.Tabulate(ctx, r)
+		p := *s.Problem
+		if r.Width == 1 && p.Budget >= p.Horizon && !p.Endless {
+			// One form for all choices forgets the prices anyway, so all modes can share it.
+			p.Switching, p.Price = false, 0
+		}
+		wider, err := p.Tabulate(ctx, r)
 		last := width >= maxWidth || table != nil && (errors.Is(err, errs.ErrLimit) || err == nil && wider.Forms <= table.Forms && width > 16)
 		if err == nil {
 			table = wider

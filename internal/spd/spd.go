@@ -35,13 +35,19 @@ func Cholesky(a []float64, n int, floor float64, work []float64) bool {
 	return true
 }
 
-// Solve replaces b by the solution of U'Ux = b.
-func Solve(u, b []float64) {
+// Forward replaces b by the solution of U'x = b.
+func Forward(u, b []float64) {
 	n := len(b)
 	for i := range n {
 		b[i] /= u[i*n+i]
 		kernel.SubOuter(b[i+1:], 0, b[i:i+1], u[i*n+i+1:(i+1)*n])
 	}
+}
+
+// Solve replaces b by the solution of U'Ux = b.
+func Solve(u, b []float64) {
+	n := len(b)
+	Forward(u, b)
 	for i := n - 1; i >= 0; i-- {
 		b[i] = (b[i] - Dot(u[i*n+i+1:(i+1)*n], b[i+1:])) / u[i*n+i]
 	}
