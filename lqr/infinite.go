@@ -45,7 +45,7 @@ func (p *Switched) PlanInfinite(ctx context.Context, x0 []float64, mode int, o *
 	for i := range gains {
 		var steady *mat.SymDense
 		if steady, gains[i], err = riccati.Steady(c.Stage(0, i)); err != nil {
-			return nil, fmt.Errorf("Modes[%d]: %w", i, err)
+			return nil, fmt.Errorf("in Modes[%d]: %w", i, err)
 		}
 		w, err := spd.Read("the steady cost", steady, c.States)
 		if err != nil {

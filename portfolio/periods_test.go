@@ -111,7 +111,7 @@ func TestMultiPeriodOnAScenarioTree(t *testing.T) {
 		for active := uint(1); active < 1<<periods; active++ {
 			if s := bits.OnesCount(active); s <= p.MaxActive {
 				slope, fees := treeSlope(t, outcomes, p, active), p.Fee*float64(s)
-				greatest, least = max(greatest, safe+5*slope-fees), min(least, math.Pow((7+fees)/slope, 2))
+				greatest, least = max(greatest, safe+5*slope-fees), min(least, (7+fees)*(7+fees)/slope/slope)
 			}
 		}
 		bold, err := frontier.MaxMean(25)

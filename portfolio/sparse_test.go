@@ -268,6 +268,22 @@ func TestUnbounded(t *testing.T) {
 	})
 }
 
+// All the many supports are equally good, and a search must not visit each.
+func TestTies(t *testing.T) {
+	const n, s = 60, 10
+	for _, correlation := range []float64{0, 0.3} {
+		c, ones, o := mat.NewDense(n, n, slices.Repeat([]float64{correlation}, n*n)), slices.Repeat([]float64{1}, n), &portfolio.Options{MaxNodes: 1000}
+		c.Add(c, gao.Scaled(n, 1))
+		p := &portfolio.SparseQP{D: c, Linear: ones, MaxNonzero: s}
+		r, err := portfolio.SolveSparseQP(t.Context(), p, o)
+		require.NoError(t, err)
+		requireSolves(t, p, s, r, -s/2/(1+s*correlation))
+		long, err := (&portfolio.LongOnly{Market: portfolio.Market{Mean: ones, Covariance: c}, MaxAssets: s}).MinVariance(t.Context(), 1, o)
+		require.NoError(t, err)
+		require.InEpsilon(t, correlation+1.0/s, long.Variance, 1e-9)
+	}
+}
+
 func TestStoppedSearch(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	p := regression(gaussian(rng, 90, 80), gaussian(rng, 90, 1))

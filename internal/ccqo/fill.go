@@ -14,7 +14,8 @@ import (
 // Nearly dependent variables always pass the filter, and are judged from the data.
 func (w *worker) fill(nd *node, places int, third []int) error {
 	n, base, noise := nd.size(), nd.base-nd.slack, tol.WeightRank
-	diagonal, gradient, factor := w.cost[:n], append(w.weight[:0], nd.gradient[:n]...), w.work[:n]
+	diagonal, gradient, factor := w.cost[:n], w.weight[:n], w.work[:n]
+	copy(gradient, nd.gradient)
 	for i := range n {
 		diagonal[i] = nd.g[i*nd.stride+i]
 	}

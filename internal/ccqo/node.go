@@ -46,8 +46,9 @@ func (nd *node) shape(n int) {
 func (nd *node) copyFrom(from *node) {
 	n, own := from.size(), *nd
 	own.shape(n)
+	own.chosen, own.free = append(own.chosen[:0], from.chosen...), append(own.free[:0], from.free...)
 	*nd = *from
-	nd.chosen, nd.free = append(own.chosen[:0], from.chosen...), append(own.free[:0], from.free...)
+	nd.chosen, nd.free = own.chosen, own.free
 	nd.stride, nd.g, nd.h, nd.gradient, nd.x, nd.lambda, nd.p = own.stride, own.g, own.h, own.gradient, own.x, own.lambda, own.p
 	for i := range n {
 		if nd.hasSchur {

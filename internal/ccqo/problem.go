@@ -183,7 +183,8 @@ func (p *Problem) ray(x []float64, t *table, index []int, j int) bool {
 			noise = max(noise, tol.WeightRank*math.Abs(d))
 		}
 	}
-	return math.Abs(slope) > tol.WeightRange*size+noise
+	// A curvature too slight to pivot on can still account for a slight slope.
+	return math.Abs(slope) > tol.WeightRange*size+noise+10*math.Sqrt(math.Abs(t.at(j, j)*t.value()))
 }
 
 func (p *Problem) support(x []float64) []int {

@@ -111,7 +111,7 @@ func (r *Root) Scalar(ctx context.Context, price float64) (bound float64, suppor
 func addMisfit(ctx context.Context, p *sdp.Problem, parts [][]float64, target, x []float64) error {
 	const mu = 100
 	n, count := len(x), len(parts)
-	all, images := append(parts[:count:count], target), make([][]float64, count+1)
+	all, images := slices.Concat(parts, [][]float64{target}), make([][]float64, count+1)
 	gram := make([]float64, (count+1)*(count+1))
 	for v, part := range all {
 		if err := ctx.Err(); err != nil {

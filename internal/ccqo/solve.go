@@ -113,6 +113,12 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		startFrom(ctx, p, &s, accept)
 	}
 
+	for budget := max(s.Least, 1); budget <= s.Most && !s.Box && ctx.Err() == nil; budget++ {
+		if found := r.Best[budget]; len(found.Support) == budget && p.certify(found, s.Tolerance*math.Abs(s.Offset+found.Value)) {
+			best.cutoff[budget] = math.Inf(-1)
+		}
+	}
+
 	// A worker holds two matrices for each level, and a few to work in.
 	each := 8 * n * n * (2*min(s.Most, p.Blocks()-s.Least) + 9)
 	s.Workers = max(min(s.Workers, workBytes/each), 1)

@@ -93,6 +93,29 @@ func (p *Problem) normalized() (q *Problem, unit float64, feasible bool) {
 	return q, unit, true
 }
 
+// twins returns for each asset the first that it can be exchanged with, without changing the problem.
+func (p *Problem) twins() []int {
+	n := len(p.Lower)
+	alike := func(i, j int) bool {
+		a, b := p.Covariance[i*n:(i+1)*n], p.Covariance[j*n:(j+1)*n]
+		same := a[i] == b[j] && p.Lower[i] == p.Lower[j] && p.Upper[i] == p.Upper[j]
+		for r := 0; same && r < p.Rows.Rows; r++ {
+			same = p.Rows.At(r, i) == p.Rows.At(r, j)
+		}
+		for k := 0; same && k < n; k++ {
+			same = a[k] == b[k] || k == i || k == j
+		}
+		return same
+	}
+	first := make([]int, n)
+	for i := range first {
+		for !alike(i, first[i]) {
+			first[i]++
+		}
+	}
+	return first
+}
+
 // allows reports whether w meets the budget and the lower bounds.
 func (p *Problem) allows(w []float64) bool {
 	count := 0
@@ -130,12 +153,12 @@ func Solve(ctx context.Context, original *Problem, s Settings) (Result, error) {
 		return Result{Solution{best.Weights, best.Value * unit}, min(bound, best.Value) * unit, nodes}
 	}
 	s.Workers = max(min(s.Workers, workBytes/(80*n*n)), 1)
-	workers := make([]worker, s.Workers)
+	workers, twins := make([]worker, s.Workers), p.twins()
 	search := bnb.Search[subtree, Solution]{
 		Settings: s.Settings, TaskBytes: 9*n + 200,
 		Explore: func(i int, t bnb.Task[subtree]) (bnb.Outcome[subtree, Solution], error) {
 			w := &workers[i]
-			w.Problem, w.best, w.cutoffOf, w.hint = p, best.Value, cutoff, s.Hint
+			w.Problem, w.best, w.cutoffOf, w.hint, w.twins = p, best.Value, cutoff, s.Hint, twins
 			return w.run(ctx, t)
 		},
 		Accept: func(found Solution) {

@@ -52,6 +52,7 @@ type worker struct {
 	best     float64
 	cutoffOf func(float64) float64
 	hint     []int
+	twins    []int
 	out      bnb.Outcome[subtree, Solution]
 	limit    int
 }
@@ -233,7 +234,12 @@ func (w *worker) explore(ctx context.Context, nd *node) error {
 			return err
 		}
 		child := nd.clone()
-		child.state[k], nd.state[k] = held, excluded
+		child.state[k] = held
+		for j, i := range w.r.assets { // Whatever a twin could do, this asset does in the child.
+			if nd.state[j] == undecided && w.twins[i] == w.twins[w.r.assets[k]] {
+				nd.state[j] = excluded
+			}
+		}
 		if err := w.explore(ctx, child); err != nil {
 			return err
 		}
@@ -292,9 +298,10 @@ func (w *worker) canInvest(nd *node, places int) bool {
 	r := &w.r
 	least, most, open := 0.0, 0.0, r.sorted[:0]
 	for k, s := range nd.state {
-		if s == held {
+		switch s {
+		case held:
 			least, most = least+r.lower[k], most+r.upper[k]
-		} else if s == undecided {
+		case undecided:
 			open = append(open, r.upper[k])
 		}
 	}
