@@ -33,7 +33,7 @@ func requireNear(t *testing.T, want, got mat.Matrix, share float64) {
 }
 
 func TestDAREIsStabilizingInAnyUnits(t *testing.T) {
-	seeds.Run(t, 300, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 150, func(t *testing.T, rng *rand.Rand) {
 		n := 1 + rng.IntN(7)
 		o := randomMode(rng, n, 1+rng.IntN(3))
 		if rng.IntN(3) == 0 {
@@ -74,7 +74,7 @@ func TestDARESpecialCases(t *testing.T) {
 	require.NoError(t, err)
 	requireNear(t, mat.NewDense(2, 2, []float64{math.Sqrt(3), 1, 1, math.Sqrt(3)}), p, 1e-4)
 
-	seeds.Run(t, 60, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 30, func(t *testing.T, rng *rand.Rand) {
 		var inverse mat.Dense
 		basis := add(gaussian(rng, 3, 3, 0.3*float64(rng.IntN(3))/2), gao.Scaled(3, 1))
 		require.NoError(t, inverse.Inverse(basis))

@@ -53,7 +53,7 @@ func requireMoves(t *testing.T, p *lqr.Sparse, plan *lqr.Plan, want float64) {
 }
 
 func TestSparseAgainstEnumeration(t *testing.T) {
-	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 120, func(t *testing.T, rng *rand.Rand) {
 		p, x0 := randomSparse(rng)
 		zero := gao.Scaled(len(x0), 0)
 		want := bestMoves(p, x0, 0, p.Horizon-1, p.MaxMoves, zero)

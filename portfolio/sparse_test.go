@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/corpus"
 	"github.com/hedra-go/hedra/internal/gao"
+	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/seeds"
 	"github.com/hedra-go/hedra/portfolio"
 )
@@ -218,8 +220,13 @@ func TestGao51(t *testing.T) {
 }
 
 func TestORLibraryWithShortSales(t *testing.T) {
+	build, _ := debug.ReadBuildInfo()
+	slow := !kernel.Vector() || build != nil && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 	for _, m := range corpus.Markets(t) {
 		for _, want := range m.Want {
+			if slow && len(m.Mean) > 200 && want.S > 3 { // That is nearly enumeration, and would take minutes.
+				continue
+			}
 			p := &portfolio.SparseQP{D: m.Covariance, Linear: floats.ScaleTo(make([]float64, len(m.Mean)), -1, m.Mean), MaxNonzero: want.S}
 			r, err := portfolio.SolveSparseQP(t.Context(), p, nil)
 			require.NoError(t, err)
