@@ -6,6 +6,10 @@
 //   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share, and
 //     converts, combines, measures and stores them. Its package polyplot draws them.
 //   - [github.com/hedra-go/hedra/lp] solves linear programs.
+//   - [github.com/hedra-go/hedra/lqr] solves Riccati equations, and regulates with few
+//     moves or few switches.
+//   - [github.com/hedra-go/hedra/portfolio] invests in few assets or few periods, and
+//     solves sparse quadratic programs.
 //   - [github.com/hedra-go/hedra/resource] allocates under nested bounds, and plans
 //     production and speeds along a route.
 //

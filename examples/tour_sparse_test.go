@@ -17,11 +17,6 @@ import (
 	"github.com/hedra-go/hedra/portfolio"
 )
 
-func TestSparseTour(t *testing.T) {
-	t.Run("few moves", fewMoves)
-	t.Run("sparse portfolio", sparsePortfolio)
-}
-
 func fewMoves(t *testing.T) {
 	say := func(format string, args ...any) { _, _ = fmt.Fprintf(t.Output(), format+"\n", args...) }
 

@@ -18,6 +18,8 @@ import (
 func TestTour(t *testing.T) {
 	t.Run("explicit MPC", explicitMPC)
 	t.Run("polytopes", polytopes)
+	t.Run("few moves", fewMoves)
+	t.Run("sparse portfolio", sparsePortfolio)
 	t.Run("nested allocation", nestedAllocation)
 }
 
