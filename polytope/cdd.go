@@ -7,6 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/cddfile"
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
 )
 
 // ReadCDD reads an .ine file of cddlib or lrs as an *H, or an .ext file as a *V. A file of type integer or
@@ -91,38 +92,58 @@ func WriteCDD(w io.Writer, s Set) error {
 	if w == nil {
 		return errs.Invalid("the writer is nil")
 	}
-	f := &cddfile.File{Columns: s.Dim() + 1, Real: !allExact(s)}
-	written := func(a entry) *big.Rat {
-		if f.Real {
-			a.rational, _ = new(big.Rat).SetString(strconv.FormatFloat(a.float, 'e', -1, 64))
+	n, one := s.Dim(), big.NewInt(1)
+	f := &cddfile.Builder{Columns: n + 1, Real: !allExact(s)}
+	// bare adds a row that is zero after its first entry.
+	bare := func(first int64) {
+		f.StartRow(false)
+		f.Add(big.NewInt(first), one)
+		for range n {
+			f.Add(new(big.Int), one)
 		}
-		return a.rational
 	}
-	add := func(first entry, rest []entry, linear bool) {
-		row := append(make([]*big.Rat, 0, f.Columns), written(first))
-		for _, a := range rest {
-			row = append(row, written(a))
-		}
-		f.Rows = append(f.Rows, cddfile.Row{Entries: row, Linear: linear})
-	}
-	spare := constant(1)
+	var scratch big.Int
 	switch s := s.(type) {
 	case *H:
 		for i := range s.system.B {
-			row := s.entries(i)
-			add(row[s.Dim()], negated(row[:s.Dim()]), i < s.NumEqualities())
+			a, b := s.row(i)
+			row := toWrite(append(a, b), s.exact, i)
+			f.StartRow(i < s.NumEqualities())
+			f.Add(&row.Num[n], row.Den)
+			for j := range n {
+				f.Add(scratch.Neg(&row.Num[j]), row.Den)
+			}
+		}
+		if len(s.system.B) == 0 {
+			bare(1)
 		}
 	case *V:
-		f.Generators, spare = s.points > 0, constant(-1)
-		weights := [...]entry{point: constant(1), ray: constant(0), line: constant(0)}
+		weights := [...]*big.Int{point: one, ray: new(big.Int), line: new(big.Int)}
 		for k := range s.rows.Rows {
-			add(weights[s.kindOf(k)], s.entries(k), s.kindOf(k) == line)
+			x := toWrite(s.rows.Row(k), s.exact, k)
+			f.StartRow(s.kindOf(k) == line)
+			f.Add(weights[s.kindOf(k)], one)
+			for j := range n {
+				f.Add(&x.Num[j], x.Den)
+			}
+		}
+		if f.Generators = s.points > 0; s.rows.Rows == 0 {
+			bare(-1)
 		}
 	default:
 		return errs.Invalid("the set is a %T, want *H or *V", s)
 	}
-	if len(f.Rows) == 0 {
-		add(spare, zeros(s.Dim()), false)
-	}
 	return f.Write(w)
+}
+
+// toWrite returns rationals[i], or without rationals the shortest decimals of the floats.
+func toWrite(floats []float64, rationals []exact.Vector, i int) exact.Vector {
+	if rationals != nil {
+		return rationals[i]
+	}
+	decimals := make([]*big.Rat, len(floats))
+	for j, x := range floats {
+		decimals[j], _ = new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
+	}
+	return exact.NewVector(decimals)
 }

@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strconv"
 	"testing"
 	"time"
@@ -169,6 +170,7 @@ func BenchmarkConvert(b *testing.B) {
 				if best < 30*time.Millisecond && theirs == 0 {
 					b.Skip("the peers take under 30 ms")
 				}
+				runtime.GC() // the peer starts with no garbage either
 				begin := time.Now()
 				read, err := polytope.ReadCDD(bytes.NewReader(content))
 				require.NoError(b, err)
