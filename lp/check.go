@@ -77,6 +77,7 @@ func (s *Solver) provesOptimal() bool { return s.addsUp(s.options.Tolerance) }
 func (s *Solver) addsUp(share float64) bool {
 	d, p := &s.data, &s.proof
 	n := d.cols()
+	p.miss = 0
 	for j, target := range p.target {
 		column := d.given.Column(j)
 		residual, size := target-p.multiplier[j], p.targetSize[j]
@@ -89,8 +90,29 @@ func (s *Solver) addsUp(share float64) bool {
 		if !(math.Abs(residual) <= share*size && input.Finite(size)) {
 			return false
 		}
+		if math.Abs(residual) > p.miss {
+			p.miss = math.Abs(residual)
+		}
 	}
 	return true
+}
+
+// residuals returns the worst errors of an optimum. In floats, its checks have
+// done most of the work.
+func (s *Solver) residuals() (primal, dual float64) {
+	d := &s.data
+	if s.exact {
+		d.multiply(s.proof.x)
+		s.addsUp(math.MaxFloat64)
+	}
+	rows := d.given.Rows
+	lower, upper := d.given.Lower[d.cols():][:rows], d.given.Upper[d.cols():][:rows]
+	for i, sum := range d.sum[:rows] {
+		if below, above := lower[i]-sum, sum-upper[i]; below > primal || above > primal {
+			primal = max(below, above)
+		}
+	}
+	return primal, s.proof.miss
 }
 
 // provesInfeasible reports whether the multipliers add up to zero while their

@@ -37,12 +37,8 @@ func (d *data) rowVariable(i int) int { return d.given.Cols + 1 + i }
 
 func (d *data) cost() simplex.Objective { return simplex.Objective{Var: d.given.Cols, Sign: d.sense} }
 
-// read copies and checks p.
-func (d *data) read(p *Problem) error {
-	rows, cols, err := p.shape()
-	if err != nil {
-		return err
-	}
+// read copies p, whose shape has been checked, and checks its entries.
+func (d *data) read(p *Problem, rows, cols int) error {
 	m := &d.given
 	m.Shape(rows+1, cols)
 	d.offset, d.sense = p.Offset, 1
@@ -57,6 +53,16 @@ func (d *data) read(p *Problem) error {
 			for i := range column {
 				column[i] = data[from]
 				from += stride
+			}
+		}
+	} else if rows > 0 && listsNonzeros(p.A) {
+		a, err := sparsify(p.A, rows, cols)
+		if err != nil {
+			return err
+		}
+		for i := range rows {
+			for _, e := range a.rows.Line(i) {
+				m.A[e.Index*m.Stride+i+1] = e.Value
 			}
 		}
 	} else {

@@ -41,12 +41,20 @@ type ParametricResult struct {
 
 // SolveParametric solves p with the cost C + θ·direction for every real θ, by the
 // one-parameter simplex method (Jones 2005, Algorithm 8.3). Each piece costs one
-// pivot unless it is degenerate.
+// pivot of the dense engine, unless it is degenerate.
 //
 // The error is ErrUnbounded if no θ has a finite optimum. With ErrLimit or ctx's
 // error, the result has the pieces found so far.
 func SolveParametric(ctx context.Context, p *Problem, direction []float64, o *Options) (*ParametricResult, error) {
-	s, err := NewSolver(p, o)
+	options, err := o.resolve()
+	if err != nil {
+		return nil, err
+	}
+	if options.Engine == SparseEngine {
+		return nil, errs.Invalid("Options.Engine is SparseEngine, but SolveParametric needs a tableau")
+	}
+	options.Engine = DenseEngine
+	s, err := NewSolver(p, &options)
 	if err != nil {
 		return nil, err
 	}

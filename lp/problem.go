@@ -34,7 +34,8 @@ var (
 type Problem struct {
 	// C is the cost. Its length is the number of variables.
 	C []float64
-	// A has a column for each variable. Nil stands for no rows.
+	// A has a column for each variable. Nil stands for no rows. A matrix that
+	// implements mat.NonZeroDoer, as SparseMatrix does, is read through that.
 	A                  mat.Matrix
 	RowLower, RowUpper []float64
 	Lower, Upper       []float64
@@ -64,7 +65,6 @@ func (p *Problem) shape() (rows, cols int, err error) {
 		input.Bounds("Upper", p.Upper, cols, math.Inf(1)),
 		input.Bounds("RowLower", p.RowLower, rows, math.Inf(-1)),
 		input.Bounds("RowUpper", p.RowUpper, rows, math.Inf(1)),
-		input.Size("A", float64(rows), float64(cols)),
 	} {
 		if err != nil {
 			return 0, 0, err
@@ -73,7 +73,8 @@ func (p *Problem) shape() (rows, cols int, err error) {
 	return rows, cols, nil
 }
 
-// Method selects the simplex variant. All give the same optimal value.
+// Method selects the simplex variant. All give the same optimal value. The sparse
+// engine perturbs the problem, and may undo that with pivots of the other kind.
 type Method int
 
 // The methods.
@@ -89,17 +90,25 @@ const (
 // Options adjusts a solve. Nil and the zero value mean the defaults.
 type Options struct {
 	Method Method
+	Engine Engine
+
+	// SkipPresolve keeps the sparse engine from shrinking a problem that it
+	// solves without a starting basis.
+	SkipPresolve bool
 
 	// Lexicographic asks for the one optimal basis that does not depend on
 	// the method or the starting basis (Jones 2005, Algorithm 8.2). Its X is
 	// the lexicographically smallest optimiser: x[0] is as small as it can
 	// be, then x[1], and so on. A variable with no least value takes its
-	// greatest, and the rows settle one that has neither.
+	// greatest, and the rows settle one that has neither. Both engines give
+	// that X, but where several bases describe it, only the dense engine's
+	// choice among them is independent of the start.
 	Lexicographic bool
 
 	// Exact takes the data literally. The final basis is verified, and if
 	// need be repaired, in integer arithmetic, and the results are its exact
-	// values rounded to float64.
+	// values rounded to float64. That is the work of the dense engine, whose
+	// limit on size then applies.
 	Exact bool
 
 	// Tolerance is the relative error that the data is taken to have, at most
@@ -123,9 +132,23 @@ func (o *Options) resolve() (Options, error) {
 	if r.Method < Auto || r.Method > Dual {
 		return r, errs.Invalid("Options.Method is %d", r.Method)
 	}
+	if r.Engine < AutoEngine || r.Engine > SparseEngine {
+		return r, errs.Invalid("Options.Engine is %d", r.Engine)
+	}
 	var err error
 	if r.Tolerance, err = input.Tolerance(r.Tolerance); err != nil {
 		return r, err
 	}
 	return r, input.Count("Options.MaxPivots", r.MaxPivots)
+}
+
+// poll reports progress and enforces the cap on pivots.
+func (o *Options) poll(stats Stats) error {
+	if o.Progress != nil {
+		o.Progress(stats)
+	}
+	if o.MaxPivots > 0 && stats.Pivots >= o.MaxPivots {
+		return errs.Limit("Options.MaxPivots is %d", o.MaxPivots)
+	}
+	return nil
 }

@@ -21,6 +21,7 @@ type proof struct {
 	support    []int
 	target     []float64
 	targetSize []float64 // the magnitudes of the terms that make up target
+	miss       float64   // the most by which the multipliers miss the target
 	status     []Status
 	raw        bool // keep numbers that are within their error of zero
 }
@@ -59,6 +60,7 @@ func (s *Solver) reportOnce(status simplex.Status) error {
 		if !input.Finite(r.Value) {
 			proven = false
 		}
+		r.PrimalResidual, r.DualResidual = s.residuals()
 	}
 	proven = proven && input.AllFinite(r.X) && input.AllFinite(r.Ray) && (!s.exact || input.AllFinite(p.multiplier))
 	switch {

@@ -17,6 +17,11 @@ type Result struct {
 	// C = Aᵀ·Dual + ReducedCost.
 	Dual, ReducedCost []float64
 
+	// PrimalResidual is the most by which an optimal X breaks a row; it breaks
+	// no bound of a variable. DualResidual is the largest magnitude in
+	// C - Aᵀ·Dual - ReducedCost. Both are in the units of the problem as given.
+	PrimalResidual, DualResidual float64
+
 	// Basis is the final basis. Solver.SetBasis starts from it.
 	Basis Basis
 
@@ -28,6 +33,9 @@ type Result struct {
 	// Ray comes with ErrUnbounded. X + t·Ray is feasible for all t ≥ 0, and the
 	// objective improves with t.
 	Ray []float64
+
+	// Engine is the one that gave the answer.
+	Engine Engine
 
 	Stats
 }

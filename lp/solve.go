@@ -6,7 +6,6 @@ import (
 	"math"
 	"sync"
 
-	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -52,11 +51,14 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) {
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
+	if s.isSparse {
+		return s.sparse.solve(ctx)
+	}
 	s.result = Result{}
 	s.engine.Pivots, s.engine.Deadline, s.engine.Monitor = 0, s.options.MaxPivots, (*monitor)(s)
 	s.engine.Begin(ctx)
 	err := s.solve(ctx)
-	s.result.Pivots = s.engine.Pivots
+	s.result.Pivots, s.result.Engine = s.engine.Pivots, DenseEngine
 	return &s.result, err
 }
 
@@ -201,11 +203,5 @@ func (d *data) worst() float64 { return math.Inf(int(d.sense)) }
 type monitor Solver
 
 func (m *monitor) Poll() error {
-	if m.options.Progress != nil {
-		m.options.Progress(Stats{Pivots: m.engine.Pivots, ExactFallbacks: m.result.ExactFallbacks})
-	}
-	if limit := m.options.MaxPivots; limit > 0 && m.engine.Pivots >= limit {
-		return errs.Limit("Options.MaxPivots is %d", limit)
-	}
-	return nil
+	return m.options.poll(Stats{Pivots: m.engine.Pivots, ExactFallbacks: m.result.ExactFallbacks})
 }

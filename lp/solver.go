@@ -11,7 +11,11 @@ import (
 
 // Solver holds a problem and its last basis, for solving again after small
 // changes. Once its buffers have grown to the problem's size it allocates
-// nothing, unless it needs exact arithmetic.
+// nothing, unless it needs exact arithmetic or the sparse engine's rows change.
+//
+// The engine is chosen when the problem is set. The times that the methods state
+// are those of the dense engine. With the sparse one, a change of cost or bounds
+// keeps the factors, and after a change of rows the next solve computes them anew.
 //
 // The zero Solver is ready for Reset. A Solver must not be copied, nor used by
 // two goroutines at once.
@@ -22,6 +26,9 @@ type Solver struct {
 	ready   bool // a problem is set
 	loaded  bool // the engine's tableau matches the scaled model
 	exact   bool // the engine is working on the given model in rationals
+
+	sparse   *sparseSolver // kept for its buffers
+	isSparse bool          // it has the problem, and the dense engine is idle
 
 	result Result
 	proof  proof
@@ -46,12 +53,32 @@ func (s *Solver) Reset(p *Problem, o *Options) (err error) {
 	if s.options, err = o.resolve(); err != nil {
 		return err
 	}
-	if err := s.data.read(p); err != nil {
+	rows, cols, err := p.shape()
+	if err != nil {
 		return err
 	}
-	s.engine.Reset(&s.data.scaled, coarse)
-	s.ready = true
-	return nil
+	if s.isSparse = s.options.Engine.choose(p, rows, cols) == SparseEngine; !s.isSparse || s.options.Exact {
+		if err := input.Size("A", float64(rows), float64(cols)); err != nil {
+			return err
+		}
+	}
+	if s.isSparse {
+		if s.sparse == nil {
+			s.sparse = new(sparseSolver)
+		}
+		err = s.sparse.reset(p, &s.options)
+	} else if err = s.data.read(p, rows, cols); err == nil {
+		s.engine.Reset(&s.data.scaled, coarse)
+	}
+	s.ready = err == nil
+	return err
+}
+
+func (s *Solver) dims() (rows, cols int) {
+	if s.isSparse {
+		return s.sparse.model.Dims()
+	}
+	return s.data.rows(), s.data.cols()
 }
 
 // NumRows returns the present number of rows.
@@ -59,7 +86,8 @@ func (s *Solver) NumRows() int {
 	if s.check() != nil {
 		return 0
 	}
-	return s.data.rows()
+	rows, _ := s.dims()
+	return rows
 }
 
 // SetCost replaces C, in time O(columns²).
@@ -67,7 +95,11 @@ func (s *Solver) SetCost(c []float64) error {
 	if err := s.checkRow("c", c); err != nil {
 		return err
 	}
-	s.replaceRow(0, c)
+	if s.isSparse {
+		s.sparse.setCost(c)
+	} else {
+		s.replaceRow(0, c)
+	}
 	return nil
 }
 
@@ -76,8 +108,8 @@ func (s *Solver) SetBounds(j int, lower, upper float64) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	if j < 0 || j >= s.data.cols() {
-		return errs.Invalid("variable %d does not exist, there are %d", j, s.data.cols())
+	if _, cols := s.dims(); j < 0 || j >= cols {
+		return errs.Invalid("variable %d does not exist, there are %d", j, cols)
 	}
 	return s.setBounds(j, lower, upper)
 }
@@ -87,6 +119,9 @@ func (s *Solver) SetBounds(j int, lower, upper float64) error {
 func (s *Solver) SetRowBounds(i int, lower, upper float64) error {
 	if err := s.checkRowIndex(i); err != nil {
 		return err
+	}
+	if s.isSparse {
+		return s.setBounds(len(s.sparse.model.Cost)+i, lower, upper)
 	}
 	return s.setBounds(s.data.rowVariable(i), lower, upper)
 }
@@ -100,7 +135,11 @@ func (s *Solver) SetRow(i int, a []float64) error {
 	if err := s.checkRow("a", a); err != nil {
 		return err
 	}
-	s.replaceRow(i+1, a)
+	if s.isSparse {
+		s.sparse.setRow(i, a)
+	} else {
+		s.replaceRow(i+1, a)
+	}
 	return nil
 }
 
@@ -111,6 +150,9 @@ func (s *Solver) AddRow(a []float64, lower, upper float64) error {
 	}
 	if err := checkBounds(lower, upper); err != nil {
 		return err
+	}
+	if s.isSparse {
+		return s.sparse.addRow(a, lower, upper)
 	}
 	d := &s.data
 	if err := input.Size("A", float64(d.rows()+1), float64(d.cols())); err != nil {
@@ -136,6 +178,10 @@ func (s *Solver) RemoveRow(i int) error {
 	if err := s.checkRowIndex(i); err != nil {
 		return err
 	}
+	if s.isSparse {
+		s.sparse.removeRow(i)
+		return nil
+	}
 	d := &s.data
 	k := d.rowVariable(i)
 	d.given.DeleteRow(i + 1)
@@ -152,9 +198,8 @@ func (s *Solver) SetBasis(b Basis) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	d := &s.data
-	if len(b.Variables) != d.cols() || len(b.Rows) != d.rows() {
-		return errs.Invalid("Basis has %d variables and %d rows, want %d and %d", len(b.Variables), len(b.Rows), d.cols(), d.rows())
+	if rows, cols := s.dims(); len(b.Variables) != cols || len(b.Rows) != rows {
+		return errs.Invalid("Basis has %d variables and %d rows, want %d and %d", len(b.Variables), len(b.Rows), cols, rows)
 	}
 	unknown := func(s Status) bool { return s < Basic || s > Free }
 	if j := slices.IndexFunc(b.Variables, unknown); j >= 0 {
@@ -163,6 +208,11 @@ func (s *Solver) SetBasis(b Basis) error {
 	if i := slices.IndexFunc(b.Rows, unknown); i >= 0 {
 		return errs.Invalid("Basis.Rows[%d] is %d", i, b.Rows[i])
 	}
+	if s.isSparse {
+		s.sparse.setBasis(b)
+		return nil
+	}
+	d := &s.data
 	states := [...]simplex.State{Basic: simplex.Basic, AtLower: simplex.AtLower, AtUpper: simplex.AtUpper, Free: simplex.Between}
 	s.engine.Reset(&d.scaled, coarse)
 	for j, status := range b.Variables {
@@ -187,6 +237,10 @@ func (s *Solver) setBounds(k int, lower, upper float64) error {
 	if err := checkBounds(lower, upper); err != nil {
 		return err
 	}
+	if s.isSparse {
+		s.sparse.setBounds(k, lower, upper)
+		return nil
+	}
 	s.data.given.Lower[k], s.data.given.Upper[k] = lower, upper
 	s.data.scaleBounds(k)
 	if s.loaded {
@@ -206,15 +260,16 @@ func (s *Solver) checkRow(name string, a []float64) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	return input.Vector(name, a, s.data.cols())
+	_, cols := s.dims()
+	return input.Vector(name, a, cols)
 }
 
 func (s *Solver) checkRowIndex(i int) error {
 	if err := s.check(); err != nil {
 		return err
 	}
-	if i < 0 || i >= s.data.rows() {
-		return errs.Invalid("row %d does not exist, there are %d", i, s.data.rows())
+	if rows, _ := s.dims(); i < 0 || i >= rows {
+		return errs.Invalid("row %d does not exist, there are %d", i, rows)
 	}
 	return nil
 }

@@ -1,0 +1,155 @@
+package revised
+
+import (
+	"math"
+
+	"github.com/hedra-go/hedra/internal/sparse"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// swap exchanges place p for variable q, whose column is loaded, and computes the
+// values again.
+func (s *Solver) swap(p, q int, change float64, side sparse.Status) {
+	s.loadInverseRow(p)
+	s.slide(change)
+	if s.exchange(p, q, s.x[q]+change, side); s.worn() && s.factorize() {
+		s.computePrimal()
+	}
+}
+
+// Vertex brings the free nonbasic variables of an optimal basis into it, as far as
+// some bound blocks them. Those that stay span lines. It reports false if stopped.
+func (s *Solver) Vertex() bool {
+	for q := 0; q < len(s.status) && s.err == nil; q++ {
+		if s.status[q] != sparse.Free || !s.proceed() {
+			continue
+		}
+		s.loadColumn(q)
+		way := -1.0
+		p, step := s.primalRatio(way, tol.SparseAgreement)
+		if other, shorter := s.primalRatio(1, tol.SparseAgreement); shorter < step {
+			p, step, way = other, shorter, 1
+		}
+		if p >= 0 {
+			s.swap(p, q, way*step, sparse.Pressed(way*s.column.Value[p]))
+		}
+	}
+	return s.err == nil
+}
+
+// pinLines makes the last possible columns the ones that span lines.
+func (s *Solver) pinLines() {
+	for again := true; again; {
+		again = false
+		for q := 0; q < len(s.status) && s.err == nil; q++ {
+			if s.status[q] != sparse.Free || !s.proceed() {
+				continue
+			}
+			s.loadColumn(q)
+			last, place := q, -1
+			if q >= s.n {
+				last = -1 // a row without bounds gives way to any column
+			}
+			for _, p := range s.column.Index {
+				if k := s.basis[p]; k > last && k < s.n && math.Abs(s.column.Value[p]) > tol.SparseAgreement {
+					last, place = k, p
+				}
+			}
+			if place >= 0 {
+				s.swap(place, q, s.basics[place].value/s.column.Value[place], sparse.Free)
+				again = true
+			}
+		}
+	}
+}
+
+// Unique moves from an optimal vertex to the lexicographically smallest one, as
+// simplex.Dictionary.Unique defines it. It reports false if stopped.
+//
+// Each variable in turn is minimised over what is left of the optimal face, and
+// the nonbasic variables that would undo that are then held where they are.
+func (s *Solver) Unique() bool {
+	s.Tolerance = min(s.Tolerance, tol.SparseSearch*tol.SparsePolish*tol.SparsePolish)
+	if s.pinLines(); s.err != nil {
+		return false
+	}
+	s.primalKnown, s.dualKnown = false, false
+	s.compute()
+	open := s.n // the nonbasic variables that may still move
+	hold := func(k int) {
+		s.lower[k], s.upper[k], s.move[k] = s.x[k], s.x[k], 0
+		if open--; s.status[k] == sparse.Free {
+			s.status[k] = sparse.AtLower
+		}
+	}
+	for k, status := range s.status {
+		_, size := sparse.DotSize(s.columns.Line(k), s.y)
+		if status != sparse.Basic && (s.move[k] == 0 || math.Abs(s.reduced[k]) > min(tol.SparsePivot*size, 1)+tol.SparseDrop) {
+			hold(k)
+		}
+	}
+	clear(s.cost)
+	s.costsMoved, s.boundsMoved = true, true
+	skipped := false
+	for k := 0; k < len(s.status) && (k < s.n || skipped) && open > 0 && s.err == nil; k++ {
+		way := 1.0
+		if k >= s.n && math.IsInf(s.given.lower[k], -1) {
+			if way = -1; math.IsInf(s.given.upper[k], 1) {
+				continue
+			}
+		}
+		if !s.minimize(k, way) && !s.minimize(k, -1) {
+			skipped = true
+			continue
+		}
+		for _, e := range s.row {
+			if s.move[e.Index] != 0 && math.Abs(e.Value) > tol.SparsePivot {
+				hold(e.Index)
+			}
+		}
+	}
+	s.restoreCosts()
+	s.restoreBounds()
+	return s.err == nil
+}
+
+// minimize minimises way times variable k, and reports whether that has a minimum.
+// If so, s.row holds the rates at which the nonbasic variables lower k.
+func (s *Solver) minimize(k int, way float64) bool {
+	for s.proceed() {
+		s.row = append(s.row[:0], sparse.Entry{Index: k, Value: -1})
+		if s.status[k] == sparse.Basic {
+			p := 0
+			for s.basis[p] != k {
+				p++
+			}
+			s.loadRow(p)
+		}
+		// Steps are mostly of length zero. Random weights keep them from cycling.
+		q, best := -1, 0.0
+		for _, e := range s.row {
+			if gain := way * e.Value * s.move[e.Index]; gain > tol.SparsePivot {
+				if r := s.jitter() - 1; gain*r*r >= best {
+					q, best = e.Index, gain*r*r
+				}
+			}
+		}
+		if q < 0 {
+			return true
+		}
+		move := s.move[q]
+		s.loadColumn(q)
+		p, step := s.primalRatio(move, tol.SparsePivot)
+		switch width := s.upper[q] - s.lower[q]; {
+		case s.boxed(q) && width <= step:
+			s.slide(move * width)
+			s.place(q, sparse.Pressed(-move))
+			s.Pivots++
+		case p < 0:
+			return false
+		default:
+			s.swap(p, q, move*step, sparse.Pressed(move*s.column.Value[p]))
+		}
+	}
+	return false
+}
