@@ -19,6 +19,8 @@ var inf = math.Inf(1)
 
 var methods = []lp.Method{lp.Auto, lp.Primal, lp.Dual}
 
+var engines = []lp.Engine{lp.DenseEngine, lp.SparseEngine}
+
 // constraint is lower ≤ a·x ≤ upper.
 type constraint struct {
 	a            []float64

@@ -19,7 +19,7 @@ import (
 )
 
 // solveEveryWay solves p by each method, in floats and exactly, checks each proof,
-// and returns the results and their common error.
+// and returns the results and their common error. The sparse engine must concur.
 func solveEveryWay(t *testing.T, p *lp.Problem, lexicographic bool) (results []*lp.Result, verdict error) {
 	t.Helper()
 	for _, exact := range []bool{false, true} {
@@ -32,6 +32,9 @@ func solveEveryWay(t *testing.T, p *lp.Problem, lexicographic bool) (results []*
 			require.Equal(t, verdict, err)
 		}
 	}
+	r, err := lp.Solve(t.Context(), p, &lp.Options{Engine: lp.SparseEngine, Lexicographic: lexicographic})
+	requireProof(t, p, r, err)
+	require.Equal(t, verdict, err)
 	return results, verdict
 }
 
@@ -104,9 +107,9 @@ func TestAnswerSurvivesTransformations(t *testing.T) {
 		rng.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 		q := withRows(&lp.Problem{C: floats.MulTo(make([]float64, n), p.C, unit), Maximize: p.Maximize}, rows)
 		q.Offset = p.Offset - floats.Dot(q.C, shift)
-		for _, method := range methods {
-			r, err := lp.Solve(t.Context(), q, &lp.Options{Method: method})
-			require.Equal(t, verdict, err, "method %d", method)
+		for k, method := range slices.Concat(methods, methods) {
+			r, err := lp.Solve(t.Context(), q, &lp.Options{Method: method, Engine: engines[k/len(methods)]})
+			require.Equal(t, verdict, err, "method %d, engine %d", method, r.Engine)
 			if err == nil {
 				require.InDelta(t, want.Value, r.Value, 1e-9+1e-12*floats.Norm(shift, 1))
 			}
@@ -212,6 +215,8 @@ func TestCloseCalls(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			_, err := lp.Solve(t.Context(), &c.p, nil)
 			require.ErrorIs(t, err, c.float)
+			_, err = lp.Solve(t.Context(), &c.p, &lp.Options{Engine: lp.SparseEngine})
+			require.ErrorIs(t, err, c.float)
 			_, err = lp.Solve(t.Context(), &c.p, &lp.Options{Exact: true})
 			require.ErrorIs(t, err, c.literal)
 		})
@@ -231,16 +236,18 @@ func TestWildMagnitudes(t *testing.T) {
 			}
 		}
 		want, verdict := lp.Solve(t.Context(), p, &lp.Options{Exact: true})
-		r, err := lp.Solve(t.Context(), p, nil)
-		fallbacks += r.ExactFallbacks
-		if errors.Is(verdict, lp.ErrNumerical) || errors.Is(err, lp.ErrNumerical) {
-			require.Greater(t, spread, 100.0)
-			return
-		}
-		require.Equal(t, verdict, err)
-		if err == nil {
-			_, size := dot(p.C, want.X)
-			require.InDelta(t, want.Value, r.Value, 1e-7*size)
+		for _, engine := range engines {
+			r, err := lp.Solve(t.Context(), p, &lp.Options{Engine: engine})
+			fallbacks += r.ExactFallbacks
+			if errors.Is(verdict, lp.ErrNumerical) || errors.Is(err, lp.ErrNumerical) {
+				require.Greater(t, spread, 100.0)
+				continue
+			}
+			require.Equal(t, verdict, err)
+			if err == nil {
+				_, size := dot(p.C, want.X)
+				require.InDelta(t, want.Value, r.Value, 1e-7*size)
+			}
 		}
 	})
 	require.Positive(t, fallbacks)

@@ -13,11 +13,16 @@ import (
 )
 
 func TestWarmStartsFollowEdits(t *testing.T) {
+	t.Run("dense", func(t *testing.T) { followEdits(t, lp.DenseEngine) })
+	t.Run("sparse", func(t *testing.T) { followEdits(t, lp.SparseEngine) })
+}
+
+func followEdits(t *testing.T, engine lp.Engine) {
 	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
 		p := degenerateProblem(rng, 8, 5)
 		n := len(p.C)
 		p.Lower, p.Upper = slices.Repeat([]float64{-inf}, n), slices.Repeat([]float64{inf}, n)
-		o := &lp.Options{Method: methods[rng.IntN(3)], Lexicographic: rng.IntN(2) == 0, Exact: rng.IntN(5) == 0}
+		o := &lp.Options{Engine: engine, Method: methods[rng.IntN(3)], Lexicographic: rng.IntN(2) == 0, Exact: rng.IntN(5) == 0}
 		s, err := lp.NewSolver(p, o)
 		require.NoError(t, err)
 		for range 60 {
@@ -54,10 +59,14 @@ func TestWarmStartsFollowEdits(t *testing.T) {
 			r, err := s.Solve(t.Context())
 			requireProof(t, p, r, err)
 			require.Zero(t, r.ExactFallbacks)
+			require.True(t, r.Engine == engine || o.Exact)
 			if err == nil && o.Lexicographic {
 				cold, err := lp.Solve(t.Context(), p, o)
 				require.NoError(t, err)
-				require.Equal(t, cold.Basis, r.Basis)
+				require.InDeltaSlice(t, cold.X, r.X, 1e-9)
+				if r.Engine == lp.DenseEngine {
+					require.Equal(t, cold.Basis, r.Basis)
+				}
 			}
 		}
 	})
