@@ -40,7 +40,7 @@ func splitFixed(words []string, line string) ([]string, bool) {
 			separated = append(separated, piece)
 		}
 	}
-	if !strings.Contains(line, "  ") && line[0] == '\t' {
+	if line[0] == '\t' && !strings.Contains(line, "\t ") {
 		return separated, true
 	}
 	if columns, ok := splitColumns(nil, padded.String()); ok {

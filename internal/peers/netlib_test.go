@@ -38,7 +38,7 @@ type mpsProgram struct {
 
 var (
 	clpProgram    = mpsProgram{"clp", nil, []string{"-dualsimplex"}, regexp.MustCompile(`Optimal objective +(\S+)`)}
-	glpsolProgram = mpsProgram{"glpsol", []string{"--mps"}, nil, regexp.MustCompile(`obj = +(\S+).*\n(?:.*\n)?OPTIMAL LP SOLUTION FOUND`)}
+	glpsolProgram = mpsProgram{"glpsol", []string{"--mps"}, nil, regexp.MustCompile(`obj = +(\S+).*\n(?:[A-Z].*\n)?OPTIMAL LP SOLUTION FOUND`)}
 )
 
 // run returns the optimal value that the program finds, and its time from start to exit.
@@ -162,7 +162,8 @@ func BenchmarkNetlibResolve(b *testing.B) {
 			require.NoError(b, err)
 			var warm []float64
 			for _, j := range rand.New(rand.NewPCG(1, 2)).Perm(len(p.C)) {
-				if x := r.X[j]; len(warm) < 21 && r.Basis.Variables[j] == lp.Basic && x > p.Lower[j]+1e-6 {
+				if x := r.X[j]; len(warm) < 11 && r.Basis.Variables[j] == lp.Basic && x > p.Lower[j]+1e-6 {
+					require.NoError(b, s.SetBasis(r.Basis))
 					_, err = s.Solve(b.Context())
 					require.NoError(b, err)
 					begin = time.Now()

@@ -108,12 +108,12 @@ func (s *Solver) dualSteps() Outcome {
 	s.dualRestart(false)
 	for stalled := 0; ; {
 		p := s.chooseRow()
-		if p < 0 {
-			if s.primalKnown {
-				return Optimal
-			}
+		if !s.primalKnown && (p < 0 || s.basics[p].violation() < tol.SparseSearch) {
 			s.dualRestart(false)
 			continue
+		}
+		if p < 0 {
+			return Optimal
 		}
 		if !s.proceed() {
 			return Stopped

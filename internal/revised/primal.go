@@ -94,12 +94,12 @@ func (s *Solver) primalSteps(phaseOne bool) Outcome {
 	s.primalRestart(false)
 	for stalled := 0; !phaseOne || s.relaxed > 0; {
 		q := s.entering.best()
-		if q < 0 {
-			if s.dualKnown {
-				break
-			}
+		if !s.dualKnown && (q < 0 || s.gain(q) < tol.SparseSearch) {
 			s.primalRestart(false)
 			continue
+		}
+		if q < 0 {
+			break
 		}
 		if !s.proceed() {
 			return Stopped

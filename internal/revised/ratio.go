@@ -31,13 +31,20 @@ func (s *Solver) leastPivot() float64 {
 // s.flips the variables that the step passes.
 func (s *Solver) dualRatio(way, violation float64) (q int, pivot float64) {
 	all := s.collect(way, s.leastPivot())
-	if len(all) == 0 && s.factors.Updates() == 0 {
-		all = s.collect(way, tol.SparseSingular)
+	// mends reports whether flipping every candidate would all but do.
+	mends := func() bool {
+		var left float64
+		all, left = s.shortlist(all, violation)
+		return len(all) > 0 && left <= tol.SparseSearch*(1+violation)
 	}
-	if s.flips = s.flips[:0]; len(all) == 0 {
-		return -1, 0
+	if s.flips = s.flips[:0]; !mends() {
+		if s.factors.Updates() > 0 {
+			return -1, 0
+		}
+		if all = s.collect(way, tol.SparseSingular); !mends() {
+			return -1, 0
+		}
 	}
-	all = s.shortlist(all, violation)
 
 	// Each group is what one Harris pass would choose from, had the earlier
 	// groups been flipped.
@@ -113,8 +120,9 @@ func (s *Solver) pass(all []candidate, step float64) (taken int, drop float64) {
 }
 
 // shortlist drops candidates beyond the longest useful step, trying steps that grow
-// geometrically, so that the groups are formed from few.
-func (s *Solver) shortlist(all []candidate, slope float64) []candidate {
+// geometrically, so that the groups are formed from few. It also returns the part of
+// the violation that those would leave.
+func (s *Solver) shortlist(all []candidate, slope float64) ([]candidate, float64) {
 	done := 0
 	for step := s.reach(all); done < len(all) && slope > 0; {
 		taken, drop := s.pass(all[done:], step)
@@ -122,7 +130,7 @@ func (s *Solver) shortlist(all []candidate, slope float64) []candidate {
 			step = 3 * s.reach(all[done:])
 		}
 	}
-	return all[:done]
+	return all[:done], slope
 }
 
 // primalRatio is the two-pass ratio test of Harris for s.column, whose variable

@@ -204,7 +204,7 @@ func (s *Solver) Solve(method Method) Outcome {
 
 // begin puts the given terms in force, and reports whether a run can start.
 func (s *Solver) begin() bool {
-	s.err, s.steps, s.cap = nil, 0, 10000+50*(s.m+s.n)
+	s.err, s.steps, s.cap = nil, 0, 10000+20*(s.m+s.n)
 	if s.costsMoved {
 		s.restoreCosts()
 	}

@@ -41,7 +41,8 @@ func (s *Solver) correct(transposed bool) (factor, noise float64) {
 	return 1 / scale, size * tol.Pivot
 }
 
-// fine reports whether the tolerance is so small that values must be refined.
+// fine reports whether the tolerance is so small that values must be refined. A
+// violation under SparseSearch is then acted on only if it is freshly computed.
 func (s *Solver) fine() bool { return s.Tolerance < tol.SparseSearch }
 
 func (s *Solver) computePrimal() {
@@ -64,6 +65,23 @@ func (s *Solver) computePrimal() {
 	}
 	if s.primalKnown = true; s.fine() {
 		s.refinePrimal()
+		s.snap()
+	}
+}
+
+// snap puts on their bounds the basic values that break them by roundings alone.
+func (s *Solver) snap() {
+	for p, k := range s.basis {
+		b := &s.basics[p]
+		if violation := b.violation(); violation > 0 {
+			size := math.Abs(b.value)
+			if k >= s.n {
+				_, size = sparse.DotSize(s.rows.Line(k-s.n), s.x)
+			}
+			if violation <= tol.Noise*size {
+				b.value = min(max(b.value, b.lower), b.upper)
+			}
+		}
 	}
 }
 
@@ -110,6 +128,11 @@ func (s *Solver) computeDual() {
 	}
 	for _, k := range s.basis {
 		s.reduced[k] = 0
+	}
+	for k := 0; s.fine() && k < s.n; k++ {
+		if _, size := sparse.DotSize(s.columns.Line(k), s.y); math.Abs(s.reduced[k]) <= tol.Rounding*size {
+			s.reduced[k] = 0
+		}
 	}
 }
 
