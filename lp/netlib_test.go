@@ -270,6 +270,30 @@ func TestNetlibVariants(t *testing.T) {
 	})
 }
 
+// Rounding the data breaks its ties by a little, which leaves problems on the edge
+// of every verdict.
+func TestNetlibWithFewerDigits(t *testing.T) {
+	eachNetlib(t, 40000, func(t *testing.T, p *lp.Problem, value float64) {
+		seeds.Run(t, 2, func(t *testing.T, rng *rand.Rand) {
+			rng = rand.New(rand.NewPCG(rng.Uint64(), math.Float64bits(value)))
+			q, bits := disguise(t, rng, p, float64(rng.IntN(2))), 8+rng.IntN(24)
+			round := func(v float64) float64 {
+				fraction, exponent := math.Frexp(v)
+				return math.Ldexp(math.Round(math.Ldexp(fraction, bits)), exponent-bits)
+			}
+			entries := triplets(q.A)
+			for k, e := range entries {
+				entries[k].Value = round(e.Value)
+			}
+			for j, c := range q.C {
+				q.C[j] = round(c)
+			}
+			q.A = sparseMatrix(t, len(q.RowLower), len(q.C), entries)
+			_, _ = solveSparse(t, q, lp.Options{}) // any verdict will do, with its proof
+		})
+	})
+}
+
 func TestNetlibWarmStarts(t *testing.T) {
 	eachNetlib(t, 50000, func(t *testing.T, p *lp.Problem, _ float64) {
 		seeds.Run(t, 1, func(t *testing.T, rng *rand.Rand) {

@@ -28,12 +28,12 @@ type sparseSolver struct {
 	sense   float64
 	basis   []sparse.Status // empty until there is one
 
-	engine, small revised.Solver // for the model, and for what presolve leaves of it
-	presolver     presolve.Presolver
-	solutions     [2]presolve.Solution // of small, and restored
-	control       revised.Control
-	loaded        bool // the engine has the model and the basis
-	stale         bool // the model's Columns lag behind its Rows
+	engine    revised.Solver
+	presolver presolve.Presolver
+	solutions [2]presolve.Solution // of what presolve leaves, and restored
+	control   revised.Control
+	loaded    bool // the engine has the model and the basis
+	stale     bool // the model's Columns lag behind its Rows
 
 	proof  certify.Proof
 	status []Status
@@ -149,11 +149,18 @@ func (s *sparseSolver) solve(ctx context.Context) (*Result, error) {
 func (s *sparseSolver) optimize() error {
 	e, method := &s.engine, revised.Method(s.options.Method)
 	if !s.loaded {
+		var err error
+		if len(s.basis) == 0 && !s.options.SkipPresolve {
+			if err = s.presolve(); err != nil && len(s.basis) == 0 {
+				return err
+			}
+		}
 		e.Load(&s.model, &s.control)
 		if s.loaded = true; len(s.basis) > 0 {
 			e.SetBasis(s.basis)
-		} else if err := s.presolve(); err != nil {
-			return err
+		}
+		if err != nil {
+			return s.report(revised.Stopped, err)
 		}
 	}
 	for range 2 {
@@ -180,15 +187,13 @@ func (s *sparseSolver) optimize() error {
 	return errUnproven
 }
 
-// presolve solves a smaller model, and gives the engine the basis that results.
+// presolve solves a smaller model, and sets the basis that results. The error says
+// why it stopped early.
 func (s *sparseSolver) presolve() error {
-	if s.options.SkipPresolve {
-		return nil
-	}
 	if smaller, err := s.presolver.Reduce(s.control.Context, &s.model); !smaller {
 		return err
 	}
-	e, small, full := &s.small, &s.solutions[0], &s.solutions[1]
+	e, small, full := &s.engine, &s.solutions[0], &s.solutions[1]
 	e.Load(&s.presolver.Reduced, &s.control)
 	if e.Solve(revised.Method(s.options.Method)) == revised.Stopped && errors.Is(e.Err(), revised.ErrStalled) {
 		return nil
@@ -198,10 +203,8 @@ func (s *sparseSolver) presolve() error {
 		small.Reduced[k] = e.ReducedCost(k)
 	}
 	s.presolver.Restore(full, *small)
-	if s.engine.SetBasis(full.Status); e.Err() != nil {
-		return s.report(revised.Stopped, e.Err())
-	}
-	return nil
+	s.basis = append(s.basis, full.Status...)
+	return e.Err()
 }
 
 func (s *sparseSolver) attempt(method revised.Method) (revised.Outcome, error) {

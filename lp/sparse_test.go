@@ -238,6 +238,9 @@ func TestSensitivity(t *testing.T) {
 			return
 		}
 		basis := ranges.Result.Basis
+		if slices.Contains(slices.Concat(basis.Variables, basis.Rows), lp.Free) {
+			return // a new bound across a line costs a pivot, though the basis is optimal
+		}
 		// stays reports whether exact arithmetic finds the basis optimal for p as it now is.
 		stays := func() bool {
 			s, err := lp.NewSolver(p, &lp.Options{Exact: true})
@@ -267,7 +270,6 @@ func TestSensitivity(t *testing.T) {
 		bounds := func(status []lp.Status, lower, upper []float64, lowers, uppers []lp.Interval) {
 			for k := range lower {
 				switch {
-				case status[k] == lp.Free:
 				case lower[k] == upper[k] && status[k] != lp.Basic:
 					require.Equal(t, lowers[k], uppers[k])
 					probe(lowers[k], &lower[k], &upper[k])

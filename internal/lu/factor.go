@@ -34,6 +34,10 @@ type Factors struct {
 	uRows    lists[sparse.Entry]
 	etas     sparse.Matrix // by update: the row operation that fills its slot
 	retired  []int         // by update
+	// etaColumns has the same operations by the slot that they read. It is
+	// filled only when they are many, and has the first so many of them.
+	etaColumns lists[sparse.Entry]
+	transposed int
 
 	work           []float64 // by slot; zero between solves
 	marks          []uint64  // a bit for each slot; zero between solves
@@ -59,6 +63,13 @@ func (f *Factors) Factorize(ctx context.Context, a *sparse.Matrix, m int, basis 
 	f.l.Reset()
 	f.pivotRows.Reset()
 	f.columns.Reset()
+	entries := 0
+	for _, j := range basis {
+		entries += len(a.Line(j))
+	}
+	f.columns.Reserve(len(basis), entries)
+	f.pivotRows.Reserve(m, entries)
+	f.l.Reserve(m, 0)
 	for p, j := range basis {
 		line := a.Line(j)
 		f.columns.Entries = append(f.columns.Entries, line...)
@@ -174,7 +185,7 @@ func (f *Factors) finish() {
 		f.uRows.spans[k].end += copy(f.uRows.items[f.uRows.spans[k].start:], row)
 	}
 	f.etas.Reset()
-	f.retired = f.retired[:0]
+	f.retired, f.transposed = f.retired[:0], 0
 	f.work, f.marks = sparse.Zeros(f.work, f.m), sparse.Zeros(f.marks, f.m/64+1)
 	f.fresh, f.waste = len(f.u.Entries), 0
 	f.cost += 8 * (len(f.u.Entries) + len(f.l.Entries))

@@ -10,7 +10,7 @@ import (
 
 // crowded is the density of a result from which looking at every slot is cheaper
 // than marking the nonzeros.
-const crowded = 0.2
+const crowded = 0.12
 
 func mark(marks []uint64, k int) { marks[k>>6] |= 1 << (k & 63) }
 
@@ -36,7 +36,9 @@ func (f *Factors) load(v *sparse.Vector, slot []int) bool {
 
 func (f *Factors) store(v *sparse.Vector, index []int) {
 	v.Index = index
-	v.Density += 0.1 * (float64(len(index))/float64(f.m+1) - v.Density)
+	density := float64(len(index)) / float64(f.m+1)
+	v.Density += 0.1 * (density - v.Density)
+	f.waste += int(min(4*density, 1) * float64(len(f.u.Entries)-f.fresh))
 }
 
 // Solve replaces v, indexed by row, by B⁻¹v, indexed by place. With keep, v is
@@ -61,16 +63,51 @@ func (f *Factors) Solve(v *sparse.Vector, keep bool) {
 			}
 		}
 	}
-	for t, old := range f.retired {
-		x := w[old] + sparse.Dot(f.etas.Line(t), w)
-		if w[old], w[f.m+t] = 0, x; x != 0 {
-			mark(marks, f.m+t)
+	if scan := len(f.etas.Entries) + 4*len(f.retired); marked && float64(scan) > 200+20*v.Density*float64(f.m) {
+		f.pushEtas()
+	} else {
+		f.waste += scan
+		for t, old := range f.retired {
+			x := w[old] + sparse.Dot(f.etas.Line(t), w)
+			if w[old], w[f.m+t] = 0, x; x != 0 {
+				mark(marks, f.m+t)
+			}
 		}
 	}
 	if keep {
 		f.spike = f.gather(f.spike[:0], marked)
 	}
 	f.back(v, marked, &f.u, f.inverse, f.placeOf)
+}
+
+// pushEtas applies the row operations from the marked slots on, without a look at
+// the operations that read none of them.
+func (f *Factors) pushEtas() {
+	w, marks, columns := f.work, f.marks, &f.etaColumns
+	if f.transposed == 0 {
+		columns.reset(f.m)
+	}
+	for ; f.transposed < len(f.retired); f.transposed++ {
+		slot := f.m + f.transposed
+		columns.spans = append(columns.spans, span{})
+		columns.push(f.retired[f.transposed], sparse.Entry{Index: slot, Value: 1})
+		for _, e := range f.etas.Line(f.transposed) {
+			columns.push(e.Index, sparse.Entry{Index: slot, Value: e.Value})
+		}
+	}
+	for word := range marks {
+		for rest := marks[word]; rest != 0; {
+			bit := bits.TrailingZeros64(rest)
+			k := word<<6 | bit
+			if line := columns.at(k); len(line) > 0 && math.Abs(w[k]) > tol.SparseDrop {
+				f.waste += 3 * len(line)
+				if subtractMarking(w, marks, -w[k], line); f.inverse[k] == 0 {
+					w[k] = 0
+				}
+			}
+			rest = marks[word] & (^uint64(1) << (bit & 63))
+		}
+	}
 }
 
 // gather appends the nonzeros of the workspace.
@@ -166,7 +203,7 @@ func (f *Factors) SolveTransposed(v *sparse.Vector, keep bool) {
 			}
 		}
 	}
-	f.partial = kept
+	f.partial, f.waste = kept, f.waste+len(f.retired)
 	for t := len(f.retired) - 1; t >= 0; t-- {
 		x := w[f.m+t]
 		if w[f.m+t] = 0; math.Abs(x) <= tol.SparseDrop {
@@ -209,12 +246,14 @@ func (f *Factors) Update(p int, pivot float64) {
 	if len(f.work)>>6 >= len(f.marks) {
 		f.marks = append(f.marks, 0)
 	}
-	f.waste += 2*len(f.etas.Entries) + len(f.u.Entries) - f.fresh + 8*len(f.retired)
 }
 
 // Updates returns the number of updates since Factorize.
 func (f *Factors) Updates() int { return len(f.retired) }
 
 // Worn reports whether the updates have slowed the solves by as much as
-// factorising again would cost, with the caller's overhead on top.
-func (f *Factors) Worn(overhead int) bool { return f.waste > f.cost+overhead }
+// factorising again would cost, with the caller's overhead on top, or have grown
+// out of proportion to that.
+func (f *Factors) Worn(overhead int) bool {
+	return 2*f.waste > f.cost+overhead || len(f.u.Entries)+len(f.etas.Entries)-f.fresh > (f.cost+overhead)/8
+}

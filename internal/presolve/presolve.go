@@ -123,14 +123,16 @@ func (p *Presolver) removeColumn(j int) {
 // collect writes what is left to Reduced.
 func (p *Presolver) collect() {
 	r, number := &p.Reduced, p.place
-	r.Cost, r.Lower, r.Upper = r.Cost[:0], r.Lower[:0], r.Upper[:0]
+	all, entries := len(p.rows)+len(p.cols), 0
+	r.Cost, r.Lower, r.Upper = slices.Grow(r.Cost[:0], len(p.cols)), slices.Grow(r.Lower[:0], all), slices.Grow(r.Upper[:0], all)
 	for j, c := range p.cols {
 		if !p.colGone[j] {
-			number[j] = len(r.Cost)
+			number[j], entries = len(r.Cost), entries+c.count
 			r.Cost, r.Lower, r.Upper = append(r.Cost, p.cost[j]), append(r.Lower, c.lower), append(r.Upper, c.upper)
 		}
 	}
 	r.Rows.Reset()
+	r.Rows.Reserve(len(p.rows), entries)
 	for i, row := range p.rows {
 		if p.rowGone[i] {
 			continue

@@ -3,6 +3,7 @@ package revised
 import (
 	"math"
 
+	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/sparse"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -79,7 +80,8 @@ func (s *Solver) dualRatio(way, violation float64) (q int, pivot float64) {
 
 // collect lists the candidates whose rates exceed least.
 func (s *Solver) collect(way, least float64) []candidate {
-	all, count := s.candidates[:len(s.row)+1], 0
+	s.candidates = kernel.Grow(s.candidates, len(s.row)+1)
+	all, count := s.candidates, 0
 	moves := s.move
 	reduced, status := s.reduced[:len(moves)], s.status[:len(moves)]
 	for k, e := range s.row {
@@ -148,6 +150,7 @@ func (s *Solver) primalRatio(way, least float64) (p int, step float64) {
 			reach = min(reach, max(room+s.Tolerance, 0)/a)
 		}
 	}
+	s.candidates = all
 	best := candidate{entry: -1}
 	for _, c := range all {
 		if c.rate > best.rate && c.room/c.rate <= reach {

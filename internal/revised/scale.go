@@ -43,7 +43,8 @@ func (m *mean) add(x float64) {
 
 func (m *mean) reciprocal() float64 { return nearOne(math.Ldexp(1, m.sum/max(m.count, 1))) }
 
-// scale chooses the units, all powers of two, and writes the scaled matrix.
+// scale chooses the units, all powers of two, and writes the scaled matrix. After
+// two geometric passes, the greatest entry of each row, then column, is brought to 1.
 func (s *Solver) scale(model *sparse.Model) {
 	m, n := s.m, s.n
 	s.unit = kernel.Grow(s.unit, n+m)
@@ -51,12 +52,13 @@ func (s *Solver) scale(model *sparse.Model) {
 		s.unit[k] = 1
 	}
 	column, row := s.unit[:n], s.unit[n:]
-	for range 4 {
+	for range 2 {
 		balance(&model.Rows, row, column)
 		balance(&model.Columns, column, row)
 	}
 	for i := range row {
-		row[i] = nearOne(1 / row[i])
+		_, greatest := extremes(model.Rows.Line(i), column)
+		row[i] = nearOne(greatest)
 	}
 	for j := range column {
 		_, greatest := extremes(model.Columns.Line(j), row)
@@ -64,7 +66,7 @@ func (s *Solver) scale(model *sparse.Model) {
 	}
 	a := &s.columns
 	a.Reset()
-	a.Entries = kernel.Grow(a.Entries, len(model.Columns.Entries)+m)[:0]
+	a.Reserve(n+m, len(model.Columns.Entries)+m)
 	for j, unit := range column {
 		for _, e := range model.Columns.Line(j) {
 			a.Add(e.Index, e.Value*unit*row[e.Index])

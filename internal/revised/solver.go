@@ -126,7 +126,7 @@ func (s *Solver) Load(model *sparse.Model, c *Control) {
 	s.x, s.reduced, s.scatter = sparse.Zeros(s.x, all), sparse.Zeros(s.reduced, all), sparse.Zeros(s.scatter, all)
 	s.split, s.touched = kernel.Grow(s.split, m), kernel.Grow(s.touched, s.n+1)
 	s.residual, s.y, s.farkas = kernel.Grow(s.residual, m), kernel.Grow(s.y, m), kernel.Grow(s.farkas, m)
-	s.row, s.candidates = kernel.Grow(s.row, all+1), kernel.Grow(s.candidates, all+1)
+	s.row = kernel.Grow(s.row, all+1)
 	for _, v := range [...]*sparse.Vector{&s.column, &s.inverseRow, &s.edge, &s.flow, &s.full} {
 		v.Reset(m)
 	}

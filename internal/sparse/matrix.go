@@ -30,6 +30,11 @@ type Matrix struct {
 // Reset empties m and keeps its storage.
 func (m *Matrix) Reset() { m.Start, m.Entries = append(m.Start[:0], 0), m.Entries[:0] }
 
+// Reserve makes room for so many more lines and entries.
+func (m *Matrix) Reserve(lines, entries int) {
+	m.Start, m.Entries = slices.Grow(m.Start, lines), slices.Grow(m.Entries, entries)
+}
+
 // Lines returns the number of lines.
 func (m *Matrix) Lines() int { return max(len(m.Start)-1, 0) }
 

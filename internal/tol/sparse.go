@@ -25,7 +25,7 @@ const (
 	SparsePolish = 1e-2
 
 	// SparsePerturbation is the size of the changes that break ties.
-	SparsePerturbation = 5e-7
+	SparsePerturbation = 5e-6
 
 	// SparseResidue is the size up to which a value may be read as zero, if the
 	// answer then passes its check.
