@@ -20,7 +20,7 @@ var (
 	ErrInvalid = errs.ErrInvalid
 	// ErrLimit says that a cap on work or memory was reached.
 	ErrLimit = errs.ErrLimit
-	// ErrNumerical says that the answer can't be given in float64.
+	// ErrNumerical says that no answer in float64 passed its check.
 	ErrNumerical = errs.ErrNumerical
 )
 

@@ -18,7 +18,7 @@ import (
 
 // denseRescue is the most entries of a problem that the dense engine takes over
 // when no answer of the sparse one passes its check.
-const denseRescue = 1 << 20
+const denseRescue = 1 << 18
 
 // sparseSolver is the part of a Solver that runs the sparse engine.
 type sparseSolver struct {
@@ -163,26 +163,35 @@ func (s *sparseSolver) optimize() error {
 			return s.report(revised.Stopped, err)
 		}
 	}
-	for range 2 {
-		e.Tolerance, e.Slack = tol.SparseSearch, tol.Rounding
-		for round := 0; round < 6; round++ {
-			outcome, err := s.attempt(method)
-			if !errors.Is(err, errUnproven) {
-				return err
-			}
-			switch {
-			case outcome == revised.Optimal:
-				e.Tolerance, method = max(e.Tolerance*tol.SparsePolish, tol.FinePivot), revised.Auto
-			case method != revised.Primal:
-				// The other method gives another proof.
-				method = revised.Primal
-			default:
-				// The verdict may rest on a gap within the tolerance.
-				e.Tolerance, e.Slack, method = max(e.Tolerance*tol.SparsePolish, tol.FinePivot), s.options.Tolerance, revised.Dual
-			}
+	if err := s.polish(method); !errors.Is(err, errUnproven) {
+		return err
+	}
+	e.Load(&s.model, &s.control)
+	if method = revised.Dual; errors.Is(e.Err(), revised.ErrStalled) {
+		method = revised.Primal
+	}
+	err := s.polish(method)
+	s.loaded = !errors.Is(err, errUnproven)
+	return err
+}
+
+// polish makes attempts, each from the basis of the last, while they fail their check.
+func (s *sparseSolver) polish(method revised.Method) error {
+	e := &s.engine
+	e.Tolerance, e.Slack = tol.SparseSearch, tol.Rounding
+	for range 7 {
+		outcome, err := s.attempt(method)
+		switch {
+		case !errors.Is(err, errUnproven) || outcome == revised.Stopped:
+			return err
+		case outcome == revised.Optimal:
+			e.Tolerance, method = e.Tolerance*tol.SparsePolish, revised.Auto
+		case method != revised.Primal:
+			method = revised.Primal // it gives another proof
+		default:
+			// The verdict may rest on a gap within the tolerance.
+			e.Tolerance, e.Slack, method = e.Tolerance*tol.SparsePolish, s.options.Tolerance/2, revised.Dual
 		}
-		e.Load(&s.model, &s.control)
-		method = revised.Dual
 	}
 	return errUnproven
 }
@@ -233,7 +242,7 @@ func (s *sparseSolver) report(outcome revised.Outcome, cause error) (err error) 
 		if err = cause; hasPoint && p.Feasible() {
 			r.X, r.Value = p.X, s.objective()
 		}
-	case outcome == revised.Infeasible && p.Infeasible():
+	case outcome == revised.Infeasible && p.Infeasible(s.engine.Slack > tol.Rounding):
 		r.Farkas, err = p.Y, ErrInfeasible
 	case outcome == revised.Unbounded && p.Feasible() && p.Unbounded():
 		r.X, r.Ray, r.Value, err = p.X, p.Ray, -r.Value, ErrUnbounded

@@ -172,8 +172,9 @@ func (p *Proof) pressed(k int, y float64) float64 {
 }
 
 // Infeasible reads Y, and reports whether the rows, so weighted, ask for more than
-// the columns can give, by more than a row may be broken.
-func (p *Proof) Infeasible() bool {
+// the columns can give, by more than a row may be broken. With narrow, for when no
+// point within the tolerance has turned up, any gap beyond rounding errors will do.
+func (p *Proof) Infeasible(narrow bool) bool {
 	p.engine.Farkas(p.Y)
 	for i, y := range p.Y {
 		if !input.Finite(p.pressed(p.n+i, y)) {
@@ -198,6 +199,9 @@ func (p *Proof) Infeasible() bool {
 			_, size := sparse.DotSize(p.model.Rows.Line(i), p.X)
 			gap, terms, allowed = gap+term, terms+math.Abs(term), max(allowed, math.Abs(y)*p.allowance(i, size))
 		}
+	}
+	if narrow {
+		allowed = 0
 	}
 	return gap > min(allowed, p.tolerance*terms)+tol.Rounding*terms && input.Finite(gap)
 }

@@ -106,14 +106,22 @@ func (s *Solver) dualRestart(factorize bool) bool {
 
 func (s *Solver) dualSteps() Outcome {
 	s.dualRestart(false)
+	// A row whose pivot is risky is put off, until it changes or only such are left.
+	putOff, daring := false, false
 	for stalled := 0; ; {
 		p := s.chooseRow()
 		if !s.primalKnown && (p < 0 || s.basics[p].violation() < tol.SparseSearch) {
+			putOff, daring = false, daring || p < 0 && putOff
 			s.dualRestart(false)
 			continue
 		}
-		if p < 0 {
+		if p < 0 && !putOff {
 			return Optimal
+		}
+		if p < 0 {
+			putOff, daring = false, true
+			s.dualRestart(false)
+			continue
 		}
 		if !s.proceed() {
 			return Stopped
@@ -124,6 +132,11 @@ func (s *Solver) dualSteps() Outcome {
 			side, way = sparse.AtLower, -1
 		}
 		q, pivot := s.dualRatio(way, b.violation())
+		if q >= 0 && math.Abs(pivot) < tol.SparseRisky && !daring {
+			s.leaving.drop(p)
+			putOff = true
+			continue
+		}
 		if q >= 0 {
 			s.loadColumn(q)
 		}
@@ -133,6 +146,7 @@ func (s *Solver) dualSteps() Outcome {
 				stalled++
 			}
 			s.dualStep(p, q, pivot, side)
+			daring = false
 			if stalled > patience && !s.perturbed || stalled > 1000+s.m {
 				s.perturbCosts()
 				stalled = 0
@@ -146,7 +160,7 @@ func (s *Solver) dualSteps() Outcome {
 			}
 		case q >= 0:
 			s.leaving.drop(p)
-		case !s.forgive(p):
+		case !s.forgive(p, way):
 			s.scatter[s.basis[p]] = way
 			s.blame()
 			return Infeasible
@@ -154,21 +168,31 @@ func (s *Solver) dualSteps() Outcome {
 	}
 }
 
-// forgive widens the bounds at place p, whose violation no step can mend, if that
-// is within the Slack of its terms. It needs loadRow(p).
-func (s *Solver) forgive(p int) bool {
-	b, k, size := &s.basics[p], s.basis[p], 0.0
+// forgive mends the violation at place p, which no step can, if it is within the
+// rounding errors or the Slack of the rows that it stems from. The row that this
+// changes least gets wider bounds, until the next Load. It needs loadRow(p).
+func (s *Solver) forgive(p int, way float64) bool {
+	var sum, largest, rate float64
+	k := -1
 	for _, i := range s.inverseRow.Index {
-		_, terms := sparse.DotSize(s.rows.Line(i), s.x)
-		size += math.Abs(s.inverseRow.Value[i]) * terms
+		_, size := sparse.DotSize(s.rows.Line(i), s.x)
+		size *= math.Abs(s.inverseRow.Value[i])
+		if sum += size; size > largest && (s.status[s.n+i] != sparse.Basic || s.n+i == s.basis[p]) {
+			largest, k, rate = size, s.n+i, s.inverseRow.Value[i]
+		}
 	}
-	if b.violation() > s.Slack*size {
+	violation := s.basics[p].violation()
+	if k < 0 || violation > max(tol.Rounding*sum, s.Slack*largest) {
 		return false
 	}
-	b.lower, b.upper = min(b.lower, b.value), max(b.upper, b.value)
-	s.lower[k], s.upper[k], s.boundsMoved = b.lower, b.upper, true
-	s.leaving.drop(p)
-	return true
+	change := (violation + tol.Noise*largest) / math.Abs(rate)
+	if way*rate > 0 {
+		s.lower[k], s.given.lower[k] = s.lower[k]-change, s.given.lower[k]-change
+	} else {
+		s.upper[k], s.given.upper[k] = s.upper[k]+change, s.given.upper[k]+change
+	}
+	s.placeAll()
+	return s.dualRestart(false)
 }
 
 // chooseRow returns the place of the steepest edge, with its row of the inverse

@@ -13,6 +13,9 @@ const (
 	// SparsePivot is the least pivot of a simplex step, while there is a choice.
 	SparsePivot = 1e-9
 
+	// SparseRisky is the pivot under which a step waits until no other is left.
+	SparseRisky = 1e-5
+
 	// SparseAgreement is how far a pivot computed by row and by column may
 	// differ before the factors count as worn.
 	SparseAgreement = 1e-7
