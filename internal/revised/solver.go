@@ -85,6 +85,7 @@ type Solver struct {
 	reduced []float64
 	basis   []int // by place
 	basics  []basic
+	places  []int // see placeOf
 	factors lu.Factors
 
 	costsMoved, boundsMoved bool // the terms in force are not the given ones
@@ -126,7 +127,7 @@ func (s *Solver) Load(model *sparse.Model, c *Control) {
 	s.x, s.reduced, s.scatter = sparse.Zeros(s.x, all), sparse.Zeros(s.reduced, all), sparse.Zeros(s.scatter, all)
 	s.split, s.touched = kernel.Grow(s.split, m), kernel.Grow(s.touched, s.n+1)
 	s.residual, s.y, s.farkas = kernel.Grow(s.residual, m), kernel.Grow(s.y, m), kernel.Grow(s.farkas, m)
-	s.row = kernel.Grow(s.row, all+1)
+	s.row, s.places = kernel.Grow(s.row, all+1), kernel.Grow(s.places, all)
 	for _, v := range [...]*sparse.Vector{&s.column, &s.inverseRow, &s.edge, &s.flow, &s.full} {
 		v.Reset(m)
 	}

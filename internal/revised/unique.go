@@ -12,6 +12,7 @@ import (
 func (s *Solver) swap(p, q int, change float64, side sparse.Status) {
 	s.loadInverseRow(p)
 	s.slide(change)
+	s.places[q] = p
 	if s.exchange(p, q, s.x[q]+change, side); s.worn() && s.factorize() {
 		s.computePrimal()
 	}
@@ -113,17 +114,24 @@ func (s *Solver) Unique() bool {
 	return s.err == nil
 }
 
+// placeOf returns the place of basic variable k. Only swap keeps the index of
+// places up to date, so it is rebuilt whenever it is wrong.
+func (s *Solver) placeOf(k int) int {
+	if p := s.places[k]; p >= s.m || s.basis[p] != k {
+		for p, k := range s.basis {
+			s.places[k] = p
+		}
+	}
+	return s.places[k]
+}
+
 // minimize minimises way times variable k, and reports whether that has a minimum.
 // If so, s.row holds the rates at which the nonbasic variables lower k.
 func (s *Solver) minimize(k int, way float64) bool {
 	for s.proceed() {
 		s.row = append(s.row[:0], sparse.Entry{Index: k, Value: -1})
 		if s.status[k] == sparse.Basic {
-			p := 0
-			for s.basis[p] != k {
-				p++
-			}
-			s.loadRow(p)
+			s.loadRow(s.placeOf(k))
 		}
 		// Steps are mostly of length zero. Random weights keep them from cycling.
 		q, best := -1, 0.0
