@@ -185,13 +185,13 @@ func (s *sparseSolver) polish(method revised.Method) error {
 		case !errors.Is(err, errUnproven) || outcome == revised.Stopped:
 			return err
 		case outcome == revised.Optimal:
-			e.Tolerance, method = e.Tolerance*tol.SparsePolish, revised.Auto
-		case method != revised.Primal:
-			method = revised.Primal // it gives another proof
+			method = revised.Auto
+		case s.proof.Narrow && e.Slack <= tol.Rounding:
+			e.Slack, method = s.options.Tolerance/2, revised.Dual
 		default:
-			// The verdict may rest on a gap within the tolerance.
-			e.Tolerance, e.Slack, method = e.Tolerance*tol.SparsePolish, s.options.Tolerance/2, revised.Dual
+			method = revised.Primal // it improves on a proof, where the dual would repeat it
 		}
+		e.Tolerance *= tol.SparsePolish
 	}
 	return errUnproven
 }

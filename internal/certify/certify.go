@@ -23,6 +23,9 @@ type Proof struct {
 	// PrimalResidual is the most by which X breaks a row, and DualResidual the
 	// most by which the multipliers miss a cost.
 	PrimalResidual, DualResidual float64
+	// Narrow says that a proof of infeasibility or unboundedness failed only
+	// because its margin is within the tolerance.
+	Narrow bool
 
 	model     *sparse.Model
 	engine    *revised.Solver
@@ -42,7 +45,7 @@ func (p *Proof) Reset(model *sparse.Model, engine *revised.Solver, tolerance flo
 // It comes before the checks, and reports whether there is a point.
 func (p *Proof) ReadPoint() bool {
 	ok := p.engine.Point(p.X)
-	p.Status, p.extent = append(p.Status[:0], p.engine.Basis()...), -1
+	p.Status, p.extent, p.Narrow = append(p.Status[:0], p.engine.Basis()...), -1, false
 	for j, x := range p.X {
 		if lower := p.model.Lower[j]; x < lower || p.Status[j] == sparse.AtLower {
 			p.X[j] = lower
@@ -172,9 +175,9 @@ func (p *Proof) pressed(k int, y float64) float64 {
 }
 
 // Infeasible reads Y, and reports whether the rows, so weighted, ask for more than
-// the columns can give, by more than a row may be broken. With narrow, for when no
+// the columns can give, by more than a row may be broken. With literal, for when no
 // point within the tolerance has turned up, any gap beyond rounding errors will do.
-func (p *Proof) Infeasible(narrow bool) bool {
+func (p *Proof) Infeasible(literal bool) bool {
 	p.engine.Farkas(p.Y)
 	for i, y := range p.Y {
 		if !input.Finite(p.pressed(p.n+i, y)) {
@@ -200,10 +203,11 @@ func (p *Proof) Infeasible(narrow bool) bool {
 			gap, terms, allowed = gap+term, terms+math.Abs(term), max(allowed, math.Abs(y)*p.allowance(i, size))
 		}
 	}
-	if narrow {
+	if literal {
 		allowed = 0
 	}
-	return gap > min(allowed, p.tolerance*terms)+tol.Rounding*terms && input.Finite(gap)
+	p.Narrow = !(gap > min(allowed, p.tolerance*terms)+tol.Rounding*terms && input.Finite(gap))
+	return !p.Narrow
 }
 
 // Unbounded reads Ray, and reports whether it leaves no bound and improves the cost
@@ -225,5 +229,6 @@ func (p *Proof) Unbounded() bool {
 	for j, c := range p.model.Cost {
 		sum, size = sum+c*p.Ray[j], size+math.Abs(c*p.Ray[j])
 	}
-	return -sum > p.tolerance*size
+	p.Narrow = !(-sum > p.tolerance*size)
+	return !p.Narrow
 }

@@ -27,7 +27,7 @@ func (p *parser) readRow(words []string) error {
 		return fmt.Errorf("a row has a type and a name, but the line has %d fields", len(words))
 	}
 	kind, name := strings.ToUpper(words[0]), words[1]
-	if len(kind) != 1 || !strings.Contains("NLGE", kind) {
+	if len(kind) != 1 || !strings.ContainsAny(kind, "NLGE") {
 		return fmt.Errorf("the type of a row is %s, want N, L, G or E", quote(words[0]))
 	}
 	if _, ok := p.rowIndex[name]; ok {

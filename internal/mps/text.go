@@ -109,9 +109,10 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 // 1.5+3) or be an infinity. The text is not empty.
 func parseNumber(text string) (float64, error) {
 	k, sign := 0, 1.0
-	if text[0] == '-' {
+	switch text[0] {
+	case '-':
 		k, sign = 1, -1
-	} else if text[0] == '+' {
+	case '+':
 		k = 1
 	}
 	mantissa, digits, point := int64(0), 0, -1

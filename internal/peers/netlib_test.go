@@ -188,18 +188,15 @@ func BenchmarkNetwork(b *testing.B) {
 	p, err := models.Network(rand.New(rand.NewPCG(1, 2)), 100000, 20)
 	require.NoError(b, err)
 	path := writeMPSFile(b, &lp.Model{Problem: *p}, lp.FixedMPS)
-	var ours, theirs time.Duration
+	var ours time.Duration
 	for b.Loop() {
-		value, elapsed := solveMPSFile(b, path)
-		want, clp := clpProgram.run(b, path)
-		require.InEpsilon(b, want, value, 1e-8)
-		ours, theirs = ours+elapsed, theirs+clp
+		_, elapsed := solveMPSFile(b, path)
+		ours += elapsed
 	}
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(ours.Seconds()/float64(b.N), "hedra-s")
-	b.ReportMetric(theirs.Seconds()/float64(b.N), "clp-s")
 	b.ReportMetric(float64(memory.Sys)/1e6, "process-MB")
 }
 

@@ -39,7 +39,7 @@ func (s *Solver) repair(scrap bool) {
 	for i := range s.m {
 		if k := s.n + i; scrap || !s.factors.HasRow(i) {
 			s.status[k], s.move[k] = sparse.Basic, 0
-			s.basis, s.basics = append(s.basis, k), append(s.basics, basic{0, s.lower[k], s.upper[k], 1})
+			s.basis, s.basics = append(s.basis, k), append(s.basics, basic{lower: s.lower[k], upper: s.upper[k], weight: 1})
 		}
 	}
 	s.partition()
@@ -66,7 +66,8 @@ func (s *Solver) exchange(p, q int, value float64, side sparse.Status) {
 	s.factors.Update(p, s.column.Value[p])
 	s.place(out, side)
 	s.basis[p], s.status[q], s.move[q] = q, sparse.Basic, 0
-	s.basics[p] = basic{value, s.lower[q], s.upper[q], s.basics[p].weight}
+	b := &s.basics[p]
+	b.value, b.lower, b.upper = value, s.lower[q], s.upper[q]
 	if q < s.n {
 		for _, e := range s.columns.Line(q) {
 			s.split[e.Index]--

@@ -12,6 +12,11 @@ import (
 // without a perturbation gets one.
 const patience = 30
 
+// On a problem that is only just infeasible, the dual method can climb for ever
+// through nearly singular bases. After so many, and one more for every other row,
+// the primal method starts over: its first phase has a bounded objective.
+const wildSteps = 300
+
 // dual runs the dual simplex method to a feasible basis. That is optimal for the
 // costs then in force, which it shifts as far as needed.
 func (s *Solver) dual(phaseOne bool) Outcome {
@@ -19,8 +24,8 @@ func (s *Solver) dual(phaseOne bool) Outcome {
 		s.perturbCosts()
 	}
 	if phaseOne && s.needsPhaseOne() {
-		if s.dualPhaseOne() == Stopped {
-			return Stopped
+		if outcome := s.dualPhaseOne(); outcome == Stopped || outcome == diverged {
+			return outcome
 		}
 	}
 	return s.dualSteps()
@@ -125,6 +130,11 @@ func (s *Solver) dualSteps() Outcome {
 		}
 		if !s.proceed() {
 			return Stopped
+		}
+		if s.basics[p].weight > tol.SparseWild {
+			if s.wild++; s.wild == wildSteps+s.m/2 {
+				return diverged
+			}
 		}
 		s.price()
 		b, side, way := &s.basics[p], sparse.AtUpper, 1.0

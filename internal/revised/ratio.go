@@ -49,13 +49,13 @@ func (s *Solver) dualRatio(way, violation float64) (q int, pivot float64) {
 
 	// Each group is what one Harris pass would choose from, had the earlier
 	// groups been flipped.
-	groups, largest := append(s.groups[:0], 0), 0.0
+	s.groups = append(s.groups[:0], 0)
 	for done, slope := 0, violation; done < len(all) && slope > 0; {
 		taken, drop := s.pass(all[done:], s.reach(all[done:]))
 		done, slope = done+taken, slope-drop
-		groups = append(groups, done)
+		s.groups = append(s.groups, done)
 	}
-	s.groups = groups
+	groups, largest := s.groups, 0.0
 	for _, c := range all[:groups[len(groups)-1]] {
 		if c.rate > largest {
 			largest = c.rate

@@ -30,6 +30,7 @@ const (
 	Infeasible
 	Unbounded
 	Stopped
+	diverged // within a run only: the dual method has given up
 )
 
 // Method selects the variant that does the bulk of a run. The other one removes
@@ -67,7 +68,7 @@ type basic struct{ value, lower, upper, weight float64 }
 type Solver struct {
 	*Control
 	// Tolerance is the violation that a run overlooks, and Slack is the share
-	// of its terms by which a row that nothing can mend may be broken.
+	// of its terms by which a row may be widened if no step can mend a violation.
 	Tolerance, Slack float64
 
 	m, n     int
@@ -111,7 +112,9 @@ type Solver struct {
 	rayWay     float64
 	random     rand.PCG
 	err        error
-	steps, cap int // of this run
+	steps, cap int             // of this run
+	start      []sparse.Status // the basis at which it began
+	wild       int             // its dual steps from nearly singular bases
 }
 
 // Load replaces the model, which it does not keep, and starts from the basis of rows.
@@ -172,13 +175,21 @@ func (s *Solver) Solve(method Method) Outcome {
 	} else {
 		method = Dual
 	}
+	s.start, s.wild = append(s.start[:0], s.status...), 0
 	defer func() { s.cold = false }()
 	for round := range 20 {
 		var outcome Outcome
 		if method == Primal {
-			outcome, method = s.primal(), Dual
+			outcome = s.primal()
 		} else {
-			outcome, method = s.dual(round == 0), Primal
+			outcome = s.dual(round == 0)
+		}
+		if outcome == diverged {
+			if s.SetBasis(s.start); !s.begin() {
+				return Stopped
+			}
+			method = Primal
+			continue
 		}
 		if outcome == Stopped || outcome == Infeasible {
 			return outcome

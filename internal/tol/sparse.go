@@ -16,6 +16,10 @@ const (
 	// SparseRisky is the pivot under which a step waits until no other is left.
 	SparseRisky = 1e-5
 
+	// SparseWild is the squared norm from which a row of a basis's inverse says
+	// that the basis is close to singular.
+	SparseWild = 1e10
+
 	// SparseAgreement is how far a pivot computed by row and by column may
 	// differ before the factors count as worn.
 	SparseAgreement = 1e-7
