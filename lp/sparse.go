@@ -219,6 +219,10 @@ func (s *sparseSolver) presolve() error {
 func (s *sparseSolver) attempt(method revised.Method) (revised.Outcome, error) {
 	e := &s.engine
 	outcome := e.Solve(method)
+	if outcome == revised.Optimal && s.options.Lexicographic && e.Tolerance > tol.SparseTie {
+		e.Tolerance = tol.SparseTie
+		outcome = e.Solve(revised.Auto)
+	}
 	if outcome == revised.Optimal && (!e.Vertex() || s.options.Lexicographic && !e.Unique()) {
 		outcome = revised.Stopped
 	}

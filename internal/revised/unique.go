@@ -65,18 +65,19 @@ func (s *Solver) pinLines() {
 }
 
 // Unique moves from an optimal vertex to the lexicographically smallest one, as
-// simplex.Dictionary.Unique defines it. It reports false if stopped.
+// simplex.Dictionary.Unique defines it. The last run must have had a Tolerance of
+// at most tol.SparseTie. It reports false if stopped.
 //
 // Each variable in turn is minimised over what is left of the optimal face, and
 // the nonbasic variables that would undo that are then held where they are.
 func (s *Solver) Unique() bool {
-	s.Tolerance = min(s.Tolerance, tol.SparseSearch*tol.SparsePolish*tol.SparsePolish)
 	if s.pinLines(); s.err != nil {
 		return false
 	}
 	s.primalKnown, s.dualKnown = false, false
 	s.compute()
-	open := s.n // the nonbasic variables that may still move
+	tie := max(s.Tolerance, tol.Rounding) // the share of its terms up to which a reduced cost is zero
+	open := s.n                           // the nonbasic variables that may still move
 	hold := func(k int) {
 		s.lower[k], s.upper[k], s.move[k] = s.x[k], s.x[k], 0
 		if open--; s.status[k] == sparse.Free {
@@ -85,7 +86,7 @@ func (s *Solver) Unique() bool {
 	}
 	for k, status := range s.status {
 		_, size := sparse.DotSize(s.columns.Line(k), s.y)
-		if status != sparse.Basic && (s.move[k] == 0 || math.Abs(s.reduced[k]) > min(tol.SparsePivot*size, 1)+tol.SparseDrop) {
+		if status != sparse.Basic && (s.move[k] == 0 || math.Abs(s.reduced[k]) > tie*size+min(s.Tolerance, tol.SparseDrop)) {
 			hold(k)
 		}
 	}
@@ -104,7 +105,7 @@ func (s *Solver) Unique() bool {
 			continue
 		}
 		for _, e := range s.row {
-			if s.move[e.Index] != 0 && math.Abs(e.Value) > tol.SparsePivot {
+			if s.move[e.Index] != 0 && math.Abs(e.Value) > tol.Pivot {
 				hold(e.Index)
 			}
 		}
@@ -136,7 +137,7 @@ func (s *Solver) minimize(k int, way float64) bool {
 		// Steps are mostly of length zero. Random weights keep them from cycling.
 		q, best := -1, 0.0
 		for _, e := range s.row {
-			if gain := way * e.Value * s.move[e.Index]; gain > tol.SparsePivot {
+			if gain := way * e.Value * s.move[e.Index]; gain > tol.Pivot {
 				if r := s.jitter() - 1; gain*r*r >= best {
 					q, best = e.Index, gain*r*r
 				}

@@ -31,6 +31,9 @@ const (
 	// SparsePolish lowers SparseSearch each time that an answer fails its check.
 	SparsePolish = 1e-2
 
+	// SparseTie replaces SparseSearch where ties must be told from near ties.
+	SparseTie = 1e-13
+
 	// SparsePerturbation is the size of the changes that break ties.
 	SparsePerturbation = 5e-6
 
