@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -129,6 +130,9 @@ func requireSparseProof(t testing.TB, p *lp.Problem, r *lp.Result, err error) {
 // eachNetlib runs a subtest on each problem whose file has at most so many bytes, or
 // with HEDRA_SEEDS on all.
 func eachNetlib(t *testing.T, maxBytes int, test func(t *testing.T, p *lp.Problem, value float64)) {
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		maxBytes = min(maxBytes, 12000) // the engine has one goroutine, and the detector only slows it
+	}
 	for _, c := range corpus.Netlib(t) {
 		if len(c.Gzip) > maxBytes && os.Getenv("HEDRA_SEEDS") == "" {
 			continue

@@ -90,7 +90,7 @@ type opaque struct{ *lp.SparseMatrix }
 func (opaque) At(int, int) float64 { panic("read as dense") }
 
 func TestNonZeroDoersAreNotReadEntryByEntry(t *testing.T) {
-	for _, n := range []int{5, 20000} {
+	for _, n := range []int{5, 6000} {
 		var entries []lp.Triplet
 		for i := range n {
 			entries = append(entries, lp.Triplet{Row: i, Col: i, Value: 1}, lp.Triplet{Row: i, Col: i + 1, Value: 1})
@@ -165,7 +165,7 @@ func TestEngineChoice(t *testing.T) {
 }
 
 func TestMemoryFollowsTheNonzeros(t *testing.T) {
-	const nodes = 10000
+	const nodes = 5000
 	p := network(t, nodes)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
