@@ -72,7 +72,8 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	if l == nil || l.frame == nil && slices.Contains(c.generators.Tight, 0) {
 		return c, nil
 	}
-	x := make([]float64, p.Dim())
+	x, rows := make([]float64, p.Dim()), len(c.generators.Rays)+len(c.generators.Lines)
+	c.v.rows.Data, c.rays = slices.Grow(c.v.rows.Data, rows*p.Dim()), make([]*cone.Ray, 0, rows)
 	add := func(of kind, g cone.Vector) {
 		if l.frame != nil {
 			c.v.appendRow(of, l.frame.lower(x, of, g.Float))

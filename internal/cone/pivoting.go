@@ -67,13 +67,19 @@ func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 			return nil, err
 		}
 		queue = queue[len(batch):]
+		if cap(rays) < len(rays)+len(batch) { // append would grow a long slice in small steps
+			rays = slices.Grow(rays, len(rays)+len(batch))
+		}
 		for _, v := range batch {
 			whole := nameOf(v.basis)
 			// A ray with no row to spare has no other basis.
-			if _, known := seen[nameOf(v.ray.Rows)]; !known {
-				if rays, rayBases = append(rays, v.ray), append(rayBases, v.basis); len(v.ray.Rows) > len(v.basis) {
-					seen[nameOf(v.ray.Rows)] = struct{}{}
-				}
+			known := false
+			if len(v.ray.Rows) > len(v.basis) {
+				_, known = seen[nameOf(v.ray.Rows)]
+				seen[nameOf(v.ray.Rows)] = struct{}{}
+			}
+			if !known {
+				rays, rayBases = append(rays, v.ray), append(rayBases, v.basis)
 			}
 			for p, end := range v.ends {
 				edge := whole.toggle(v.basis[p])

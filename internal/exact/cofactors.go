@@ -23,10 +23,14 @@ func (e *Eliminator) Cofactors(rows [][]big.Int) []big.Int {
 	if len(e.columns) != n {
 		e.small, e.large, e.columns = make([]int64, 2*n*n+n), make([]big.Int, n*n), make([]int, n)
 	}
+	// Column 0 goes last: it holds the right-hand sides, and a pivot there would fill sparse rows.
 	for j := range e.columns {
-		e.columns[j] = j
+		e.columns[j] = (j + 1) % n
 	}
 	small, k, sign := e.eliminateSmall(rows)
+	if n%2 == 0 {
+		sign = -sign
+	}
 	if k == n-1 && k > 0 && e.substituteSmall(x, small, sign) {
 		return x
 	}
@@ -102,6 +106,12 @@ func (e *Eliminator) eliminateSmall(rows [][]big.Int) (matrix []int64, steps, si
 		}
 		sign *= swap
 		s, changed := e.columns[k], false
+		if m[k*n+s] < 0 { // a pivot equal to the one before leaves most rows as they are
+			sign = -sign
+			for _, j := range e.columns[k:] {
+				m[k*n+j] = -m[k*n+j]
+			}
+		}
 		for i := k + 1; i < n-1; i++ {
 			if m[i*n+s] == 0 && m[k*n+s] == previous {
 				continue
