@@ -5,7 +5,8 @@
 //     lookup law, and solves parametric linear programs.
 //   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share, and
 //     converts, combines, measures and stores them. Its package polyplot draws them.
-//   - [github.com/hedra-go/hedra/lp] solves linear programs.
+//   - [github.com/hedra-go/hedra/lp] solves linear programs, dense or sparse, and reads
+//     and writes MPS files.
 //   - [github.com/hedra-go/hedra/lqr] solves Riccati equations, and regulates with few
 //     moves or few switches.
 //   - [github.com/hedra-go/hedra/portfolio] invests in few assets or few periods, and

@@ -125,7 +125,7 @@ func BenchmarkNetlib(b *testing.B) {
 		for side := range mean {
 			mean[side] += math.Log(t[side]+10) / float64(len(times))
 		}
-		worst = max(worst, t[0]/max(t[1], t[2]))
+		worst = max(worst, t[0]/max(t[1], t[2], 1)) // under 1 ms, a time is lost in the start-up's noise
 		list += fmt.Sprintf("\n%-9s hedra %7.1f  clp %7.1f  glpsol %7.1f ms", problems[k].Name, t[0], t[1], t[2])
 	}
 	if testing.Verbose() {
