@@ -1,7 +1,6 @@
 package examples_test
 
 import (
-	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -33,6 +32,6 @@ func polytopes(t *testing.T) {
 		sum += volume
 	}
 	require.InEpsilon(t, whole, sum, 1e-9)
-	_, _ = fmt.Fprintf(t.Output(), "At horizon 2 the feasible states have %d vertices, %d facets and volume %.0f, which the %d regions add up to.\n",
+	say(t, "At horizon 2 the feasible states have %d vertices, %d facets and volume %.0f, which the %d regions add up to.",
 		faces[0], faces[3], whole, law.NumRegions())
 }

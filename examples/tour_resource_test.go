@@ -1,7 +1,6 @@
 package examples_test
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"testing"
 	"time"
@@ -13,15 +12,13 @@ import (
 )
 
 func nestedAllocation(t *testing.T) {
-	say := func(format string, args ...any) { _, _ = fmt.Fprintf(t.Output(), format+"\n", args...) }
-
 	const n = 819200
 	p, marginal := wu.Random(rand.New(rand.NewPCG(1, 2)), "F", n, 100)
 	begin := time.Now()
 	r, err := resource.Allocate(t.Context(), p, nil)
 	require.NoError(t, err)
-	say("Problem [F] of Wu (2019): %d integers with quartic costs, and two bounds on every running total.", n)
-	say("It took %v, and %.1f calls of the cost for each variable.", time.Since(begin).Round(time.Millisecond), float64(r.Calls)/n)
+	say(t, "Problem [F] of Wu (2019): %d integers with quartic costs, and two bounds on every running total.", n)
+	say(t, "It took %v, and %.1f calls of the cost for each variable.", time.Since(begin).Round(time.Millisecond), float64(r.Calls)/n)
 
 	// cheapest and dearest are the marginal costs of the earlier variables that could
 	// still take a unit from this one, and give it one.
@@ -49,10 +46,10 @@ func nestedAllocation(t *testing.T) {
 			tight++
 		}
 	}
-	say("Every bound holds, %d running totals are tight, and no exchange of a unit lowers the cost.", tight)
+	say(t, "Every bound holds, %d running totals are tight, and no exchange of a unit lowers the cost.", tight)
 
 	p.PrefixLower[1000] = p.PrefixUpper[1000] + 7
 	_, err = resource.Allocate(t.Context(), p, nil)
 	require.ErrorIs(t, err, resource.ErrInfeasible)
-	say("With one bound raised too far, the answer is %q.", err)
+	say(t, "With one bound raised too far, the answer is %q.", err)
 }

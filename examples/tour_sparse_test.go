@@ -1,7 +1,6 @@
 package examples_test
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,16 +17,14 @@ import (
 )
 
 func fewMoves(t *testing.T) {
-	say := func(format string, args ...any) { _, _ = fmt.Fprintf(t.Output(), format+"\n", args...) }
-
 	k := gao.Types[7]
 	s := k.Instance(0)
 	p := &lqr.Sparse{Problem: lqr.Problem{A: s.A, B: s.B, Q: []mat.Matrix{s.Q}, R: []mat.Matrix{s.R}, Horizon: k.T}, MaxMoves: k.S}
 	begin := time.Now()
 	plan, err := p.Plan(t.Context(), s.X0, nil)
 	require.NoError(t, err)
-	say("A random time-varying system of Gao (2009): %d states, %d steps, at most %d moves.", k.N, k.T, k.S)
-	say("The best times are %v, proven in %d nodes and %v.", plan.Events, plan.Stats.Nodes, time.Since(begin).Round(time.Millisecond))
+	say(t, "A random time-varying system of Gao (2009): %d states, %d steps, at most %d moves.", k.N, k.T, k.S)
+	say(t, "The best times are %v, proven in %d nodes and %v.", plan.Events, plan.Stats.Nodes, time.Since(begin).Round(time.Millisecond))
 
 	x, cost := s.X0, 0.0
 	for step, u := range plan.Controls {
@@ -38,7 +35,7 @@ func fewMoves(t *testing.T) {
 	thesis, err := p.Plan(t.Context(), s.X0, &lqr.Options{Method: lqr.CondensedBox})
 	require.NoError(t, err)
 	require.Equal(t, thesis.Events, plan.Events)
-	say("A replay costs the stated %.1f. The thesis's search finds the same plan in %d nodes.", cost, thesis.Stats.Nodes)
+	say(t, "A replay costs the stated %.1f. The thesis's search finds the same plan in %d nodes.", cost, thesis.Stats.Nodes)
 
 	gears, b, q, r, final := gao.Gears()
 	train := &lqr.Switched{QF: final, Horizon: 100, MaxSwitches: lqr.Unlimited, SwitchCost: 100}
@@ -49,12 +46,10 @@ func fewMoves(t *testing.T) {
 	plan, err = train.Plan(t.Context(), []float64{1, 50}, 2, nil)
 	require.NoError(t, err)
 	require.Equal(t, []int{3, 0, 1, 1}, plan.Modes[:4])
-	say("Of the 4¹⁰⁰ gear sequences of its Example 3.2, the best shifts at %v. That took %v.", plan.Events, time.Since(begin).Round(10*time.Microsecond))
+	say(t, "Of the 4¹⁰⁰ gear sequences of its Example 3.2, the best shifts at %v. That took %v.", plan.Events, time.Since(begin).Round(10*time.Microsecond))
 }
 
 func sparsePortfolio(t *testing.T) {
-	say := func(format string, args ...any) { _, _ = fmt.Fprintf(t.Output(), format+"\n", args...) }
-
 	const weeks, assets = 260, 60
 	rng, returns := rand.New(rand.NewPCG(1, 2)), mat.NewDense(weeks, assets, nil)
 	for week := range weeks {
@@ -70,16 +65,16 @@ func sparsePortfolio(t *testing.T) {
 	begin := time.Now()
 	frontier, err := p.Frontier(t.Context(), means, nil)
 	require.NoError(t, err)
-	say("Five simulated years of %d assets. Hold at most 6, each at 5%% to 30%%, and sell none short.", assets)
+	say(t, "Five simulated years of %d assets. Hold at most 6, each at 5%% to 30%%, and sell none short.", assets)
 	for i, r := range frontier {
 		require.InDelta(t, 1, floats.Sum(r.Weights), 1e-9)
 		require.GreaterOrEqual(t, r.Mean, means[i]-1e-12)
 		require.LessOrEqual(t, len(r.Assets), 6)
-		say("A weekly mean of %.2f%% needs a deviation of %.2f%%, with assets %v.", 100*r.Mean, 100*math.Sqrt(r.Variance), r.Assets)
+		say(t, "A weekly mean of %.2f%% needs a deviation of %.2f%%, with assets %v.", 100*r.Mean, 100*math.Sqrt(r.Variance), r.Assets)
 	}
-	say("Proving all four optimal took %v.", time.Since(begin).Round(time.Millisecond))
+	say(t, "Proving all four optimal took %v.", time.Since(begin).Round(time.Millisecond))
 
 	_, err = p.MinVariance(t.Context(), 0.02, nil)
 	require.ErrorIs(t, err, portfolio.ErrInfeasible)
-	say("A mean of 2%% is %v.", err)
+	say(t, "A mean of 2%% is %v.", err)
 }

@@ -23,15 +23,18 @@ func TestTour(t *testing.T) {
 	t.Run("nested allocation", nestedAllocation)
 }
 
-func explicitMPC(t *testing.T) {
-	say := func(format string, args ...any) { _, _ = fmt.Fprintf(t.Output(), format+"\n", args...) }
+// say prints a line of the tour.
+func say(t *testing.T, format string, args ...any) {
+	_, _ = fmt.Fprintf(t.Output(), format+"\n", args...)
+}
 
+func explicitMPC(t *testing.T) {
 	m := jones.FourStates(5)
 	begin := time.Now()
 	law, err := m.Explicit(t.Context(), nil)
 	require.NoError(t, err)
-	say("Example 10.3 of Jones (2005): 4 states, 2 inputs, horizon 5, ∞-norm cost.")
-	say("The law has %d regions and took %v.", law.NumRegions(), time.Since(begin).Round(time.Millisecond))
+	say(t, "Example 10.3 of Jones (2005): 4 states, 2 inputs, horizon 5, ∞-norm cost.")
+	say(t, "The law has %d regions and took %v.", law.NumRegions(), time.Since(begin).Round(time.Millisecond))
 
 	online, err := m.Problem()
 	require.NoError(t, err)
@@ -50,13 +53,13 @@ func explicitMPC(t *testing.T) {
 			requireInside(t, m.U, u)
 			requireInside(t, m.X, x)
 		}
-		say("From %3v the cost is %6.3f, and 20 steps lead to %7.4f.", start, first, x)
+		say(t, "From %3v the cost is %6.3f, and 20 steps lead to %7.4f.", start, first, x)
 	}
-	say("At every step the constraints held, and the cost equalled that of a direct LP solve.")
+	say(t, "At every step the constraints held, and the cost equalled that of a direct LP solve.")
 
 	_, err = law.Control(nil, []float64{20, 0, 0, 0})
 	require.ErrorIs(t, err, mplp.ErrOutside)
-	say("The state [20 0 0 0] is %v.", err)
+	say(t, "The state [20 0 0 0] is %v.", err)
 }
 
 // solveAt returns the optimal value of p for one parameter.

@@ -162,8 +162,8 @@ func polynomial(linear, quadratic []float64) nested.Costs {
 		c.Marginal, c.Linear = func(i int, _ int64) float64 { return linear[i] }, true
 		return c
 	}
-	c.Value = func(i int, x int64) float64 { return (entry(linear, i) + quadratic[i]*float64(x)) * float64(x) }
-	c.Marginal = func(i int, x int64) float64 { return entry(linear, i) + quadratic[i]*float64(2*x+1) }
-	c.Inverse = func(i int, price float64) float64 { return ((price-entry(linear, i))/quadratic[i] - 1) / 2 }
+	c.Value = func(i int, x int64) float64 { return (input.OrZero(linear, i) + quadratic[i]*float64(x)) * float64(x) }
+	c.Marginal = func(i int, x int64) float64 { return input.OrZero(linear, i) + quadratic[i]*float64(2*x+1) }
+	c.Inverse = func(i int, price float64) float64 { return ((price-input.OrZero(linear, i))/quadratic[i] - 1) / 2 }
 	return c
 }

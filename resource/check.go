@@ -95,11 +95,3 @@ func checkHochbaum(run *nested.Run, b *nestedqp.Bounds) error {
 	}
 	return nil
 }
-
-// entry returns v[i], or 0 if v is nil.
-func entry[T Amount](v []T, i int) T {
-	if v == nil {
-		return 0
-	}
-	return v[i]
-}

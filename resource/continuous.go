@@ -70,8 +70,10 @@ func AllocateContinuous(ctx context.Context, p *ContinuousProblem, o *Options) (
 	}
 	costs := nested.RealCosts{Name: "Cost", DerivativeName: "Marginal", Value: p.Cost, Derivative: p.Marginal}
 	if p.Cost == nil {
-		costs.Value = func(i int, x float64) float64 { return (entry(p.Linear, i) + entry(p.Quadratic, i)*x) * x }
-		costs.Derivative = func(i int, x float64) float64 { return entry(p.Linear, i) + 2*entry(p.Quadratic, i)*x }
+		costs.Value = func(i int, x float64) float64 {
+			return (input.OrZero(p.Linear, i) + input.OrZero(p.Quadratic, i)*x) * x
+		}
+		costs.Derivative = func(i int, x float64) float64 { return input.OrZero(p.Linear, i) + 2*input.OrZero(p.Quadratic, i)*x }
 		if run.Method == nested.Auto {
 			return solveQuadratic(ctx, p, &b, costs.Value)
 		}

@@ -85,7 +85,7 @@ func PlanProduction[T Amount](ctx context.Context, p *LotSizing[T], o *Options) 
 	for i, x := range plan.Production {
 		made += x
 		plan.Stock[i] = m.stock(i, made)
-		cost.Add(p.Production(i, x) + entry(p.HoldingRate, i)*float64(plan.Stock[i]))
+		cost.Add(p.Production(i, x) + input.OrZero(p.HoldingRate, i)*float64(plan.Stock[i]))
 		if plan.Calls++; p.Holding != nil {
 			cost.Add(m.holding(i, made))
 			plan.Calls++

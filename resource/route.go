@@ -94,11 +94,11 @@ func (r *Route) check(run *nested.Run) error {
 	); err != nil {
 		return err
 	}
-	if !input.Finite(entry(r.Earliest, 0)) {
+	if !input.Finite(input.OrZero(r.Earliest, 0)) {
 		return errs.Invalid("Earliest[0] is %v", r.Earliest[0])
 	}
 	for i, v := range r.MaxSpeed {
-		if v <= 0 || v < entry(r.MinSpeed, i) {
+		if v <= 0 || v < input.OrZero(r.MinSpeed, i) {
 			return errs.Invalid("MaxSpeed[%d] is %v, want more than 0 and at least MinSpeed", i, v)
 		}
 	}
@@ -126,7 +126,7 @@ func (m *routeModel) solve(ctx context.Context) (*Schedule, error) {
 		return nil, exported(err)
 	}
 	for i := len(m.cruise) - 1; m.Penalty == nil && i >= 0 && math.IsInf(p.PrefixUpper[i+1], 1); i-- {
-		if entry(m.MinSpeed, i) == 0 && m.cruise[i] <= crawl*m.MaxSpeed[i] && m.Distance[i] > 0 {
+		if input.OrZero(m.MinSpeed, i) == 0 && m.cruise[i] <= crawl*m.MaxSpeed[i] && m.Distance[i] > 0 {
 			return nil, fmt.Errorf("%w: leg %d is cheapest at a standstill, and has no MinSpeed and no Latest after it", ErrUnbounded, i)
 		}
 		// With no deadline ahead, the leg is travelled at its cheapest speed.
@@ -143,10 +143,10 @@ func (m *routeModel) measure(ctx context.Context) error {
 	n := len(m.Distance)
 	m.cruise, m.offset = make([]float64, n), make([]float64, n+1)
 	var offset nested.Sum
-	offset.Add(entry(m.Earliest, 0))
+	offset.Add(input.OrZero(m.Earliest, 0))
 	m.offset[0] = offset.Value()
 	for i := range n {
-		offset.Add(entry(m.Service, i))
+		offset.Add(input.OrZero(m.Service, i))
 		m.offset[i+1] = offset.Value()
 		var err error
 		if m.cruise[i], err = m.cheapest(i); err != nil || i%64 == 0 && ctx.Err() != nil {
@@ -169,7 +169,7 @@ func (m *routeModel) cheapest(leg int) (speed float64, err error) {
 	}
 	const golden = 2 - math.Phi
 	top := m.MaxSpeed[leg]
-	lo, hi := at(max(entry(m.MinSpeed, leg), crawl*top, math.SmallestNonzeroFloat64)), at(top)
+	lo, hi := at(max(input.OrZero(m.MinSpeed, leg), crawl*top, math.SmallestNonzeroFloat64)), at(top)
 	slowest, mid := lo, at(lo.speed+golden*(hi.speed-lo.speed))
 	for i := 0; i < 200 && hi.speed-lo.speed > tol.Noise*hi.speed && err == nil; i++ {
 		share := (mid.speed - lo.speed) / (hi.speed - lo.speed)
@@ -276,7 +276,7 @@ func (m *routeModel) schedule(x []float64) (*Schedule, error) {
 		if leg := i - 1; i > 0 {
 			s.Speed[leg] = m.speed(leg, time)
 			fuel.Add(m.Distance[leg] * m.Fuel(leg, s.Speed[leg]))
-			arrival = s.Start[leg] + entry(m.Service, leg) + m.Distance[leg]/s.Speed[leg]
+			arrival = s.Start[leg] + input.OrZero(m.Service, leg) + m.Distance[leg]/s.Speed[leg]
 			m.run.Calls++
 		}
 		from, to := m.window(i)

@@ -178,3 +178,11 @@ func Read(name string, a mat.Matrix, rows, cols int) (Matrix, error) {
 	}
 	return m, nil
 }
+
+// OrZero returns v[i], or 0 if v was left nil.
+func OrZero[T ~int64 | ~float64](v []T, i int) T {
+	if v == nil {
+		return 0
+	}
+	return v[i]
+}

@@ -188,3 +188,15 @@ const Lanes = 4
 // constants, then the coefficients of x[0], and so on. The index is -1 if no
 // value exceeds -Inf.
 func MaxAffine(groups, x []float64) (index int, value float64) { return maxAffine(groups, x) }
+
+// Clamp returns the point of [lo, hi] nearest to x. It is cheaper than min and max, which
+// must order zeros and pass NaN on.
+func Clamp(x, lo, hi float64) float64 {
+	if x < lo {
+		return lo
+	}
+	if x > hi {
+		return hi
+	}
+	return x
+}

@@ -134,11 +134,11 @@ func (r *relaxation) step(it *iterate, state []decision, places int) {
 		z := 0.0
 		switch r.y[i] = 0; {
 		case state[i] == held:
-			z, r.y[i] = clip(v*r.invCurve[i], r.lower[i], r.upper[i]), 1
+			z, r.y[i] = kernel.Clamp(v*r.invCurve[i], r.lower[i], r.upper[i]), 1
 		case state[i] == undecided && v > 0:
 			knee, y, _ := r.share(i, it.threshold)
 			if y >= 1 {
-				z, r.y[i] = clip(v*r.invCurve[i], knee, r.upper[i]), 1
+				z, r.y[i] = kernel.Clamp(v*r.invCurve[i], knee, r.upper[i]), 1
 			} else if y > 0 {
 				z, r.y[i] = y*knee, y
 			}
@@ -147,21 +147,11 @@ func (r *relaxation) step(it *iterate, state []decision, places int) {
 	}
 }
 
-func clip(x, lo, hi float64) float64 {
-	if x < lo {
-		return lo
-	}
-	if x > hi {
-		return hi
-	}
-	return x
-}
-
 // share returns the weight up to which asset i is held in part when a place costs τ²,
 // its y before clipping, and the derivative of that in τ.
 func (r *relaxation) share(i int, tau float64) (knee, y, slope float64) {
 	free := tau * r.invRoot[i]
-	knee = clip(free, r.lower[i], r.upper[i])
+	knee = kernel.Clamp(free, r.lower[i], r.upper[i])
 	f := 1 / (knee * r.rho)
 	y = f * (r.rho*r.v[i] - r.lambda[i]*knee - tau*tau*f*r.rho)
 	if knee == free {
@@ -232,7 +222,7 @@ func (r *relaxation) bound(it *iterate, state []decision, places int) (bound, es
 		if s == excluded {
 			continue
 		}
-		x := clip(-slope[i]/2*r.invRoot[i]*r.invRoot[i], r.lower[i], r.upper[i])
+		x := kernel.Clamp(-slope[i]/2*r.invRoot[i]*r.invRoot[i], r.lower[i], r.upper[i])
 		if r.score[i] = -x * (r.lambda[i]*x + slope[i]); s == held {
 			bound -= r.score[i]
 		} else {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
@@ -122,8 +123,8 @@ func (b *Bounds) Ray(linear, quadratic []float64) error {
 	cheap, dear := inf, -inf // of the earlier variables that can rise, and fall, freely
 	var rises, falls int
 	for i := range b.N {
-		if lo, hi := b.Variable(i); (lo == -inf || hi == inf) && entry(quadratic, i) == 0 {
-			c := entry(linear, i)
+		if lo, hi := b.Variable(i); (lo == -inf || hi == inf) && input.OrZero(quadratic, i) == 0 {
+			c := input.OrZero(linear, i)
 			if lo == -inf && cheap < c {
 				return exchange(rises, i)
 			}
@@ -156,22 +157,4 @@ func (b *Bounds) Ray(linear, quadratic []float64) error {
 
 func exchange(rises, falls int) error {
 	return fmt.Errorf("%w: the cost falls without end as x[%d] rises and x[%d] falls", errs.ErrUnbounded, rises, falls)
-}
-
-func entry(v []float64, i int) float64 {
-	if v == nil {
-		return 0
-	}
-	return v[i]
-}
-
-// clamp is cheaper than min and max, which must order zeros and pass NaN on.
-func clamp(x, lo, hi float64) float64 {
-	if x < lo {
-		return lo
-	}
-	if x > hi {
-		return hi
-	}
-	return x
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
@@ -69,7 +71,7 @@ func (s *Solver) Solve(ctx context.Context, x []float64, b *Bounds, linear, quad
 	}
 	s.reset(x)
 	for i := range s.items {
-		s.load(b, i, entry(linear, i), 2*entry(quadratic, i))
+		s.load(b, i, input.OrZero(linear, i), 2*input.OrZero(quadratic, i))
 	}
 	return s.run(ctx, b, forgiven)
 }
@@ -141,10 +143,10 @@ func (s *Solver) fixTotal() {
 		var least, most float64
 		for i := range s.items {
 			it := &s.items[i]
-			least = clamp(least+it.at(0, false), it.least, it.most)
-			most = clamp(most+it.at(0, true), it.least, it.most)
+			least = kernel.Clamp(least+it.at(0, false), it.least, it.most)
+			most = kernel.Clamp(most+it.at(0, true), it.least, it.most)
 		}
-		last.least = clamp(0, least, most)
+		last.least = kernel.Clamp(0, least, most)
 	}
 	last.most = last.least
 }
@@ -161,7 +163,7 @@ func (it *item) at(price float64, eager bool) float64 {
 	if it.dear <= price {
 		return it.hi
 	}
-	return clamp((price-it.offset)*it.give, it.lo, it.hi)
+	return kernel.Clamp((price-it.offset)*it.give, it.lo, it.hi)
 }
 
 // census is what compact learns of a segment.
@@ -192,7 +194,7 @@ func (s *Solver) compact(g *segment) (c census) {
 			if settled += it.lo; kept > 0 {
 				prev := &items[kept-1]
 				least, most := it.least-settled, it.most-settled
-				prev.least, prev.most = clamp(prev.least, least, most), clamp(prev.most, least, most)
+				prev.least, prev.most = kernel.Clamp(prev.least, least, most), kernel.Clamp(prev.most, least, most)
 			}
 			continue
 		}
@@ -254,7 +256,7 @@ func (s *Solver) narrow(g segment) {
 	case c.atCeiling:
 		price = g.ceiling
 	default:
-		price = clamp(0, g.floor, g.ceiling)
+		price = kernel.Clamp(0, g.floor, g.ceiling)
 		for i := range items {
 			items[i].x = items[i].at(price, false)
 		}
@@ -300,7 +302,7 @@ func (s *Solver) split(g segment, price float64) {
 			}
 		}
 		if it := &s.items[start]; part.end == start+1 {
-			s.x[it.index] = clamp(it.least-origin, it.lo, it.hi)
+			s.x[it.index] = kernel.Clamp(it.least-origin, it.lo, it.hi)
 		} else {
 			s.stack = append(s.stack, part)
 		}
@@ -336,7 +338,7 @@ func (s *Solver) pick(breaks []float64, quantile float64) float64 {
 		breaks[i], breaks[j] = breaks[j], breaks[i]
 	}
 	slices.Sort(breaks[:k])
-	quantile = clamp(0.5, quantile-0.1, quantile+0.1)
+	quantile = kernel.Clamp(0.5, quantile-0.1, quantile+0.1)
 	return breaks[int(quantile*float64(k))]
 }
 
@@ -358,7 +360,7 @@ func (s *Solver) level(g segment) {
 			it := &items[i]
 			it.x += rise * it.give
 			sum, size = sum+it.x, size+math.Abs(it.x)
-			outside += math.Abs(it.x - clamp(it.x, it.lo, it.hi))
+			outside += math.Abs(it.x - kernel.Clamp(it.x, it.lo, it.hi))
 		}
 		if !(math.Abs(move) > 2*size) {
 			break
@@ -379,7 +381,7 @@ func (s *Solver) level(g segment) {
 	sum = g.origin
 	for i := range items {
 		it := &items[i]
-		s.x[it.index] = clamp(it.x, it.lo, it.hi)
+		s.x[it.index] = kernel.Clamp(it.x, it.lo, it.hi)
 		sum, pushed[i] = it.hold(sum + it.x)
 	}
 	s.split(g, 0)
@@ -394,11 +396,11 @@ func (s *Solver) anyPoint(items []item) {
 		it := &items[i]
 		before, after := it.least, it.most
 		it.least, it.most = least, most // now the reach of the prefix before the item
-		least, most = clamp(least+it.lo, before, after), clamp(most+it.hi, before, after)
+		least, most = kernel.Clamp(least+it.lo, before, after), kernel.Clamp(most+it.hi, before, after)
 	}
 	for i := len(items) - 1; i >= 0; i-- {
 		it := &items[i]
-		x := clamp(clamp(0, sum-it.most, sum-it.least), it.lo, it.hi)
+		x := kernel.Clamp(kernel.Clamp(0, sum-it.most, sum-it.least), it.lo, it.hi)
 		s.x[it.index] = x
 		sum -= x
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
 )
 
@@ -148,7 +149,7 @@ func Extremes(a []float64, n int) (least, greatest float64) {
 		return mean - radius, mean + radius
 	}
 	w := make([]float64, 4*n)
-	if sum := Dot(a[:n*n], a); math.IsNaN(sum) || math.IsInf(sum, 0) ||
+	if !input.Finite(Dot(a[:n*n], a)) ||
 		!(gonum.Implementation{}).Dsyev(lapack.EVNone, blas.Upper, n, a, n, w[:n], w[n:], 3*n) {
 		return math.NaN(), math.NaN()
 	}
