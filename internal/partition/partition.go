@@ -80,6 +80,15 @@ type Region struct {
 	Neighbors []int32
 	// Seed is a point of the region.
 	Seed []float64
+
+	// Curvature, if not nil, is a symmetric matrix, by rows, that adds ½θ'·Curvature·θ
+	// to the cost's function in Law.
+	Curvature []float64
+	// DualGain, if not nil, has for each entry of Dual its gradient by θ.
+	DualGain []float64
+	// Adjacent, if not nil, lists all regions that border this one, ascending. It is
+	// set where a facet has several across it, of which Neighbors names one.
+	Adjacent []int32
 }
 
 // Partition is the solution of a Program.
@@ -92,6 +101,9 @@ type Partition struct {
 	// and Reach is their size in such units, or zero if they are cones.
 	Center, Unit []float64
 	Reach        float64
+	// Irregular says that the regions need not be the pieces of a convex or concave
+	// piecewise-affine function, nor meet facet to facet, as those of a QP need not.
+	Irregular bool
 
 	// Farkas comes with errs.ErrInfeasible: nonnegative multipliers under which
 	// Rows adds up to zero and B to less. Ray comes with errs.ErrUnbounded.
