@@ -42,6 +42,13 @@ const (
 	// FacetBased remembers facets, and crosses only those whose other side is
 	// unknown (Jones 2005, Algorithm 9.3).
 	FacetBased
+	// PrimalDual is FacetBased, but also keeps the convex hull of the pieces of the
+	// cost, which shows many rows to be redundant without an LP (Jones 2005,
+	// Algorithms 9.4 and 9.5). That hull can be far larger than the solution.
+	PrimalDual
+	// ReverseSearch follows a tree of the regions, and never has to look one up
+	// (Jones 2005, Algorithm 9.6). It is the method of [Stream] and [RunJob].
+	ReverseSearch
 )
 
 // Options adjusts a solve. Nil and the zero value mean the defaults.
@@ -77,6 +84,8 @@ type Stats struct {
 	Pivots int
 	// AdjacencyLPs counts the facets crossed.
 	AdjacencyLPs int
+	// RedundancyTests counts the rows of regions that were tested for being facets.
+	RedundancyTests int
 	// Restarts counts the enumerations that failed their check and were repeated
 	// at another precision.
 	Restarts int
@@ -91,7 +100,7 @@ func (o *Options) settings(n, d int) (partition.Settings, error) {
 		given = *o
 	}
 	s := partition.Settings{Method: partition.Method(given.Method), Exact: given.Exact, Workers: given.Workers, MaxRegions: given.MaxRegions}
-	if given.Method < Auto || given.Method > FacetBased {
+	if given.Method < Auto || given.Method > ReverseSearch {
 		return s, errs.Invalid("Options.Method is %d", given.Method)
 	}
 	var err error

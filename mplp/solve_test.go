@@ -17,6 +17,8 @@ import (
 	"github.com/hedra-go/hedra/mplp"
 )
 
+var methods = []mplp.Method{mplp.Auto, mplp.Basic, mplp.FacetBased, mplp.PrimalDual, mplp.ReverseSearch}
+
 func smallRows(rng *rand.Rand, rows, cols int) [][]float64 {
 	all := make([][]float64, rows)
 	for i := range all {
@@ -112,10 +114,13 @@ func TestDegenerateProblems(t *testing.T) {
 			kinds["off the origin"]++
 		}
 
-		other, err := mplp.Solve(t.Context(), p, &mplp.Options{Method: mplp.FacetBased})
-		require.NoError(t, err)
-		requireSameRegions(t, s, other)
-		exact, err := mplp.Solve(t.Context(), p, &mplp.Options{Exact: true})
+		for _, method := range methods[1:] {
+			other, err := mplp.Solve(t.Context(), p, &mplp.Options{Method: method})
+			require.NoError(t, err)
+			require.Zero(t, other.Stats().Restarts)
+			requireSameRegions(t, s, other)
+		}
+		exact, err := mplp.Solve(t.Context(), p, &mplp.Options{Exact: true, Method: methods[rng.IntN(len(methods))]})
 		require.NoError(t, err)
 		require.Equal(t, s.NumRegions(), exact.NumRegions())
 		requireComplex(t, p, exact, 5)
@@ -168,7 +173,7 @@ func TestWorkersAndMethodsAgree(t *testing.T) {
 	p := fourStates(t, 3)
 	var first *mplp.Solution
 	crossings := map[mplp.Method]int{}
-	for _, method := range []mplp.Method{mplp.Auto, mplp.Basic, mplp.FacetBased} {
+	for _, method := range methods {
 		var stats []mplp.Stats
 		for _, workers := range []int{1, 2, 8} {
 			s, err := mplp.Solve(t.Context(), p, &mplp.Options{Method: method, Workers: workers})
@@ -195,7 +200,7 @@ func TestStoppedSolveKeepsItsRegions(t *testing.T) {
 	p := fourStates(t, 3)
 	whole, err := mplp.Solve(t.Context(), p, nil)
 	require.NoError(t, err)
-	for _, method := range []mplp.Method{mplp.Auto, mplp.Basic, mplp.FacetBased} {
+	for _, method := range methods {
 		require.NoError(t, errorOf(mplp.Solve(t.Context(), p, &mplp.Options{Method: method, MaxRegions: whole.NumRegions()})))
 		part, err := mplp.Solve(t.Context(), p, &mplp.Options{Method: method, MaxRegions: 100})
 		require.ErrorIs(t, err, mplp.ErrLimit)

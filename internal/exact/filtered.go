@@ -237,5 +237,14 @@ func (t *filteredTableau) Gap(i, side int) float64 {
 	return t.approx(t.gap(i, side))
 }
 
+func (t *filteredTableau) GapSignAt(i int, cols []int, by []float64) int {
+	sum := t.gap(i, 1)
+	for q, j := range cols {
+		back := fromRat(Rat(-by[q]))
+		sum.subtractProduct(&t.row(i)[j], &back)
+	}
+	return t.sign(sum)
+}
+
 func (t *filteredTableau) Entry(i, j int) float64 { return t.row(i)[j].hi }
 func (t *filteredTableau) Value(i int) float64    { return t.value(i).hi }

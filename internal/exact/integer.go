@@ -205,6 +205,15 @@ func (t *integerTableau) Gap(i, side int) float64 {
 		over(widen(t.unit)).over(t.basic[i].approxScale).clamped()
 }
 
+func (t *integerTableau) GapSignAt(i int, cols []int, by []float64) int {
+	sum := new(big.Rat).SetFrac(t.gap(&t.a, i, 1), t.unit)
+	for q, j := range cols {
+		term := new(big.Rat).SetInt(&t.rows[i][j])
+		sum.Add(sum, term.Mul(term, Rat(by[q])))
+	}
+	return sum.Sign()
+}
+
 func (t *integerTableau) Entry(i, j int) float64 {
 	row, column := t.basic[i].scale, t.nonbasic[j].scale
 	t.a.Mul(t.c.Mul(&t.rows[i][j], column.Num()), row.Denom())

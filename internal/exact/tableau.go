@@ -42,6 +42,9 @@ type Tableau interface {
 	// Gap approximates, as Approx does, how far row i is inside its bound on the
 	// given side. It is +Inf if there is none.
 	Gap(i, side int) float64
+	// GapSignAt returns the sign of row i's distance from its lower bound, had the
+	// unknowns of the given columns moved by the given amounts.
+	GapSignAt(i int, cols []int, by []float64) int
 	// Entry returns entry (i, j), rounded.
 	Entry(i, j int) float64
 	// Value returns the value of row i, rounded.

@@ -3,29 +3,28 @@ package partition
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/exact"
-	"github.com/hedra-go/hedra/internal/parallel"
 )
 
-// search is the state of one enumeration. Workers run the oracles on a batch, and
-// read the tables; between batches one goroutine updates the tables, in order. The
-// batches depend on the problem alone, so the number of workers changes nothing.
+// search is the state of one enumeration that keeps its regions. Workers run the oracles
+// on a batch, and read the tables; between batches one goroutine updates the tables, in
+// order. The batches depend on the problem alone, so the number of workers changes nothing.
 type search struct {
-	*stage
-	backup   *stage // in integers, for the regions that a filter is unsure of
-	settings Settings
-	out      *Partition
-	oracles  []*oracle
+	*crew
+	out *Partition
 
 	nodes    []*node // the regions discovered
 	finished int     // how many of them have been through the facet oracle
 	entries  arena[entry]
 	byBasis  map[key]int32 // the key of a basis to its node
+	open     map[key]side  // the facets that have been seen from one side only
+	dual     *dualHull
 }
+
+// side is a facet of a node.
+type side struct{ node, facet int32 }
 
 // node is a region while the search lasts.
 type node struct {
@@ -33,6 +32,7 @@ type node struct {
 	facets []facet
 	// entries lists the crossings that led here before the node was described.
 	entries *entry
+	screen  *screen
 }
 
 // entry is a crossing into a node, in a linked list.
@@ -42,34 +42,15 @@ type entry struct {
 	next *entry
 }
 
-// enumerate runs the search in one arithmetic, and fills in out.
-func enumerate(ctx context.Context, f *frame, a arithmetic, settings Settings, out *Partition) error {
-	blank := &stage{frame: f, ctx: ctx, tolerance: settings.Tolerance}
-	random := rand.NewPCG(1, 2)
-	for range f.B {
-		blank.hashes = append(blank.hashes, key{random.Uint64(), random.Uint64()})
-	}
-	s := &search{stage: blank.in(a), settings: settings, out: out, oracles: make([]*oracle, settings.Workers), byBasis: map[key]int32{}}
+// enumerate runs the search on one rung, and fills in out.
+func enumerate(ctx context.Context, f *frame, r rung, settings Settings, out *Partition) error {
 	out.Regions, out.Stats.Regions = nil, 0
-
-	d := &s.oracle(0).region
-	first, err := s.start(d, out)
-	if a.filtered {
-		s.backup = s.in(arithmetic{})
-		if errors.Is(err, exact.ErrUncertain) {
-			first, err = s.backup.start(d, out)
-			s.free, s.held, s.order = s.backup.free, s.backup.held, s.backup.order
-		}
-	}
+	s := &search{crew: newCrew(ctx, f, r, settings, out.Stats), out: out, byBasis: map[key]int32{}}
+	first, err := s.start(out)
 	if err == nil {
-		s.discover(s.key(d.Nonbasic()), first)
-		if settings.Method == FacetBased {
-			err = s.facetBased()
-		} else {
-			err = s.basic()
-		}
+		err = s.run(first)
 	}
-	out.Stats = s.stats()
+	out.Stats = s.stats(s.finished)
 	if err == nil {
 		err = s.stitch()
 	}
@@ -79,45 +60,22 @@ func enumerate(ctx context.Context, f *frame, a arithmetic, settings Settings, o
 	return err
 }
 
-func (s *search) oracle(worker int) *oracle {
-	if s.oracles[worker] == nil {
-		s.oracles[worker] = &oracle{stage: s.stage}
+// run finds all regions from the basis of one.
+func (s *search) run(first []int32) (err error) {
+	if s.settings.Method == ReverseSearch {
+		return s.collect(first)
 	}
-	return s.oracles[worker]
-}
-
-func (s *search) stats() Stats {
-	stats := s.out.Stats
-	stats.Regions = s.finished
-	for _, o := range s.oracles {
-		if o != nil {
-			stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.pivots(), stats.AdjacencyLPs+o.adjacencyLPs
+	s.discover(s.basisKey(first), first)
+	switch s.settings.Method {
+	case PrimalDual:
+		if s.dual, err = s.newDualHull(); err != nil {
+			return err
 		}
+		return s.facetBased()
+	case FacetBased:
+		return s.facetBased()
 	}
-	return stats
-}
-
-// each calls body on the given nodes, in parallel. The work of a batch that fails
-// depends on the schedule, so it is not counted.
-func (s *search) each(nodes []*node, body func(*oracle, *node) error) error {
-	before := s.stats()
-	err := parallel.For(s.ctx, len(s.oracles), len(nodes), func(worker, i int) (err error) {
-		o := s.oracle(worker)
-		for _, o.stage = range [...]*stage{s.stage, s.backup} {
-			if err = o.load(nodes[i].Basis); err == nil {
-				err = body(o, nodes[i])
-			}
-			if !errors.Is(err, exact.ErrUncertain) {
-				break
-			}
-		}
-		return err
-	})
-	if err != nil {
-		s.out.Stats = before
-		clear(s.oracles)
-	}
-	return err
+	return s.basic()
 }
 
 // discover returns the number of the node with a basis, adding it if it is new.
@@ -134,11 +92,16 @@ func (s *search) discover(k key, basis []int32) int32 {
 // returns them.
 func (s *search) describe(size int, also func(*oracle, *node) error) ([]*node, error) {
 	if s.finished == s.settings.MaxRegions {
-		return nil, errs.Limit("more than %d regions; raise Options.MaxRegions", s.finished)
+		return nil, s.settings.tooMany()
 	}
 	batch := s.nodes[s.finished:min(len(s.nodes), s.finished+size, s.settings.MaxRegions)]
+	if s.dual != nil {
+		if err := s.screen(batch); err != nil {
+			return nil, err
+		}
+	}
 	err := s.each(batch, func(o *oracle, n *node) (err error) {
-		if n.facets, err = o.facets(&n.Region); err != nil || also == nil {
+		if n.facets, err = o.facets(&n.Region, n.screen); err != nil || also == nil {
 			return err
 		}
 		return also(o, n)
@@ -146,9 +109,8 @@ func (s *search) describe(size int, also func(*oracle, *node) error) ([]*node, e
 	if err != nil {
 		return nil, err
 	}
-	if s.finished += len(batch); s.settings.Progress != nil {
-		s.settings.Progress(s.stats())
-	}
+	s.finished += len(batch)
+	s.report(s.finished)
 	return batch, nil
 }
 
@@ -227,7 +189,7 @@ func (s *search) noteEntries(first int) {
 // mutual reports whether the finished nodes from first on are named by the finished
 // neighbours that they name. Stitching checks more, but only at the end.
 func (s *search) mutual(first int) bool {
-	for i := first; i < s.finished && s.arithmetic.zero > 0; i++ {
+	for i := first; i < s.finished && s.arithmetic != (arithmetic{}); i++ {
 		for _, j := range s.nodes[i].Neighbors {
 			if j >= 0 && int(j) < s.finished && !slices.Contains(s.nodes[j].Neighbors, int32(i)) {
 				return false
@@ -238,15 +200,11 @@ func (s *search) mutual(first int) bool {
 }
 
 // facetBased keeps a list of the facets seen from one side only, and crosses those
-// alone (Jones 2005, Algorithm 9.3). So
-// there is one crossing per region and boundary facet,
-// but for regions that one batch reaches twice.
+// alone (Jones 2005, Algorithm 9.3). So there is one crossing per region and boundary
+// facet, but for regions that one batch reaches twice. With a dual hull to screen the
+// rows of each region, it is Algorithm 9.5.
 func (s *search) facetBased() error {
-	type side struct {
-		node  int32
-		facet int32
-	}
-	open := map[key]side{}
+	s.open = map[key]side{}
 	var waiting, batch []*node
 	for {
 		for s.finished < len(s.nodes) {
@@ -257,13 +215,14 @@ func (s *search) facetBased() error {
 			}
 			waiting = append(waiting, fresh...)
 			for i, n := range fresh {
+				n.screen = nil
 				for f := range n.facets {
 					k := n.facets[f].name
-					if other, seen := open[k]; seen {
-						delete(open, k)
+					if other, seen := s.open[k]; seen {
+						delete(s.open, k)
 						n.Neighbors[f], s.nodes[other.node].Neighbors[other.facet] = other.node, int32(first+i)
 					} else {
-						open[k] = side{int32(first + i), int32(f)}
+						s.open[k] = side{int32(first + i), int32(f)}
 					}
 				}
 			}
@@ -282,12 +241,4 @@ func (s *search) facetBased() error {
 		}
 		s.admit(batch)
 	}
-}
-
-// batchSize shortens a batch in integer arithmetic, to keep progress reports coming.
-func (s *search) batchSize(size int) int {
-	if s.arithmetic == (arithmetic{}) {
-		return min(size, 32)
-	}
-	return size
 }

@@ -30,14 +30,21 @@ type frame struct {
 	offset               float64                    // the size of center, in units
 	toRationals          func([]float64) []*big.Rat // how exact models read the program
 	exactRows            [][]*big.Rat
+	exact                *exact.Model // without a margin, once it has been built
 }
 
-// newFrame settles whether p is infeasible or unbounded, and otherwise frames it.
-func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*frame, error) {
+// blankFrame returns a frame that lacks its center and units.
+func blankFrame(p *Program, s Settings) *frame {
 	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), toRationals: exact.Intended}
 	if s.Exact {
 		f.toRationals = exact.Rats
 	}
+	return f
+}
+
+// newFrame settles whether p is infeasible or unbounded, and otherwise frames it.
+func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*frame, error) {
+	f := blankFrame(p, s)
 	options := &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
 	joint := &lp.Problem{C: make([]float64, f.n+f.d), A: p.Rows, RowUpper: p.B}
 	r, err := lp.Solve(ctx, joint, options)
@@ -76,6 +83,7 @@ func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*fra
 	return f, nil
 }
 
+// balance completes a frame that has its center, and perhaps its units.
 func (f *frame) balance() {
 	rows, cols := f.Rows.Dims()
 	f.bound = make([]float64, rows)
@@ -89,7 +97,9 @@ func (f *frame) balance() {
 			columns[j] = append(columns[j], a)
 		}
 	}
-	f.unit = new(scaling.Balancer).Balance(append(columns, f.bound))[:cols]
+	if f.unit == nil {
+		f.unit = new(scaling.Balancer).Balance(append(columns, f.bound))[:cols]
+	}
 	_, size := hrep.Dot(f.C, f.unit)
 	f.factor = append(f.factor, scaling.Reciprocal(size))
 	for i := range rows {
@@ -130,7 +140,9 @@ func (f *frame) model(a arithmetic, margin []float64) *simplex.Model {
 	switch {
 	case a.zero > 0:
 		// Data far from the origin was rounded at the size of its offset.
-		m.Floor = f.offset * 4 * tol.Epsilon / a.zero
+		if m.Floor = f.offset * 4 * tol.Epsilon / a.zero; a.shadowed {
+			m.Residues = f.exactModel(m).Residues()
+		}
 	case a.filtered:
 		m.Exact = f.exactModel(m).Filtered()
 	default:
@@ -139,14 +151,22 @@ func (f *frame) model(a arithmetic, margin []float64) *simplex.Model {
 	return m
 }
 
-// exactModel repeats the construction of m without rounding.
-func (f *frame) exactModel(m *simplex.Model) *exact.Model {
-	rows, cols := f.Rows.Dims()
+// rationalRows returns the program's rows as exact models read them.
+func (f *frame) rationalRows() [][]*big.Rat {
 	if f.exactRows == nil && f.ExactRows != nil {
 		f.exactRows = f.ExactRows(f.toRationals)
 	}
-	for i := len(f.exactRows); i < rows; i++ {
+	for i := len(f.exactRows); i < f.Rows.Rows; i++ {
 		f.exactRows = append(f.exactRows, f.toRationals(f.Rows.Row(i)))
+	}
+	return f.exactRows
+}
+
+// exactModel repeats the construction of m without rounding.
+func (f *frame) exactModel(m *simplex.Model) *exact.Model {
+	cols := f.Rows.Cols
+	if m.Cols == cols && f.exact != nil {
+		return f.exact
 	}
 	e := exact.NewModel(exact.Rats(m.Lower[:m.Cols]), exact.Rats(m.Upper[:m.Cols]))
 	center, unit := exact.Rats(f.center), exact.Rats(f.unit)
@@ -162,12 +182,15 @@ func (f *frame) exactModel(m *simplex.Model) *exact.Model {
 	}
 	e.AddRow(scaled(0, f.toRationals(f.C), f.factor[0]), nil, nil)
 	for i, lower := range f.toRationals(f.B) {
-		a := f.exactRows[i]
+		a := f.rationalRows()[i]
 		lower.Neg(lower)
 		for j, x := range a {
 			lower.Add(lower, new(big.Rat).Mul(x, center[j]))
 		}
 		e.AddRow(scaled(i+1, a, -f.factor[i+1]), lower.Mul(lower, exact.Rat(f.factor[i+1])), nil)
+	}
+	if m.Cols == cols {
+		f.exact = e
 	}
 	return e
 }

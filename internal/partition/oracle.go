@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -24,10 +25,19 @@ func (s *stage) key(variables []int) (sum key) {
 	return sum
 }
 
+// basisKey returns the key of some rows.
+func (s *stage) basisKey(rows []int32) (sum key) {
+	for _, i := range rows {
+		sum = sum.with(s.hashes[i])
+	}
+	return sum
+}
+
 // oracle is one worker's workspace for the facet and adjacency oracles.
 type oracle struct {
 	*stage
 	region, section, crossing simplex.Dictionary
+	neighbor                  simplex.Dictionary // for reverse search
 	sectionModel              simplex.Model
 	finder                    simplex.FacetFinder
 	adjacencyLPs              int
@@ -36,13 +46,20 @@ type oracle struct {
 	// basis whose slacks are zero throughout.
 	varying, active []int
 	rows, nonbasic  []int
+	// Rows of a section, and of the neighbour that it is of.
+	known, loose, rivals, beside, idle []int
 
 	floats  arena[float64]
 	ints    arena[int32]
 	records arena[facet]
 }
 
-func (o *oracle) pivots() int { return o.region.Pivots + o.section.Pivots + o.crossing.Pivots }
+// count adds the oracle's work to stats.
+func (o *oracle) count(stats *Stats) {
+	stats.Pivots += o.region.Pivots + o.section.Pivots + o.crossing.Pivots + o.neighbor.Pivots
+	stats.AdjacencyLPs += o.adjacencyLPs
+	stats.RedundancyTests += o.finder.Tests
+}
 
 // load computes the tableau of a basis, and checks that it is the unique optimal
 // basis of wherever it is feasible.
@@ -68,9 +85,9 @@ func (o *oracle) load(basis []int32) error {
 		o.varying, o.active, ok = d.Split(o.free, o.varying[:0], o.active[:0])
 	}
 	if !ok || !d.Settled(o.order, o.active) {
-		return inconsistent("a neighbour's basis is not optimal")
+		return cmp.Or[error](d.Err(), inconsistent("a neighbour's basis is not optimal"))
 	}
-	return nil
+	return d.Err()
 }
 
 // facet is what the facet oracle knows of a facet beyond its function.
@@ -89,13 +106,18 @@ type facet struct {
 }
 
 // facets is the facet oracle (Jones 2005, Algorithm 9.1) for the loaded region.
-func (o *oracle) facets(r *Region) ([]facet, error) {
+// The screen, if not nil, has settled some rows beforehand.
+func (o *oracle) facets(r *Region, s *screen) ([]facet, error) {
 	d, width := &o.region, o.d+1
 	o.section.Section(&o.sectionModel, d, o.free, o.varying)
-	if err := failure(&o.section, o.finder.Find(&o.section), "a region is empty"); err != nil {
+	first, tight := o.firstRow(), o.tight()
+	s.sort(o)
+	if err := failure(&o.section, o.finder.FindGiven(&o.section, o.known, o.loose), "a region is empty"); err != nil {
 		return nil, err
 	}
-	first, tight := o.sectionModel.Cols+o.sectionModel.Gauges, o.key(d.Nonbasic()).with(o.key(o.active))
+	if len(o.loose) > 0 && !s.box.holds(o.finder.Vertices[:len(o.free)]) {
+		return o.facets(r, nil)
+	}
 	facets := o.records.take(len(o.finder.Facets))
 	for f, k := range o.finder.Facets {
 		o.rows = o.finder.Group(o.rows[:0], k)
@@ -104,10 +126,7 @@ func (o *oracle) facets(r *Region) ([]facet, error) {
 			facets[f].rows[q] = o.row(o.varying[k-first])
 		}
 		slices.Sort(facets[f].rows)
-		facets[f].name = tight
-		for _, i := range facets[f].rows {
-			facets[f].name = facets[f].name.with(o.hashes[i])
-		}
+		facets[f].name = tight.with(o.basisKey(facets[f].rows))
 	}
 	slices.SortFunc(facets, func(a, b facet) int { return int(a.rows[0] - b.rows[0]) })
 
@@ -120,8 +139,14 @@ func (o *oracle) facets(r *Region) ([]facet, error) {
 		facets[f].accuracy, r.Neighbors[f] = o.normalize(function, -1)/d.Weight(k), Unexplored
 	}
 	o.seed(r)
-	return facets, o.solution(r)
+	return facets, cmp.Or(o.solution(r), d.Err())
 }
+
+// tight returns the key of the rows that are tight throughout the loaded region.
+func (o *oracle) tight() key { return o.key(o.region.Nonbasic()).with(o.key(o.active)) }
+
+// firstRow returns the section's variable for the first of the rows that it was given.
+func (o *oracle) firstRow() int { return o.sectionModel.Cols + o.sectionModel.Gauges }
 
 // steepest returns the variable of the row, among some of the same facet, whose
 // slack stands out most from its error.
@@ -222,7 +247,7 @@ func (o *oracle) cross(f *facet) (inner bool, err error) {
 	across := simplex.Objective{Var: axis, Sign: -float64(o.region.Sign(k, axis))}
 	o.nonbasic, inner, err = o.region.Cross(o.nonbasic[:0], &o.crossing, o.order, o.rows, len(o.active), across)
 	f.beyond = o.key(o.nonbasic)
-	return inner, err
+	return inner, cmp.Or(err, o.region.Err())
 }
 
 // arena hands out zeroed slices from large blocks.

@@ -39,6 +39,8 @@ const (
 	Auto Method = iota
 	Basic
 	FacetBased
+	PrimalDual
+	ReverseSearch
 )
 
 // Settings adjusts Solve. No field has a default.
@@ -54,7 +56,7 @@ type Settings struct {
 
 // Stats counts work. It has the fields of mplp.Stats.
 type Stats struct {
-	Regions, Pivots, AdjacencyLPs, Restarts, ExactFallbacks int
+	Regions, Pivots, AdjacencyLPs, RedundancyTests, Restarts, ExactFallbacks int
 }
 
 // Marks in Region.Neighbors.
@@ -116,15 +118,37 @@ type inconsistent string
 
 func (e inconsistent) Error() string { return string(e) }
 
+// contradictory reports whether an error may be due to rounding.
+func contradictory(err error) bool {
+	return errors.Is(err, simplex.ErrStalled) || errors.As(err, new(inconsistent))
+}
+
 const errBorderline = inconsistent("the problem has no optimum when taken literally")
 
-// arithmetic says how signs are decided.
+// arithmetic says how signs are decided. The zero value is integers.
 type arithmetic struct {
-	// zero is the relative size below which a float counts as zero. If it is 0,
-	// signs are exact.
+	// zero is the relative size below which a float counts as zero, or 0 if the
+	// tableau is not one of floats.
 	zero float64
-	// filtered puts exact.FilteredModel in front of the integers.
+	// shadowed confirms each zero of the floats modulo a prime.
+	shadowed bool
+	// filtered is exact.FilteredModel.
 	filtered bool
+}
+
+// rung is the arithmetics of one enumeration. Each takes on the regions that the
+// one before it is unsure of.
+type rung []arithmetic
+
+// exact reports whether no sign rests on a tolerance.
+func (r rung) exact() bool { return r[len(r)-1] == arithmetic{} }
+
+// exactRung returns the fastest way to exact signs that the settings allow.
+func (s Settings) exactRung() rung {
+	if s.Exact {
+		return rung{{}}
+	}
+	return rung{{zero: tol.Region, shadowed: true}, {filtered: true}, {}}
 }
 
 // Solve enumerates the regions of p. With errs.ErrLimit or ctx's error, the
@@ -136,25 +160,20 @@ func Solve(ctx context.Context, p *Program, s Settings) (*Partition, error) {
 		return out, err
 	}
 	scale := s.Tolerance / tol.Default
-	ladder := []arithmetic{{zero: scale * tol.Region}, {zero: scale * tol.FineRegion}, {filtered: true}, {}}
+	ladder := []rung{{{zero: scale * tol.Region}}, {{zero: scale * tol.FineRegion}}, s.exactRung(), {{}}}
 	if s.Exact {
 		ladder = ladder[3:]
 	}
 	for attempt := 0; attempt < len(ladder); attempt++ {
-		a := ladder[attempt]
-		if out.Stats.Restarts = attempt; a.zero == 0 && !s.Exact {
+		if out.Stats.Restarts = attempt; ladder[attempt].exact() && !s.Exact {
 			out.Stats.ExactFallbacks = 1
 		}
-		err = enumerate(ctx, f, a, s, out)
-		if errors.Is(err, simplex.ErrStalled) {
-			err = inconsistent("rounding errors stalled an oracle")
-		}
-		if !errors.As(err, new(inconsistent)) {
+		if err = enumerate(ctx, f, ladder[attempt], s, out); !contradictory(err) {
 			return out, err
 		}
 		if errors.Is(err, errBorderline) && attempt == 0 && !s.Exact {
 			// The data is coarser than the precision, not finer.
-			ladder[1].zero = s.Tolerance
+			ladder[1][0].zero = s.Tolerance
 		}
 	}
 	out.Regions = nil

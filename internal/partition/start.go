@@ -19,7 +19,13 @@ type stage struct {
 	model      *simplex.Model
 	precision  simplex.Precision
 	tolerance  float64
+	// hashes has a random key for each row.
+	hashes []key
+	*perturbation
+}
 
+// perturbation is the choices that start makes, which all regions must share.
+type perturbation struct {
 	// free lists the entries of θ that vary independently over the feasible set.
 	// The others follow from them, and are solved for like entries of y.
 	free []int
@@ -28,8 +34,9 @@ type stage struct {
 	held []int
 	// order is the cost and its perturbation.
 	order []simplex.Objective
-	// hashes has a random key for each row.
-	hashes []key
+	// root has a value for each of free. Moved by ε, ε², ... along those axes, it
+	// lies inside the first region.
+	root []float64
 }
 
 // in returns a copy of s in another arithmetic.
@@ -57,7 +64,7 @@ func failure(d *simplex.Dictionary, status simplex.Status, what inconsistent) er
 // start finds the affine hull of the feasible set, which it stores in out, and
 // returns the basis of a first region.
 func (s *stage) start(d *simplex.Dictionary, out *Partition) ([]int32, error) {
-	s.free, s.held = nil, nil
+	*s.perturbation = perturbation{}
 	point, equalities, err := s.interior(d)
 	if err != nil {
 		return nil, err
@@ -73,7 +80,7 @@ func (s *stage) start(d *simplex.Dictionary, out *Partition) ([]int32, error) {
 	for _, k := range s.free {
 		d.PlaceAt(k, point[k])
 		d.Lock(k, true)
-		shifts = append(shifts, simplex.Objective{Var: k, Sign: 1})
+		shifts, s.root = append(shifts, simplex.Objective{Var: k, Sign: 1}), append(s.root, point[k])
 	}
 	d.Begin(s.ctx)
 	d.Load()

@@ -12,9 +12,7 @@ import (
 // basic row variables, so that pivots cost less.
 func (d *Dictionary) copyRows(source *Dictionary, rows []int) {
 	m := source.model
-	d.attach(m, source.precision)
-	d.Begin(source.ctx)
-	d.size, d.valueZero, d.travel, d.peak, d.age = source.size, source.valueZero, source.travel, source.peak, source.age
+	d.inherit(source)
 	d.nonbasic, d.basic = append(d.nonbasic[:0], source.nonbasic...), d.basic[:0]
 	fill(d.state, dropped)
 	for j, k := range d.nonbasic {
@@ -39,12 +37,71 @@ func (d *Dictionary) copyRows(source *Dictionary, rows []int) {
 	}
 	t.Gather(from, places)
 	if source.exact != nil {
-		columns := make([]int, m.Cols)
-		for j := range columns {
-			columns[j] = j
-		}
-		d.exact = source.exact.Select(places, columns)
+		d.exact = source.exact.Select(places, firstIntegers(m.Cols))
+	} else if d.shadowed() {
+		d.shadow.Select(&source.shadow, places, nil)
 	}
+}
+
+// Beside makes d the dictionary of a basis near that of source, by pivots on a copy. The
+// given variables are to be nonbasic, and those that source has basic must be rows. It
+// reports false if they are no basis.
+func (d *Dictionary) Beside(source *Dictionary, nonbasic []int) bool {
+	d.clone(source)
+	for _, k := range nonbasic {
+		if d.state[k] != Basic || d.err != nil {
+			continue
+		}
+		r, s := d.where[k], -1
+		for _, j := range d.support(r) {
+			if (s < 0 || math.Abs(d.t.At(r, j)) > math.Abs(d.t.At(r, s))) && !slices.Contains(nonbasic, d.nonbasic[j]) {
+				s = j
+			}
+		}
+		if s < 0 {
+			return false
+		}
+		d.pivot(r, s, AtLower)
+	}
+	return true
+}
+
+// clone makes d a copy of source.
+func (d *Dictionary) clone(source *Dictionary) {
+	d.inherit(source)
+	d.basic, d.nonbasic = append(d.basic[:0], source.basic...), append(d.nonbasic[:0], source.nonbasic...)
+	copy(d.where, source.where)
+	copy(d.state, source.state)
+	copy(d.at, source.at)
+	copy(d.locked, source.locked)
+	t, from := &d.t, &source.t
+	t.Shape(from.Rows, from.Cols, from.Stride)
+	copy(t.Data, from.Data)
+	copy(t.Value, from.Value)
+	copy(t.Lower, from.Lower)
+	copy(t.Upper, from.Upper)
+	copy(t.Weight, from.Weight)
+	copy(t.Norm, from.Norm)
+	if source.exact != nil {
+		d.exact = source.exact.Select(firstIntegers(from.Rows), firstIntegers(from.Cols))
+	} else if d.shadowed() {
+		d.shadow.Copy(&source.shadow)
+	}
+}
+
+// inherit gives d the model, the context and the errors so far of source.
+func (d *Dictionary) inherit(source *Dictionary) {
+	d.attach(source.model, source.precision)
+	d.Begin(source.ctx)
+	d.size, d.valueZero, d.travel, d.peak, d.age = source.size, source.valueZero, source.travel, source.peak, source.age
+}
+
+func firstIntegers(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
 }
 
 // Section makes d the dictionary of a section through source: the given unknowns,
@@ -88,12 +145,15 @@ func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int)
 		}
 	}
 	d.pending = places
+	d.columns = kernel.Grow(d.columns, n+1)[:n] // not nil
+	for j, k := range unknowns {
+		d.columns[j] = source.where[k]
+	}
 	if source.exact != nil {
-		columns := make([]int, n)
-		for j, k := range unknowns {
-			columns[j] = source.where[k]
-		}
-		m.Exact = exactSection{source.exact, slices.Clone(places), columns}
+		m.Exact = exactSection{source.exact, slices.Clone(places), slices.Clone(d.columns)}
+	} else if source.shadowed() {
+		d.section.Select(&source.shadow, places, d.columns)
+		m.Residues = &d.section
 	}
 	d.Reset(m, source.precision)
 	d.Begin(source.ctx)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/residue"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
@@ -79,6 +80,8 @@ type Dictionary struct {
 	precision Precision
 	t         kernel.Tableau
 	exact     exact.Tableau
+	shadow    residue.Tableau
+	section   residue.Tableau // the Residues of a Section's model
 
 	basic, nonbasic []int // by row and by column
 	where           []int // by variable: its row, or its column
@@ -203,7 +206,9 @@ func (d *Dictionary) Near(k int, x float64) bool {
 // bound on the given side.
 func (d *Dictionary) Gap(k int, side State) int {
 	i := d.where[k]
-	return sign(d.gap(i, side), d.valueZero*d.t.Weight[i])
+	gap := sign(d.gap(i, side), d.valueZero*d.t.Weight[i])
+	d.confirm(gap != 0 || !d.shadowed() || d.shadow.At(i, d.t.Cols) == 0)
+	return gap
 }
 
 // Slack returns how far basic variable k is above its lower bound.
@@ -290,7 +295,9 @@ func (d *Dictionary) signAfter(i, j, r, s int) int {
 	down, across := t.At(i, s)*inverse, t.At(r, j)*inverse
 	weight := t.Weight[i] + math.Abs(down)*t.Weight[r]
 	norm := t.Norm[j] + math.Abs(across)*t.Norm[s]
-	return sign(t.At(i, j)-down*t.At(r, j), d.precision.Entry*weight*norm)
+	after := sign(t.At(i, j)-down*t.At(r, j), d.precision.Entry*weight*norm)
+	d.confirm(after != 0 || !d.shadowed() || d.shadow.ZeroAfter(i, j, r, s))
+	return after
 }
 
 func (d *Dictionary) gap(i int, side State) float64 {

@@ -29,8 +29,13 @@ type FacetFinder struct {
 	// Vertices holds the unknowns at each vertex visited, one after another.
 	Vertices []float64
 
+	// Tests counts the rows that it has been asked to decide.
+	Tests int
+
 	d           *Dictionary
 	undecided   []bool // by variable
+	wanted      []bool // by variable: Any asks about its half-space
+	found       bool   // a wanted row is a facet
 	zero        []float64
 	safe, tight []uint8
 }
@@ -40,21 +45,64 @@ type Twin struct{ Row, Of int }
 
 // Find finds the facets of the polyhedron of a freshly loaded dictionary, whose
 // rows it uses up.
-func (f *FacetFinder) Find(d *Dictionary) Status {
-	f.d, f.Facets, f.Twins, f.Vertices = d, f.Facets[:0], f.Twins[:0], f.Vertices[:0]
-	f.undecided, f.zero = kernel.Grow(f.undecided, len(d.state)), kernel.Grow(f.zero, d.t.Cols)
-	for k, lower := range d.model.Lower {
-		f.undecided[k] = lower >= -math.MaxFloat64
-	}
-	blocks := kernel.Pad(d.t.Rows) / kernel.Block
-	f.safe, f.tight = kernel.Grow(f.safe, blocks), kernel.Grow(f.tight, blocks)
+func (f *FacetFinder) Find(d *Dictionary) Status { return f.FindGiven(d, nil, nil) }
 
-	if status := d.Restore(NoCost); status != Optimal {
+// FindGiven is Find, but takes on trust that the rows in known are facets, and that
+// those in loose are nowhere tight. Its first vertex does not rest on that.
+func (f *FacetFinder) FindGiven(d *Dictionary, known, loose []int) Status {
+	if status := f.begin(d); status != Optimal {
 		return status
 	}
-	d.Vertex()
-	for f.survey(true); d.err == nil; {
-		k := f.nearestUndecided()
+	f.Tests += d.model.Rows - d.model.Gauges - len(known)
+	for _, k := range known {
+		f.accept(k)
+	}
+	for _, k := range loose {
+		if f.undecided[k] && d.state[k] == Basic && !d.tight(d.where[k], AtLower) {
+			f.drop(d.where[k])
+			f.Tests--
+		}
+	}
+	return f.run(f.undecided)
+}
+
+// Any is Find, but only reports whether one of the given rows bounds a facet.
+func (f *FacetFinder) Any(d *Dictionary, rows []int) (bool, Status) {
+	if status := f.begin(d); status != Optimal {
+		return false, status
+	}
+	f.Tests += len(rows)
+	for _, k := range rows {
+		f.wanted[k] = true
+	}
+	status := f.run(f.wanted)
+	return f.found, status
+}
+
+// begin goes to a first vertex.
+func (f *FacetFinder) begin(d *Dictionary) Status {
+	f.d, f.Facets, f.Twins, f.Vertices, f.found = d, f.Facets[:0], f.Twins[:0], f.Vertices[:0], false
+	f.undecided, f.wanted = kernel.Grow(f.undecided, len(d.state)), kernel.Grow(f.wanted, len(d.state))
+	for k, lower := range d.model.Lower {
+		f.undecided[k], f.wanted[k] = lower >= -math.MaxFloat64, false
+	}
+	blocks := kernel.Pad(d.t.Rows) / kernel.Block
+	f.zero, f.safe, f.tight = kernel.Grow(f.zero, d.t.Cols), kernel.Grow(f.safe, blocks), kernel.Grow(f.tight, blocks)
+
+	status := d.Restore(NoCost)
+	if status == Optimal {
+		d.Vertex()
+	}
+	return status
+}
+
+// run decides the rows that are marked in among, until a wanted one is a facet.
+func (f *FacetFinder) run(among []bool) Status {
+	for f.survey(true); f.d.err == nil; {
+		k := -1
+		if !f.found {
+			k = f.nearestUndecided(among)
+		}
 		if k < 0 {
 			return Optimal
 		}
@@ -63,18 +111,18 @@ func (f *FacetFinder) Find(d *Dictionary) Status {
 	return Stopped
 }
 
-// nearestUndecided returns the undecided row that is likely to take the fewest
-// pivots, or -1.
-func (f *FacetFinder) nearestUndecided() int {
+// nearestUndecided returns the undecided row among those marked that is likely to
+// take the fewest pivots, or -1.
+func (f *FacetFinder) nearestUndecided(among []bool) int {
 	d, t := f.d, &f.d.t
 	for _, k := range d.nonbasic {
-		if f.undecided[k] {
+		if among[k] && f.undecided[k] {
 			return k
 		}
 	}
 	nearest, least := -1, math.Inf(1)
 	for i, k := range d.basic {
-		if gap := t.Value[i] - t.Lower[i]; gap < least*t.Weight[i] && f.undecided[k] {
+		if gap := t.Value[i] - t.Lower[i]; gap < least*t.Weight[i] && among[k] && f.undecided[k] {
 			nearest, least = k, gap/t.Weight[i]
 		}
 	}
@@ -85,7 +133,7 @@ func (f *FacetFinder) nearestUndecided() int {
 func (f *FacetFinder) decide(k int) {
 	d := f.d
 	d.stall.reset()
-	for d.err == nil && f.undecided[k] {
+	for d.err == nil && f.undecided[k] && !f.found {
 		var r, s int
 		var degenerate bool
 		if d.state[k] != Basic {
@@ -105,6 +153,7 @@ func (f *FacetFinder) decide(k int) {
 			d.t.Lower[i] = lower
 			if !degenerate {
 				r = -1
+				d.confirm(!d.shadowed() || !f.hindered(i, s))
 			}
 		}
 		if r < 0 {
@@ -116,11 +165,27 @@ func (f *FacetFinder) decide(k int) {
 	}
 }
 
-func (f *FacetFinder) accept(k int) { f.undecided[k], f.Facets = false, append(f.Facets, k) }
+// hindered reports whether a tight row other than i falls along column s. The ratio
+// test passes over one that falls very slowly.
+func (f *FacetFinder) hindered(i, s int) bool {
+	for r := range f.d.basic {
+		if r != i && f.d.tight(r, AtLower) && f.d.sign(r, s) < 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *FacetFinder) accept(k int) {
+	f.undecided[k], f.Facets, f.found = false, append(f.Facets, k), f.found || f.wanted[k]
+}
 
 // survey settles the rows that the signs at the current vertex decide.
 func (f *FacetFinder) survey(moved bool) {
 	d, t := f.d, &f.d.t
+	if d.shadowed() {
+		d.confirmGaps()
+	}
 	if d.err != nil {
 		return
 	}
@@ -169,7 +234,10 @@ func (f *FacetFinder) drop(i int) {
 	d := f.d
 	if d.tight(i, AtLower) {
 		if columns := d.support(i); len(columns) == 1 {
-			f.Twins = append(f.Twins, Twin{d.basic[i], d.nonbasic[columns[0]]})
+			twin := Twin{d.basic[i], d.nonbasic[columns[0]]}
+			if f.Twins = append(f.Twins, twin); f.wanted[twin.Row] {
+				f.wanted[twin.Of], f.found = true, f.found || !f.undecided[twin.Of]
+			}
 		}
 	}
 	f.undecided[d.basic[i]] = false

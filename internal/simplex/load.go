@@ -73,6 +73,10 @@ func (d *Dictionary) rebuild() bool {
 	d.gauge()
 	d.travel = d.size
 	d.gauge()
+	if d.shadowed() {
+		d.confirm(complete)
+		d.confirmEntries()
+	}
 	return complete
 }
 
@@ -117,6 +121,9 @@ func (d *Dictionary) gather() {
 	if m.Exact != nil {
 		d.gatherExact()
 		return
+	}
+	if d.shadowed() {
+		d.gatherShadow()
 	}
 	rows, x := kernel.Pad(t.Rows), d.at[:m.Cols]
 	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
@@ -169,6 +176,7 @@ func (d *Dictionary) bringOut(k int, floor float64) bool {
 		d.err = d.exact.Pivot(d.ctx, r, s, int(d.state[k]))
 	} else {
 		t.Eliminate(r, s, 0, (d.at[k]-t.Value[r])/t.At(r, s))
+		d.confirm(!d.shadowed() || d.shadow.Pivot(r, s))
 	}
 	d.exchange(r, s, d.state[k], d.at[k])
 	d.spend()

@@ -20,6 +20,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/residue"
 )
 
 // Model is the data of a linear program. Variable k < Cols is an unknown, and
@@ -40,6 +41,10 @@ type Model struct {
 	// Exact, if not nil, is the same model without rounding. Dictionaries then
 	// compute with it.
 	Exact exact.Source
+	// Residues, if not nil, is the same model modulo a prime, and Exact is nil.
+	// Dictionaries then compute in floats, and confirm each zero. The unknowns must
+	// be free and be placed at zero, and the rows have no upper bounds.
+	Residues *residue.Tableau
 }
 
 // Shape makes m a zero model of the given size, reusing its storage. The bounds

@@ -41,6 +41,9 @@ func (d *Dictionary) pivot(r, s int, side State) {
 		if !d.rebuild() && d.err == nil {
 			d.err = ErrStalled
 		}
+	} else if d.shadowed() {
+		d.confirm(d.shadow.Pivot(r, s))
+		d.confirmEntries()
 	}
 	d.count()
 }
@@ -140,5 +143,7 @@ func (d *Dictionary) drop(i int) {
 	d.t.RemoveRow(i)
 	if d.exact != nil {
 		d.exact.RemoveRow(i)
+	} else if d.shadowed() {
+		d.shadow.RemoveRow(i)
 	}
 }

@@ -1,0 +1,66 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/residue"
+)
+
+// The float dictionary of a model with Residues has a shadow, which goes through the
+// same pivots modulo a prime. A float that stands clear of its error has the right
+// sign, and one that does not must have a zero residue. Otherwise the dictionary
+// stops with exact.ErrUncertain. So the signs that it gives are exact.
+
+func (d *Dictionary) shadowed() bool { return d.model.Residues != nil }
+
+// confirm stops the dictionary unless ok.
+func (d *Dictionary) confirm(ok bool) {
+	if !ok && d.err == nil {
+		d.err = exact.ErrUncertain
+	}
+}
+
+// gatherShadow is gather for the shadow.
+func (d *Dictionary) gatherShadow() {
+	m := d.model
+	if len(d.basic) == m.Rows {
+		d.shadow.Copy(m.Residues)
+		return
+	}
+	d.columns = d.columns[:0]
+	for _, k := range d.basic {
+		d.columns = append(d.columns, k-m.Cols)
+	}
+	d.shadow.Select(m.Residues, d.columns, nil)
+}
+
+// confirmEntries compares the zeros of the tableau with those of its shadow.
+func (d *Dictionary) confirmEntries() {
+	t := &d.t
+	for j, norm := range t.Norm {
+		d.confirm(kernel.SameZeros(t.Column(j), t.Weight, d.precision.Entry*norm, d.shadow.Column(j)))
+	}
+}
+
+// confirmGaps compares the rows that are at their bounds with those of the shadow.
+func (d *Dictionary) confirmGaps() {
+	t := &d.t
+	for i, gap := range d.shadow.Column(t.Cols)[:t.Rows] {
+		if (gap == 0) != (t.Value[i]-t.Lower[i] <= d.valueZero*t.Weight[i]) {
+			d.confirm(math.IsInf(t.Lower[i], -1))
+		}
+	}
+}
+
+// zeroAt reports whether the shadow of row i is zero when the given nonbasic unknowns
+// are at the given values.
+func (d *Dictionary) zeroAt(i int, unknowns []int, at []float64) bool {
+	sum := d.shadow.At(i, d.t.Cols)
+	for q, k := range unknowns {
+		x, _ := residue.Of(exact.Rat(at[q]))
+		sum = residue.Add(sum, residue.Mul(x, d.shadow.At(i, d.where[k])))
+	}
+	return sum == 0
+}
