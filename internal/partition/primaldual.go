@@ -2,6 +2,7 @@ package partition
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,6 +28,7 @@ type dualHull struct {
 	raise      float64
 	// scale is the size of the first piece that is not zero.
 	scale float64
+	random *rand.Rand
 }
 
 // box bounds the free parameters. An open side has infeasibility nowhere beyond it.
@@ -66,7 +68,7 @@ type screen struct {
 // newDualHull measures the feasible set, and returns a hull with no piece yet.
 func (c *crew) newDualHull() (*dualHull, error) {
 	const openReach = 1e3 // of an open side, in units
-	h := new(dualHull)
+	h := &dualHull{random: rand.New(rand.NewPCG(1, 2))}
 	return h, c.unshadowed(func(o *oracle) error {
 		d := &o.region
 		d.Reset(o.model, o.precision)
@@ -147,11 +149,15 @@ func (h *dualHull) add(s *screen) error {
 	if !(bound < 1e-6*h.scale && size < 1e100*h.scale) {
 		return nil
 	}
-	// A step that varies keeps equal pieces from lying in one line with others.
-	h.raise += bound + 1e-10*h.scale*(1+float64(s.tight[0]>>11)*0x1p-53)
-	vector := append(append(make([]float64, 0, d+2), h.scale), piece...)
-	vector[d+1] += h.raise
-	h.raise += bound
+	// Pieces lie in common planes by the dozen, which floats can't tell from nearly so.
+	// A little noise, counted as error, spares the hull its exact tests.
+	vector, noise := append(make([]float64, 0, d+2), h.scale), 1e-6*h.scale
+	for _, a := range piece {
+		vector = append(vector, a+noise*(2*h.random.Float64()-1))
+	}
+	bound += noise * float64(d+1)
+	vector[d+1] += h.raise + bound
+	h.raise += 2 * bound
 	floats.Scale(1/floats.Norm(vector, math.Inf(1)), vector)
 	if h.hull == nil {
 		h.begin(vector)

@@ -3,8 +3,6 @@ package partition
 import (
 	"slices"
 
-	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/parallel"
 )
 
@@ -29,8 +27,8 @@ func (s *search) stitch() error {
 
 func (s *search) stitchNode(i int32) error {
 	n := s.nodes[i]
-	if !input.AllFinite(n.Law) {
-		return errs.Numerical("a region's law overflows float64")
+	if err := n.finite(); err != nil {
+		return err
 	}
 	for f, j := range n.Neighbors {
 		if j == Boundary {
