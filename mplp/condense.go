@@ -4,6 +4,8 @@ import (
 	"math/big"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
@@ -16,6 +18,14 @@ type arithmetic[T float64 | *big.Rat] struct {
 	convert func([]float64) []T
 	dot     func(a, b []T) T
 	negate  func(T) T
+}
+
+func (in arithmetic[T]) columns(m input.Matrix) [][]T {
+	all := make([][]T, m.Cols)
+	for j := range all {
+		all[j] = in.convert(mat.Col(nil, j, m))
+	}
+	return all
 }
 
 var inFloats = arithmetic[float64]{
@@ -55,18 +65,7 @@ type condensed[T float64 | *big.Rat] struct {
 // and the inputs. The rows on inputs come first.
 func condense[T float64 | *big.Rat](in arithmetic[T], p *plant) (rows []condensed[T]) {
 	zeros := func(n int) []T { return in.convert(make([]float64, n)) }
-	columns := func(m input.Matrix) [][]T {
-		all := make([][]T, m.Cols)
-		for j := range all {
-			column := make([]float64, m.Rows)
-			for i := range column {
-				column[i] = m.At(i, j)
-			}
-			all[j] = in.convert(column)
-		}
-		return all
-	}
-	a, b := columns(p.a), columns(p.b)
+	a, b := in.columns(p.a), in.columns(p.b)
 	// response returns row·x_k for k from 1 to the horizon. Each is the last one
 	// moved a stage on, which takes one product with B and one with A.
 	response := func(row []float64) (all []condensed[T]) {
@@ -91,6 +90,11 @@ func condense[T float64 | *big.Rat](in arithmetic[T], p *plant) (rows []condense
 			copy(all[k].inputs[k*p.inputs:], in.convert(row))
 		}
 		return all
+	}
+
+	// initial returns row·x_0.
+	initial := func(row []float64) []condensed[T] {
+		return []condensed[T]{{state: in.convert(row), inputs: zeros(p.horizon * p.inputs)}}
 	}
 
 	terms := 0
@@ -119,13 +123,14 @@ func condense[T float64 | *big.Rat](in arithmetic[T], p *plant) (rows []condense
 	add(p.xf, response, last, last+1)
 	add(set{a: p.q}, response, 0, last)
 	add(set{a: p.qf}, response, last, last+1)
+	add(p.x0, initial, 0, 1)
 	return rows
 }
 
 // rounded is condense in floats, with checks on the size and on overflow.
 func (p *plant) rounded() ([]condensed[float64], error) {
 	weights := p.r.Rows + p.q.Rows + p.qf.Rows
-	rows := float64(p.horizon) * float64(1+p.u.a.Rows+p.x.a.Rows+p.xf.a.Rows+2*weights)
+	rows := float64(p.horizon)*float64(1+p.u.a.Rows+p.x.a.Rows+p.xf.a.Rows+2*weights) + float64(p.x0.a.Rows)
 	if err := input.Size("the problem over the Horizon", rows, float64(p.horizon)*float64(p.inputs+weights)+float64(p.states)); err != nil {
 		return nil, err
 	}

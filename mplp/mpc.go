@@ -9,6 +9,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/mpqp"
 	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
@@ -22,6 +23,8 @@ const (
 	OneNorm Norm = iota
 	// InfNorm is the greatest magnitude.
 	InfNorm
+	// Quadratic makes the terms u'·R·u and x'·Q·x.
+	Quadratic
 )
 
 // MPC is the finite-horizon control problem, for the system x⁺ = Ax + Bu and a given
@@ -30,16 +33,20 @@ const (
 //	minimise    Σ ‖R·u_k‖ (k = 0..N-1) + Σ ‖Q·x_k‖ (k = 1..N-1) + ‖QF·x_N‖
 //	subject to  u_0..u_{N-1} in U,  x_1..x_N in X,  x_N in XF.
 //
-// The state x_0 is neither costed nor constrained.
+// Under Quadratic the terms are u'·R·u and x'·Q·x. The state x_0 is not costed, and only
+// X0 constrains it.
 type MPC struct {
 	// A is square. The weights Q, R and QF may have any number of rows, and may
-	// be zero. A nil QF is Q.
+	// be zero. A nil QF is Q. Under Quadratic they are symmetric, with R
+	// positive definite and the others semidefinite.
 	A, B, Q, R, QF mat.Matrix
 	// Horizon is N, at least 1.
 	Horizon int
 	Norm    Norm
 	// X, U and XF are the constraints. A nil set is none.
 	X, U, XF *polytope.H
+	// X0 limits the states x_0 that count as feasible. Nil is no limit.
+	X0 *polytope.H
 }
 
 // Constraints returns the set of feasible (x_0, u_0, ..., u_{N-1}). It ignores the
@@ -65,10 +72,11 @@ func (m *MPC) Constraints() (*polytope.H, error) {
 	return s.polytope()
 }
 
-// Problem returns m as a parametric linear program in θ = x_0 (Jones 2005, (10.5)).
-// Its variables are u_0, ..., u_{N-1}, and then bounds on the terms of the cost.
+// Problem returns m as a parametric program in θ = x_0 (Jones 2005, (10.5)). Its
+// variables are u_0, ..., u_{N-1}, and then, unless the norm is Quadratic, bounds on
+// the terms of the cost.
 func (m *MPC) Problem() (*Problem, error) {
-	_, program, _, err := m.program()
+	_, program, err := m.task()
 	if err != nil {
 		return nil, err
 	}
@@ -80,39 +88,44 @@ func (m *MPC) Problem() (*Problem, error) {
 			e.Set(i, j, 0-v)
 		}
 	}
-	return &Problem{C: program.C, B: program.B, A: a, E: e}, nil
+	p := &Problem{C: program.C, B: program.B, A: a, E: e}
+	if form, end := program.Form.Dense(), program.Form.Cols; form != nil {
+		p.H, p.F, p.Y = mat.DenseCopyOf(form.Slice(0, n, 0, n)), mat.DenseCopyOf(form.Slice(0, n, n, end)), mat.DenseCopyOf(form.Slice(n, end, n, end))
+	}
+	return p, nil
 }
 
 // Explicit solves m for every state. Where several input sequences are optimal, the
-// law takes the lexicographically smallest, which keeps it continuous.
+// law takes the lexicographically smallest, which keeps it continuous. Under
+// Quadratic the methods are Auto and Basic.
 //
 // The error is ErrInfeasible if no state is feasible. With that or any other error
 // the controller is nil; Solve on [MPC.Problem] gives the proof or the finished regions.
 func (m *MPC) Explicit(ctx context.Context, o *Options) (*Controller, error) {
-	p, program, layout, err := m.program()
+	p, t, err := m.task()
 	if err != nil {
 		return nil, err
 	}
-	s, err := solve(ctx, program, layout, o)
+	s, err := t.solve(ctx, o)
 	if err != nil {
 		return nil, err
 	}
 	return &Controller{solution: *s, inputs: p.inputs}, nil
 }
 
-// program checks m and condenses it. The rows are all inequalities.
-func (m *MPC) program() (*plant, *partition.Program, layout, error) {
+// task checks m and condenses it.
+func (m *MPC) task() (*plant, *task, error) {
 	var l layout
 	p, err := m.plant()
 	if err == nil {
 		err = p.readCosts(m)
 	}
 	if err != nil {
-		return nil, nil, l, err
+		return nil, nil, err
 	}
 	rows, err := p.rounded()
 	if err != nil {
-		return nil, nil, l, err
+		return nil, nil, err
 	}
 	terms := p.terms(rows)
 	program := &partition.Program{C: append(make([]float64, p.horizon*p.inputs), slices.Repeat([]float64{1}, terms)...)}
@@ -128,15 +141,20 @@ func (m *MPC) program() (*plant, *partition.Program, layout, error) {
 		flat, _ := lift(in, p, condense(in, p), terms)
 		return flat
 	}
-	return p, program, l, nil
+	t := &task{Program: mpqp.Program{Program: program}, layout: l}
+	if p.norm == Quadratic {
+		err = p.setForm(t)
+	}
+	return p, t, err
 }
 
 // plant is a checked copy of an MPC problem.
 type plant struct {
 	a, b                    input.Matrix
 	states, inputs, horizon int
-	x, u, xf                set
-	q, r, qf                input.Matrix // without their zero rows
+	x, u, xf, x0            set
+	q, r, qf                input.Matrix // the weights of a norm, without their zero rows
+	stage, input, terminal  input.Matrix // Q, R and QF under Quadratic
 	norm                    Norm
 }
 
@@ -162,12 +180,18 @@ func (m *MPC) plant() (p *plant, err error) {
 	if p.u, err = readSet("U", m.U, p.inputs); err != nil {
 		return nil, err
 	}
+	if p.x0, err = readSet("X0", m.X0, p.states); err != nil {
+		return nil, err
+	}
 	p.xf, err = readSet("XF", m.XF, p.states)
 	return p, err
 }
 
 func (p *plant) readCosts(m *MPC) (err error) {
-	if p.norm = m.Norm; p.norm != OneNorm && p.norm != InfNorm {
+	if p.norm = m.Norm; p.norm == Quadratic {
+		return p.readQuadratic(m)
+	}
+	if p.norm != OneNorm && p.norm != InfNorm {
 		return errs.Invalid("Norm is %d", m.Norm)
 	}
 	if p.q, err = readWeight("Q", m.Q, p.states); err != nil {

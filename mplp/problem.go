@@ -10,13 +10,14 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/locate"
+	"github.com/hedra-go/hedra/internal/mpqp"
 	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// Problem is the family of linear programs
+// Problem is the family of linear or strictly convex quadratic programs
 //
-//	minimise    C·y
+//	minimise    (C + F·θ)·y + ½y'·H·y + ½θ'·Y·θ
 //	subject to  A·y ≤ B + E·θ,  AEq·y = BEq + EEq·θ,
 //
 // one for each parameter θ in Domain.
@@ -24,7 +25,7 @@ type Problem struct {
 	// C is the cost. Its length is the number of variables.
 	C, B []float64
 	// A and E have a row for each entry of B. A nil E is zero. At least one of
-	// E, EEq and Domain must be given, to fix the number of parameters.
+	// E, EEq, F and Domain must be given, to fix the number of parameters.
 	A, E mat.Matrix
 	// Domain limits the parameter. Nil is the whole space.
 	Domain *polytope.H
@@ -33,12 +34,24 @@ type Problem struct {
 	// inequalities. They may all be nil.
 	BEq      []float64
 	AEq, EEq mat.Matrix
+
+	// F puts the parameter in the cost. It has a row for each variable, or is nil.
+	F mat.Matrix
+	// H is symmetric and positive definite, or nil for a linear program.
+	H mat.Matrix
+	// Y is symmetric, or nil. It shifts the optimal value only, and needs H.
+	Y mat.Matrix
 }
 
 // Solve returns the critical regions of p, which tile the set of feasible
 // parameters. In each, the optimiser is the lexicographically smallest one, as in
 // the Lexicographic option of package lp. Along a line on which neither cost nor
 // constraints change, it is held fixed.
+//
+// With H the optimiser is unique and continuous. With F and no H it jumps from region
+// to region, one rule for the whole problem picks among equal ones, and a parameter
+// for which the cost is unbounded counts as infeasible. A problem with H, or with the
+// parameter in both its cost and its right-hand side, takes the methods Auto and Basic.
 //
 // With ErrInfeasible and ErrUnbounded the solution has no regions, and holds the
 // proof. With ErrLimit or ctx's error it has the regions finished so far. It is nil
@@ -47,24 +60,51 @@ type Problem struct {
 // The time is linear in the number of regions, which can be exponential in the size
 // of the problem.
 func Solve(ctx context.Context, p *Problem, o *Options) (*Solution, error) {
-	program, layout, err := p.program()
+	t, err := p.task()
 	if err != nil {
 		return nil, err
 	}
-	return solve(ctx, program, layout, o)
+	return t.solve(ctx, o)
 }
 
-func solve(ctx context.Context, program *partition.Program, layout layout, o *Options) (*Solution, error) {
-	s := &Solution{layout: layout, variables: len(program.C), dim: program.Rows.Cols - len(program.C)}
-	settings, err := o.settings(s.variables, s.dim)
+// task is a checked problem, with its constraints as inequalities on (y, θ). Its Form
+// is empty if the cost is C·y.
+type task struct {
+	mpqp.Program
+	layout layout
+}
+
+// settings checks o for the engine that the task needs.
+func (t *task) settings(o *Options) (partition.Settings, error) {
+	s, err := o.settings(len(t.C), t.Rows.Cols-len(t.C))
+	if err == nil && t.complementary() && s.Method != partition.Auto && s.Method != partition.Basic {
+		err = errs.Invalid("Options.Method is %d, but a quadratic cost, or a parameter in both cost and constraints, takes Auto or Basic", o.Method)
+	}
+	return s, err
+}
+
+// complementary reports whether the task needs package mpqp: it is a linear program
+// with a parameter in its right-hand side alone neither as it stands nor as its dual.
+func (t *task) complementary() bool { return t.Form.Rows > 0 && !t.costOnly() }
+
+func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
+	s := &Solution{layout: t.layout, variables: len(t.C), dim: t.Rows.Cols - len(t.C)}
+	settings, err := t.settings(o)
 	if err != nil {
 		return nil, err
 	}
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
-	s.tolerance = settings.Tolerance
-	if s.partition, s.err = partition.Solve(ctx, program, settings); len(s.partition.Regions) > 0 {
+	switch s.tolerance = settings.Tolerance; {
+	case t.complementary():
+		s.partition, s.err = mpqp.Solve(ctx, &t.Program, settings)
+	case t.costOnly():
+		s.partition, s.err = t.dual().solve(ctx, settings)
+	default:
+		s.partition, s.err = partition.Solve(ctx, t.Program.Program, settings)
+	}
+	if len(s.partition.Regions) > 0 {
 		s.index = locate.New(s.partition, s.tolerance)
 	}
 	return s, s.err
@@ -97,14 +137,24 @@ func (l *layout) add(p *partition.Program, row []float64, b float64, equality bo
 	l.total++
 }
 
-// program checks p and writes it as inequalities on (y, θ).
-func (p *Problem) program() (*partition.Program, layout, error) {
+// task checks and copies p.
+func (p *Problem) task() (*task, error) {
+	program, l, err := p.constraints()
+	if err != nil {
+		return nil, err
+	}
+	t := &task{Program: mpqp.Program{Program: program}, layout: l}
+	return t, t.readForm(p)
+}
+
+// constraints checks all of p but F, H and Y, and writes it as inequalities on (y, θ).
+func (p *Problem) constraints() (*partition.Program, layout, error) {
 	var l layout
 	if p == nil {
 		return nil, l, errs.Invalid("Problem is nil")
 	}
 	n, d := len(p.C), p.Domain.Dim()
-	for _, e := range [...]mat.Matrix{p.EEq, p.E} {
+	for _, e := range [...]mat.Matrix{p.F, p.EEq, p.E} {
 		if _, cols := input.Dims(e); cols > 0 {
 			d = cols
 		}
@@ -113,7 +163,7 @@ func (p *Problem) program() (*partition.Program, layout, error) {
 	case n == 0:
 		return nil, l, errs.Invalid("C is empty")
 	case d == 0:
-		return nil, l, errs.Invalid("E is nil or empty, and neither EEq nor Domain gives the number of parameters")
+		return nil, l, errs.Invalid("E is nil or empty, and none of EEq, F and Domain gives the number of parameters")
 	}
 	if err := input.Vector("C", p.C, n); err != nil {
 		return nil, l, err

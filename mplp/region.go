@@ -3,6 +3,7 @@ package mplp
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
@@ -25,20 +26,32 @@ type Region struct {
 	// if the feasible set is flat, are that set's.
 	Polytope *polytope.H
 	// Neighbors has, for each inequality of Polytope, the number of the one
-	// region across it, or Boundary, or Unexplored.
+	// region across it, or Boundary, or Unexplored. Where the problem has H, or
+	// its parameter in both cost and constraints, several may lie across a facet,
+	// and Neighbors has the one that shares the widest part of it.
 	Neighbors []int
+	// Adjacent lists, ascending, all regions that share a part of a facet with this one.
+	Adjacent []int
 
 	// Gain and Offset give the optimiser, Gain·θ + Offset.
 	Gain   *mat.Dense
 	Offset []float64
-	// CostGradient and CostOffset give the optimal value, CostGradient·θ + CostOffset.
+	// The optimal value is ½θ'·CostHessian·θ + CostGradient·θ + CostOffset.
+	// CostHessian is nil if the problem makes that affine in every region.
+	CostHessian  *mat.SymDense
 	CostGradient []float64
 	CostOffset   float64
 
 	// Dual has, for each row of A and then of AEq, the derivative of the optimal
 	// value by its right-hand side, as in package lp. It is at most zero for an
 	// inequality, and C is the sum of the rows so weighted.
+	//
+	// Where the problem has F or H, those derivatives are DualGain·θ + Dual, and
+	// the rows add up to the cost's gradient. An inequality that holds with
+	// equality at every feasible point may then have either sign.
 	Dual []float64
+	// DualGain is nil without F and H, and if there are no rows.
+	DualGain *mat.Dense
 	// Basis lists, ascending and numbered as in Dual, independent rows that hold
 	// with equality and define the optimiser.
 	Basis []int
@@ -62,6 +75,18 @@ func (s *Solution) Region(i int) (*Region, error) {
 	for _, neighbor := range from.Neighbors {
 		r.Neighbors = append(r.Neighbors, int(neighbor))
 	}
+	for _, neighbor := range slices.Concat(from.Neighbors, from.Adjacent) {
+		if neighbor >= 0 {
+			r.Adjacent = append(r.Adjacent, int(neighbor))
+		}
+	}
+	slices.Sort(r.Adjacent)
+	if r.Adjacent = slices.Compact(r.Adjacent); from.Curvature != nil {
+		r.CostHessian = mat.NewSymDense(d, slices.Clone(from.Curvature))
+	}
+	if (from.DualGain != nil || from.Curvature != nil) && s.layout.own > 0 {
+		r.DualGain = mat.NewDense(s.layout.own, d, nil)
+	}
 	for k := range n {
 		function := from.Law[k*(d+1):]
 		r.Gain.SetRow(k, function[:d])
@@ -70,6 +95,9 @@ func (s *Solution) Region(i int) (*Region, error) {
 	for b, row := range from.Basis {
 		if o := s.layout.origins[row]; o.constraint < s.layout.own {
 			r.Basis, r.Dual[o.constraint] = append(r.Basis, o.constraint), 0-o.sign*from.Dual[b]
+			if from.DualGain != nil {
+				floats.AddScaled(r.DualGain.RawRowView(o.constraint), -o.sign, from.DualGain[b*d:][:d])
+			}
 		}
 	}
 	return r, nil

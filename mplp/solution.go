@@ -11,6 +11,7 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/locate"
 	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -85,7 +86,17 @@ func (s *Solution) cost(name string, point []float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return locate.Evaluate(s.partition.Regions[region].Law[s.variables*(s.dim+1):], point), nil
+	return s.value(point, region), nil
+}
+
+// value returns a region's cost at a point.
+func (s *Solution) value(point []float64, region int) float64 {
+	r := &s.partition.Regions[region]
+	value := locate.Evaluate(r.Law[s.variables*(s.dim+1):], point)
+	if r.Curvature != nil {
+		value += spd.Form(r.Curvature, point) / 2
+	}
+	return value
 }
 
 // evaluate returns the first n entries of a region's law, in dst, which may overlap point.
@@ -152,7 +163,8 @@ func (s *Solution) Farkas() []float64 {
 }
 
 // Ray returns the proof that comes with ErrUnbounded, and otherwise nil: a direction
-// of y that lowers the cost and leaves no constraint.
+// of y that lowers the cost and leaves no constraint. With the parameter in both the
+// cost and the constraints, each feasible θ has such a ray, and this is that of one.
 func (s *Solution) Ray() []float64 { return slices.Clone(s.parts().Ray) }
 
 // polytope returns the part of the feasible set's affine hull where the given affine

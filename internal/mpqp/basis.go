@@ -1,0 +1,251 @@
+package mpqp
+
+import (
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// oracle is one worker's workspace. It holds the tableau of one basis, a set of active
+// rows. Its unknowns are y, θ and the multipliers of those rows. The other multipliers
+// need no columns, since the tableau's symmetry gives their signs.
+//
+// Each inequality has one basic variable: its multiplier if it is active, and otherwise
+// its slack.
+type oracle struct {
+	*stage
+	level level
+	// point, if not nil, is the θ at which bases are loaded, in place of the center.
+	point []float64
+
+	basis          []int32 // ascending
+	place          []int32 // by row: its position in basis plus 1, or 0
+	tableau, slice simplex.Dictionary
+	model, section simplex.Model
+	finder         simplex.FacetFinder
+
+	// The basic variables that vary with θ, and those that are zero throughout.
+	varying, idle []int
+	scratch       [3][]int
+
+	exchanges, crossings int
+}
+
+// selection is the exact model of a basis.
+type selection struct {
+	whole         exact.Tableau
+	rows, columns []int
+}
+
+func (s selection) NewTableau([]int, []float64) exact.Tableau {
+	return s.whole.Select(s.rows, s.columns)
+}
+
+func (o *oracle) active(i int32) bool { return o.place[i] != 0 }
+func (o *oracle) slack(i int32) int   { return o.model.Cols + int(i) }
+
+// gradient returns the variable that is the Lagrangian's derivative by unknown j.
+func (o *oracle) gradient(j int) int { return o.model.Cols + o.m + j }
+
+// variable returns the basic variable of row i, and row is its inverse.
+func (o *oracle) variable(i int32) int {
+	if o.active(i) {
+		return o.n + o.d + int(o.place[i]) - 1
+	}
+	return o.slack(i)
+}
+
+func (o *oracle) row(k int) int32 {
+	if k < o.model.Cols {
+		return o.basis[k-o.n-o.d]
+	}
+	return int32(k - o.model.Cols)
+}
+
+// rows appends the rows of the given basic variables to dst.
+func (o *oracle) rows(dst []int32, variables []int) []int32 {
+	for _, k := range variables {
+		dst = append(dst, o.row(k))
+	}
+	return dst
+}
+
+// load computes the tableau of a basis from the data.
+func (o *oracle) load(basis []int32) error {
+	o.basis, o.place = basis, kernel.Grow(o.place, o.m)
+	clear(o.place)
+	for p, i := range basis {
+		o.place[i] = int32(p + 1)
+	}
+	o.gather()
+	d := &o.tableau
+	d.Reset(&o.model, o.precision)
+	for k := range o.model.Cols {
+		d.Place(k, simplex.Basic)
+	}
+	for _, k := range o.free {
+		if d.Place(k, simplex.Between); o.point != nil {
+			d.PlaceAt(k, o.point[k-o.n])
+		}
+	}
+	for j, held := range o.held {
+		if held {
+			d.Place(j, simplex.Between)
+		} else {
+			d.Place(o.gradient(j), simplex.AtLower)
+		}
+	}
+	for _, i := range basis {
+		d.Place(o.slack(i), simplex.AtLower)
+	}
+	for h := range o.dependent {
+		d.Place(o.gradient(o.n+o.d+h), simplex.AtLower)
+	}
+	d.Begin(o.ctx)
+	if regular := d.Load(); d.Err() != nil {
+		return d.Err()
+	} else if !regular {
+		return errNoRegion
+	}
+	for k := 0; k < o.model.Cols && o.level == inFloats; k++ {
+		if d.State(k) == simplex.Basic && !(d.Weight(k) <= tol.RegionWeight) {
+			return errSensitive
+		}
+	}
+	return nil
+}
+
+// gather builds the model of the basis.
+func (o *oracle) gather() {
+	columns := o.scratch[0][:0]
+	for k := range o.n + o.d {
+		columns = append(columns, k)
+	}
+	for _, i := range o.basis {
+		columns = append(columns, o.n+o.d+int(i))
+	}
+	m, whole := &o.model, o.whole
+	m.Shape(whole.Rows, len(columns))
+	for j, k := range columns {
+		copy(m.Column(j), whole.Column(k))
+		m.Lower[j], m.Upper[j] = whole.Lower[k], whole.Upper[k]
+	}
+	copy(m.Lower[m.Cols:], whole.Lower[whole.Cols:])
+	copy(m.Upper[m.Cols:], whole.Upper[whole.Cols:])
+	if m.Floor, o.scratch[0] = whole.Floor, columns; o.level == inFloats {
+		return
+	}
+	source := o.tableaux[o.level]()
+	if o.point != nil {
+		at := make([]float64, whole.Cols)
+		for _, k := range o.free {
+			at[k] = o.point[k-o.n]
+		}
+		source = o.exact[o.level]().NewTableau(make([]int, whole.Cols), at)
+	}
+	m.Exact = selection{source, span(0, whole.Rows), slices.Clone(columns)}
+}
+
+// flipped returns the basis with the given rows made active if they were not, and
+// inactive if they were.
+func (o *oracle) flipped(rows ...int32) []int32 {
+	basis := append(make([]int32, 0, len(o.basis)+1), o.basis...)
+	for _, i := range rows {
+		if p, found := slices.BinarySearch(basis, i); found {
+			basis = slices.Delete(basis, p, p+1)
+		} else {
+			basis = slices.Insert(basis, p, i)
+		}
+	}
+	o.exchanges++
+	return basis
+}
+
+// flips reports whether row r can be flipped alone, which takes a nonzero on the
+// diagonal of the complementarity problem. That entry is the square of how far the row
+// is from depending on the active ones, so the distance itself is tested: the slack's
+// response to the cost.
+func (o *oracle) flips(r int32) bool {
+	if o.Linear || o.active(r) {
+		return !o.Linear
+	}
+	for j := 0; j < o.n && len(o.basis) < o.n; j++ {
+		if o.tableau.Sign(o.slack(r), o.gradient(j)) != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// coupling returns the sign of the derivative of row r's basic variable by the nonbasic
+// one of row j, given that r does not flip alone.
+func (o *oracle) coupling(r, j int32) int {
+	switch {
+	case o.roles[j] != inequality || o.active(r) == o.active(j):
+		return 0
+	case o.active(j):
+		return o.tableau.Sign(o.slack(r), o.slack(j))
+	}
+	return -o.tableau.Sign(o.slack(j), o.slack(r))
+}
+
+// perturbed returns the sign that row r's basic variable gets, if it is zero, when the
+// slacks may fall to -ε, -ε², ... in the order of the rows, and after them the multipliers.
+func (o *oracle) perturbed(r int32) int {
+	d, k := &o.tableau, o.variable(r)
+	if o.Linear && o.active(r) {
+		for j := range r {
+			if sign := o.coupling(r, j); sign != 0 {
+				return -sign
+			}
+		}
+		return 1
+	}
+	for _, j := range o.basis {
+		if j < r && o.roles[j] == inequality {
+			if sign := d.Sign(k, o.slack(j)); sign != 0 {
+				return -sign
+			}
+		}
+	}
+	if o.active(r) {
+		return -1 // relaxing a row lowers its own multiplier
+	}
+	return 1
+}
+
+// settle solves the complementarity problem on some rows, ascending, whose basic
+// variables have the given signs, by the least-index criss-cross method (Klafszky and
+// Terlaky). It leaves the last basis loaded, and returns -1, or a negative row that
+// none of the others can raise.
+func (o *oracle) settle(rows []int32, sign func(int32) int) (stuck int32, err error) {
+	for steps := 0; o.level != inFloats || steps < 100+20*len(rows); steps++ {
+		p := slices.IndexFunc(rows, func(i int32) bool { return sign(i) < 0 })
+		if p < 0 {
+			return -1, o.tableau.Err()
+		}
+		pivots := []int32{rows[p], 0}[:1]
+		if r := rows[p]; !o.flips(r) {
+			q := slices.IndexFunc(rows, func(j int32) bool { return o.coupling(r, j) > 0 })
+			if q < 0 {
+				return r, o.tableau.Err()
+			}
+			if pivots = append(pivots, rows[q]); q > p && o.flips(rows[q]) {
+				pivots = pivots[1:]
+			}
+		}
+		if err = o.tableau.Err(); err == nil {
+			err = o.ctx.Err()
+		}
+		if err == nil {
+			err = o.load(o.flipped(pivots...))
+		}
+		if err != nil {
+			return -1, err
+		}
+	}
+	return -1, simplex.ErrStalled
+}

@@ -1,0 +1,169 @@
+package mpqp
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/simplex"
+)
+
+// crossing is the search for the regions across one facet.
+//
+// Just beyond the facet only the variables that are zero on it can be negative. If
+// pivots among those mend them, there is one neighbour, and it has the same facet. If
+// not, the multipliers jump at the facet (or in a linear program, the optimiser), until
+// another variable reaches zero. Which one depends on the place on the facet, so each
+// that does on a part of full dimension starts a branch. Along the branch of any one
+// point the cost's slope across the facet rises, so the branches end, and their ends
+// cover the facet.
+//
+// The end of a branch is optimal on a region, but may have variables that are zero
+// throughout and negative under the perturbation. The same search, over that region
+// instead of the facet, mends those.
+type crossing struct {
+	*oracle
+	*facet
+	branches []branch
+	seen     []key
+}
+
+// branch is a basis to go on from. The variable of row witness is zero on the facet's
+// plane and nowhere else, or witness is overRegion.
+type branch struct {
+	basis   []int32
+	witness int32
+}
+
+const overRegion = -1
+
+// cross finds the bases across a facet of the loaded region, or that there are none. It
+// may leave any basis loaded.
+func (o *oracle) cross(f *facet) error {
+	o.crossings++
+	if len(f.tight) == 1 && o.flips(f.tight[0]) {
+		f.bases = [][]int32{o.flipped(f.tight[0])}
+		return o.tableau.Err()
+	}
+	c := crossing{oracle: o, facet: f}
+	err := c.follow(f.tight, false)
+	for b := 0; b < len(c.branches) && err == nil && !f.boundary; b++ {
+		var tight []int32
+		var wide bool
+		if err = o.load(c.branches[b].basis); err == nil {
+			tight, wide, err = o.probe(c.branches[b].witness)
+		}
+		if err == nil && wide {
+			err = c.follow(tight, c.branches[b].witness == overRegion)
+		}
+	}
+	if err == nil && f.boundary == (len(f.bases) > 0) {
+		return errMismatch
+	}
+	return err
+}
+
+// follow takes the loaded basis to the end of its branch, or to its next jump.
+func (c *crossing) follow(tight []int32, beyond bool) error {
+	rate := func(i int32) int { return c.tableau.Sign(c.variable(i), c.axis) * c.way }
+	if !beyond {
+		if r, err := c.settle(tight, rate); err != nil {
+			return err
+		} else if r >= 0 {
+			return c.jump(r, false)
+		}
+		tight = slices.DeleteFunc(slices.Clone(tight), func(i int32) bool { return rate(i) != 0 })
+	}
+	if r, err := c.settle(tight, c.perturbed); err != nil {
+		return err
+	} else if r >= 0 {
+		return c.jump(r, true)
+	}
+	if !slices.ContainsFunc(c.bases, func(basis []int32) bool { return slices.Equal(basis, c.basis) }) {
+		c.bases = append(c.bases, c.basis)
+	}
+	return nil
+}
+
+// jump starts a branch for each row that can take the place of row r.
+func (c *crossing) jump(r int32, beyond bool) error {
+	// Rows that depend on each other in the same way prove the same plane.
+	proof, stuck := keyOf(r), true
+	if c.active(r) {
+		proof = proof.with(keyOf(int32(c.m)))
+	}
+	for j := range int32(c.m) {
+		sign := c.coupling(r, j)
+		if sign != 0 {
+			proof = proof.with(keyOf(j))
+		}
+		if sign <= 0 {
+			continue
+		}
+		next := branch{c.flipped(r, j), j}
+		name := keyOf(next.basis...)
+		if stuck, c.jumps = false, true; beyond {
+			next.witness, name = overRegion, name.with(keyOf(overRegion))
+		}
+		if !slices.Contains(c.seen, name) {
+			c.seen, c.branches = append(c.seen, name), append(c.branches, next)
+		}
+	}
+	if err := c.tableau.Err(); err != nil || !stuck {
+		return err
+	}
+	if c.boundary, c.proof = true, proof; beyond {
+		return errMismatch
+	}
+	return nil
+}
+
+// probe reports whether the loaded basis is optimal on a part of full dimension of the
+// plane where the variable of row witness is zero, or for overRegion, of the feasible
+// set. It returns the rows, ascending, whose variables are zero on all of that part,
+// and leaves slice at a point of it.
+func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
+	d, slice := &o.tableau, &o.slice
+	if o.varying, o.idle, wide = d.Split(o.free, o.varying[:0], o.idle[:0]); !wide {
+		return nil, false, d.Err()
+	}
+	tight = o.rows(nil, o.idle)
+	slice.Section(&o.section, d, o.free, o.varying)
+	first, axes := o.section.Cols+o.section.Gauges, o.scratch[0][:0]
+	if witness != overRegion {
+		p := slices.Index(o.varying, o.variable(witness))
+		if p >= 0 {
+			slice.Eliminate(first+p, o.section.Cols)
+		}
+		if p < 0 || slice.State(first+p) == simplex.Basic {
+			return nil, false, cmp.Or[error](d.Err(), slice.Err(), errMismatch)
+		}
+		slice.Lock(first+p, true)
+		tight = append(tight, witness)
+	}
+	for k := range o.section.Cols {
+		if slice.State(k) != simplex.Basic {
+			axes = append(axes, k)
+		}
+	}
+	rows, zero, wide := slice.Split(axes, o.scratch[1][:0], o.scratch[2][:0])
+	o.scratch = [3][]int{axes, rows, zero}
+	for _, k := range zero {
+		tight = append(tight, o.row(o.varying[k-first]))
+	}
+	slices.Sort(tight)
+	wide = wide && slice.Restore(simplex.NoCost) == simplex.Optimal && hasInterior(slice, rows)
+	return tight, wide, cmp.Or(d.Err(), slice.Err())
+}
+
+// hasInterior reports whether the given rows of a feasible dictionary can all be off
+// their bounds. The nonbasic ones are independent, so the basic ones decide.
+func hasInterior(d *simplex.Dictionary, rows []int) bool {
+	rows = slices.DeleteFunc(rows, func(k int) bool { return d.State(k) != simplex.Basic || d.Gap(k, simplex.AtLower) > 0 })
+	for _, k := range rows {
+		off := func() bool { return d.State(k) == simplex.Basic && d.Gap(k, simplex.AtLower) > 0 }
+		if !off() && d.Minimize(simplex.Objective{Var: k, Sign: -1}) != simplex.Unbounded && !off() {
+			return false
+		}
+	}
+	return true
+}

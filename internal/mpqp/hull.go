@@ -1,0 +1,331 @@
+package mpqp
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/big"
+	"slices"
+	"sync"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// role is what a row of the program is to the enumeration.
+type role int8
+
+const (
+	inequality role = iota
+	equality        // always active, with a multiplier of either sign
+	implied         // by the equalities and the affine hull
+)
+
+// stage is a frame with the affine hull of its feasible set. It is read-only once
+// newStage has returned.
+type stage struct {
+	*frame
+	ctx       context.Context
+	precision simplex.Precision
+	roles     []role
+
+	// free lists the entries of θ that vary independently. For each of the others,
+	// the dependent ones, hull has a function that is zero.
+	free, dependent []int
+	hull            system
+	// held marks the entries of y that only span lines, and stay at the center.
+	held []bool
+	// inside is a parameter in the relative interior, and first a
+	// basis, as yet optimal nowhere.
+	inside []float64
+	first  []int32
+
+	// whole has all functions and unknowns, and the hull as its last rows. The
+	// model of a basis is a choice of its columns.
+	whole    *simplex.Model
+	exact    [inIntegers + 1]func() exact.Source
+	tableaux [inIntegers + 1]func() exact.Tableau // of exact, at zero
+}
+
+func uncertain(err error) bool { return errors.Is(err, exact.ErrUncertain) }
+
+// failure returns the error of an algorithm that should have reached an optimum.
+func failure(d *simplex.Dictionary, status simplex.Status, otherwise error) error {
+	if err := d.Err(); err != nil || status == simplex.Optimal {
+		return err
+	}
+	return otherwise
+}
+
+func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, error) {
+	s := &stage{frame: f, ctx: ctx, precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64}}
+	conditions, columns := s.conditions()
+	equalities, err := s.interior(conditions, columns, l)
+	if err == nil {
+		err = s.flatten(conditions, columns, equalities, l)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	all := system{slices.Concat(s.functions, s.hull.functions), func() [][]*big.Rat { return slices.Concat(s.rationals(), s.hull.rationals()) }}
+	s.whole = s.model(all, span(0, len(s.unit)), nil)
+	for i, role := range s.roles {
+		if role == inequality {
+			s.whole.Lower[s.n+s.d+i] = 0
+		} else if role == implied {
+			s.whole.Free(s.whole.Cols + i)
+		}
+	}
+	for j := range s.n + s.d {
+		if j >= s.n || s.held[j] {
+			s.whole.Free(s.whole.Cols + s.m + j)
+		}
+	}
+	integers := sync.OnceValue(func() *exact.Model { return exactModel(s.whole, all, span(0, len(s.unit))) })
+	s.exact[inIntegers] = func() exact.Source { return integers() }
+	s.exact[filtered] = sync.OnceValue(func() exact.Source { return integers().Filtered() })
+	for l := filtered; l <= inIntegers; l++ {
+		s.tableaux[l] = sync.OnceValue(func() exact.Tableau {
+			return s.exact[l]().NewTableau(make([]int, s.whole.Cols), make([]float64, s.whole.Cols))
+		})
+	}
+	return s, nil
+}
+
+func span(from, to int) (all []int) {
+	for k := from; k < to; k++ {
+		all = append(all, k)
+	}
+	return all
+}
+
+// model returns the model in which the functions are nonnegative, on some columns. If
+// margin is not nil there is one more unknown, in [0, 1], which each function i gives
+// up margin[i] times.
+func (s *stage) model(rows system, columns []int, margin []float64) *simplex.Model {
+	m := new(simplex.Model)
+	m.Shape(len(rows.functions), len(columns)+min(len(margin), 1))
+	for k := range m.Lower {
+		m.Free(k)
+	}
+	for i, function := range rows.functions {
+		for j, k := range columns {
+			m.Column(j)[i] = function[k]
+		}
+		m.Lower[m.Cols+i] = 0 - function[len(function)-1]
+	}
+	if t := len(columns); t < m.Cols {
+		m.Lower[t], m.Upper[t] = 0, 1
+		for i, share := range margin {
+			m.Column(t)[i] = 0 - share
+		}
+	}
+	// Data far from the origin was rounded at the size of its offset.
+	m.Floor = s.offset * 4 * tol.Epsilon / s.precision.Value
+	return m
+}
+
+// exactModel returns m, which model made of the rows and columns, without rounding.
+func exactModel(m *simplex.Model, rows system, columns []int) *exact.Model {
+	e := exact.NewModel(exact.Rats(m.Lower[:m.Cols]), exact.Rats(m.Upper[:m.Cols]))
+	for i, function := range rows.rationals() {
+		row := make([]*big.Rat, 0, m.Cols)
+		for _, k := range columns {
+			row = append(row, function[k])
+		}
+		if len(row) < m.Cols {
+			row = append(row, exact.Rat(m.At(i, len(row))))
+		}
+		var lower, upper *big.Rat
+		if !math.IsInf(m.Lower[m.Cols+i], 0) {
+			lower = new(big.Rat).Neg(function[len(function)-1])
+		}
+		if !math.IsInf(m.Upper[m.Cols+i], 0) {
+			upper = lower
+		}
+		e.AddRow(row, lower, upper)
+	}
+	return e
+}
+
+// conditions returns the functions that are nonnegative where there is an optimum, and
+// their columns, θ's last. For a quadratic program those are the slacks. A linear one
+// adds the derivatives by y, which must be zero, and then the multipliers.
+func (s *stage) conditions() (system, []int) {
+	width := s.n + s.d
+	if !s.Linear {
+		return system{s.functions[:s.m], func() [][]*big.Rat { return s.rationals()[:s.m] }}, span(0, width)
+	}
+	signs := make([][]float64, s.m)
+	for i := range signs {
+		signs[i] = make([]float64, width+s.m+1)
+		signs[i][width+i] = 1
+	}
+	return system{slices.Concat(s.functions[:s.m+s.n], signs), sync.OnceValue(func() [][]*big.Rat {
+		all := slices.Clone(s.rationals()[:s.m+s.n])
+		for _, function := range signs {
+			all = append(all, exact.Rats(function))
+		}
+		return all
+	})}, slices.Concat(span(0, s.n), span(width, width+s.m), span(s.n, width))
+}
+
+// open loads d with a model of the conditions.
+func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin []float64, l level) *simplex.Model {
+	m := s.model(rows, columns, margin)
+	for k := m.Cols + s.m; k < m.Cols+s.m+s.n && s.Linear; k++ {
+		m.Upper[k] = m.Lower[k]
+	}
+	if l == filtered {
+		m.Exact = exactModel(m, rows, columns).Filtered()
+	} else if l == inIntegers {
+		m.Exact = exactModel(m, rows, columns)
+	}
+	d.Reset(m, s.precision)
+	d.Begin(s.ctx)
+	d.Load()
+	return m
+}
+
+// interior sets inside, and returns the conditions that hold with
+// equality throughout. It maximises a margin on the others; while that is zero, those
+// that prove it are equalities too.
+func (s *stage) interior(rows system, columns []int, l level) (equalities []int, err error) {
+	s.inside = make([]float64, s.d)
+	if !s.Linear && s.offset == 0 && !slices.ContainsFunc(s.B, func(b float64) bool { return b <= 0 }) && s.wide() {
+		return nil, nil
+	}
+	margin := slices.Repeat([]float64{1}, len(rows.functions))
+	if s.Linear {
+		equalities = span(s.m, s.m+s.n)
+		clear(margin[s.m:][:s.n])
+	}
+	var d simplex.Dictionary
+	for t := len(columns); ; {
+		s.open(&d, rows, columns, margin, l)
+		status := d.Restore(simplex.NoCost)
+		if status == simplex.Optimal {
+			status = d.Minimize(simplex.Objective{Var: t, Sign: -1})
+		}
+		if err := failure(&d, status, errBorderline); err != nil {
+			return nil, err
+		}
+		if d.State(t) == simplex.AtUpper || d.State(t) == simplex.Basic && d.Gap(t, simplex.AtLower) > 0 {
+			for j := range s.inside {
+				s.inside[j] = d.Value(t - s.d + j)
+			}
+			return equalities, nil
+		}
+		known := len(equalities)
+		for _, k := range d.Nonbasic() {
+			if i := k - t - 1; i >= 0 && margin[i] != 0 && d.Sign(t, k) != 0 {
+				margin[i], equalities = 0, append(equalities, i)
+			}
+		}
+		if len(equalities) == known {
+			return nil, inconsistent("the constraints have neither an interior nor an equality")
+		}
+	}
+}
+
+// wide reports whether the center is well inside every row.
+func (s *stage) wide() bool {
+	return !slices.ContainsFunc(s.functions[:s.m], func(function []float64) bool { return function[len(function)-1] < tol.Max })
+}
+
+// pivot says that a condition was solved for the unknown of a column of the frame.
+type pivot struct{ row, column int }
+
+// flatten solves the equalities for entries of y and multipliers, and those that
+// remain for entries of θ. That gives the roles, the hull and a first basis.
+func (s *stage) flatten(rows system, columns, equalities []int, l level) error {
+	s.roles, s.held, s.free = make([]role, s.m), make([]bool, s.n), span(s.n, s.n+s.d)
+	s.hull.rationals = func() [][]*big.Rat { return nil }
+	if len(equalities) == 0 {
+		return nil
+	}
+	var d simplex.Dictionary
+	m := s.open(&d, rows, columns, nil, l)
+	var pivots []pivot
+	solved := make([]bool, m.Cols)
+	eliminate := func(i, limit int) bool {
+		d.Eliminate(m.Cols+i, limit)
+		for j, k := range columns {
+			if !solved[j] && d.State(j) == simplex.Basic {
+				solved[j], pivots = true, append(pivots, pivot{i, k})
+				return true
+			}
+		}
+		return false
+	}
+	slices.Sort(equalities)
+	for _, i := range equalities {
+		if independent := eliminate(i, m.Cols-s.d); i < s.m {
+			if s.roles[i] = implied; independent {
+				s.roles[i], s.first = equality, append(s.first, int32(i))
+			}
+		}
+	}
+	own := len(pivots)
+	for _, i := range equalities {
+		eliminate(i, m.Cols)
+	}
+	if len(pivots) > own {
+		s.solveForParameters(rows, pivots, own)
+	}
+	if s.Linear {
+		for i, role := range s.roles {
+			if role == inequality && eliminate(i, s.n) {
+				s.first = append(s.first, int32(i))
+			}
+		}
+		for j := range s.held {
+			s.held[j] = !solved[j]
+		}
+	}
+	slices.Sort(s.first)
+	return d.Err()
+}
+
+// solveForParameters repeats the pivots in rationals. Those from own on are on entries
+// of θ, and leave functions of θ alone, the hull.
+func (s *stage) solveForParameters(rows system, pivots []pivot, own int) {
+	reduced := make([][]*big.Rat, len(pivots))
+	for p := range pivots {
+		reduced[p] = slices.Clone(rows.rationals()[pivots[p].row])
+	}
+	for p, row := range reduced {
+		if row[pivots[p].column].Sign() == 0 {
+			continue // floats saw a pivot that is none, and the regions will not fit
+		}
+		inverse := new(big.Rat).Inv(row[pivots[p].column])
+		for k, a := range row {
+			row[k] = new(big.Rat).Mul(a, inverse)
+		}
+		for q := min(p+1, own); q < len(reduced); q++ {
+			other := reduced[q]
+			multiple := other[pivots[p].column]
+			for k, a := range row {
+				if q != p && a.Sign() != 0 && multiple.Sign() != 0 {
+					term := new(big.Rat).Mul(multiple, a)
+					other[k] = term.Sub(other[k], term)
+				}
+			}
+		}
+	}
+	for p, row := range reduced[own:] {
+		function := make([]float64, len(row))
+		for k, a := range row {
+			if k < s.n || k >= s.n+s.d && k < len(row)-1 {
+				row[k] = new(big.Rat)
+			} else {
+				function[k], _ = a.Float64()
+			}
+		}
+		s.hull.functions, s.dependent = append(s.hull.functions, function), append(s.dependent, pivots[own+p].column)
+	}
+	s.hull.rationals = func() [][]*big.Rat { return reduced[own:] }
+	s.free = slices.DeleteFunc(s.free, func(k int) bool { return slices.Contains(s.dependent, k) })
+}

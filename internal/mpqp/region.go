@@ -1,0 +1,300 @@
+package mpqp
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/internal/qp"
+	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// key identifies a set of rows by the exclusive or of their hashes. Two sets share one
+// with probability 2^-128.
+type key [2]uint64
+
+func (a key) with(b key) key { return key{a[0] ^ b[0], a[1] ^ b[1]} }
+
+func keyOf(rows ...int32) (sum key) {
+	for _, i := range rows {
+		for half := range sum {
+			// SplitMix64.
+			x := (2*uint64(i) + uint64(half) + 3) * 0x9e3779b97f4a7c15
+			x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+			x = (x ^ x>>27) * 0x94d049bb133111eb
+			sum[half] ^= x ^ x>>31
+		}
+	}
+	return sum
+}
+
+// node is a region while the search lasts. Its Facets are functions of the z of θ.
+type node struct {
+	partition.Region
+	facets []facet
+	level  level
+	state  state
+}
+
+// state is how far a node has got.
+type state int8
+
+const (
+	waiting  state = iota
+	finished       // described, and its facets crossed
+	spurious       // exact signs show that its basis has no region
+)
+
+// facet is what is known of a facet beyond its function.
+type facet struct {
+	// tight lists the rows whose variables are zero on it, ascending, and first
+	// is the first of them that is not zero throughout.
+	tight []int32
+	first int32
+	// Moving the unknown axis the given way crosses it.
+	axis, way int
+	// accuracy grows with the number of correct digits in its function.
+	accuracy float64
+
+	// bases has the regions beyond, until they have numbers in across. If the
+	// solution jumps, some may be beside the facet instead.
+	bases  [][]int32
+	across []int32
+	jumps  bool
+	// boundary says that nothing is beyond, and proof names the rows that show it.
+	boundary bool
+	proof    key
+}
+
+func (s *stage) function(n *node, f int) []float64 { return n.Facets[f*(s.d+1):][:s.d+1] }
+
+// finish describes a node and crosses its facets, in the first arithmetic from the
+// node's own that can.
+func (o *oracle) finish(n *node) error {
+	for ; ; n.level++ {
+		o.level, n.state = n.level, finished
+		err := o.describe(n)
+		if errors.Is(err, errNoRegion) && n.level != inFloats {
+			n.state, n.facets = spurious, nil
+			return nil
+		}
+		for f := 0; f < len(n.facets) && err == nil; f++ {
+			if !slices.Equal(o.basis, n.Basis) {
+				err = o.load(n.Basis)
+			}
+			if err == nil {
+				err = o.cross(&n.facets[f])
+			}
+		}
+		if !unsettled(err) || n.level == inIntegers {
+			return err
+		}
+	}
+}
+
+// describe checks that a node's basis is the one optimal basis of a region, and finds
+// that region's facets and law.
+func (o *oracle) describe(n *node) error {
+	if err := o.load(n.Basis); err != nil {
+		return err
+	}
+	idle, wide, err := o.probe(overRegion)
+	if err != nil {
+		return err
+	}
+	d := &o.tableau
+	if !wide || slices.ContainsFunc(idle, func(i int32) bool { return o.perturbed(i) < 0 }) {
+		return cmp.Or[error](d.Err(), errNoRegion)
+	}
+	if err := failure(&o.slice, o.finder.Find(&o.slice), errMismatch); err != nil {
+		return err
+	}
+
+	first, count := o.section.Cols+o.section.Gauges, len(o.finder.Facets)
+	n.facets, n.Facets = make([]facet, count), make([]float64, count*(o.d+1))
+	tight := make([]int32, 0, count*(len(idle)+1))
+	for f, k := range o.finder.Facets {
+		o.scratch[0] = o.finder.Group(o.scratch[0][:0], k)
+		from := len(tight)
+		for _, k := range o.scratch[0] {
+			tight = append(tight, o.row(o.varying[k-first]))
+		}
+		slices.Sort(tight[from:])
+		n.facets[f] = facet{tight: tight[from:len(tight):len(tight)], first: tight[from]}
+	}
+	slices.SortFunc(n.facets, func(a, b facet) int { return cmp.Compare(a.first, b.first) })
+	for f := range n.facets {
+		o.measure(&n.facets[f], o.function(n, f))
+		if len(idle) > 0 {
+			n.facets[f].tight = slices.Concat(n.facets[f].tight, idle)
+			slices.Sort(n.facets[f].tight)
+		}
+	}
+	o.solution(&n.Region)
+	if d.Err() == nil && !(input.AllFinite(n.Law) && input.AllFinite(n.Curvature) && input.AllFinite(n.Facets)) {
+		return errs.Numerical("a region's law overflows float64")
+	}
+	return d.Err()
+}
+
+// measure takes a facet's function from the row that stands out most from its error.
+func (o *oracle) measure(f *facet, function []float64) {
+	d, best := &o.tableau, -1
+	for _, i := range f.tight {
+		k := o.variable(i)
+		axis := d.Clearest(k, o.free)
+		if slope := math.Abs(d.Rate(k, axis)) / d.Weight(k); best < 0 || slope > f.accuracy {
+			best, f.axis, f.way, f.accuracy = k, axis, -d.Sign(k, axis), slope
+		}
+	}
+	if o.level != inFloats {
+		f.accuracy = float64(o.level) + 1
+	}
+	for _, k := range o.free {
+		function[k-o.n] = d.Rate(best, k)
+	}
+	function[o.d] = d.Slack(best)
+	norm := floats.Norm(function[:o.d], 1)
+	dropNoise(function[:o.d], tol.Noise*norm)
+	floats.Scale(-1/norm, function)
+}
+
+// solution reads the law, the multipliers and the cost of the loaded region.
+func (o *oracle) solution(r *partition.Region) {
+	n, d, width, active := o.n, o.d, o.d+1, len(o.basis)
+	store := make([]float64, (n+2)*width+d*d+active*width+d)
+	take := func(size int) (part []float64) {
+		part, store = store[:size:size], store[size:]
+		return part
+	}
+	r.Law, r.Curvature, r.Dual, r.DualGain, r.Seed = take((n+1)*width), take(d*d), take(active), take(active*d), take(d)
+	cost, function := r.Law[n*width:], take(width)
+
+	// With g the Lagrangian's derivative by θ, the optimality conditions make the
+	// cost ½(C·y - B·λ + g·θ). Its terms are no larger than those of the result,
+	// as Form's are for an unstable plant.
+	r.Steepness = 1
+	for k := range n {
+		y := r.Law[k*width:][:width]
+		if !o.held[k] {
+			o.tableau.Affine(y, k, n)
+		}
+		r.Steepness = max(r.Steepness, floats.Norm(y[:d], math.Inf(1)))
+		o.absolute(y, o.unit[k])
+		y[d] += o.center[k]
+		floats.AddScaled(cost, o.C[k]/2, y)
+	}
+	for p, i := range o.basis {
+		clear(function)
+		o.tableau.Affine(function, n+d+p, n)
+		o.absolute(function, o.unit[n+d+int(i)])
+		copy(r.DualGain[p*d:], function[:d])
+		r.Dual[p] = function[d]
+		floats.AddScaled(cost, -o.B[i]/2, function)
+	}
+	for j := range d {
+		clear(function)
+		o.tableau.Affine(function, o.gradient(n+j), n)
+		function[d] += o.functions[o.m+n+j][len(o.unit)]
+		o.absolute(function, 1/o.factor[o.m+n+j])
+		for k, a := range function[:d] {
+			r.Curvature[j*d+k] += a / 2
+			r.Curvature[k*d+j] += a / 2
+		}
+		cost[j] += function[d] / 2
+	}
+	o.seed(r.Seed)
+}
+
+// seed sets point to the mean of the vertices that the facet finder saw.
+func (o *oracle) seed(point []float64) {
+	vertices := o.finder.Vertices
+	for p, x := range vertices {
+		point[o.free[p%len(o.free)]-o.n] += x * float64(len(o.free)) / float64(len(vertices))
+	}
+	for h, function := range o.hull.functions {
+		point[o.dependent[h]-o.n] = -floats.Dot(function[o.n:][:o.d], point) - function[len(o.unit)]
+	}
+	floats.Mul(point, o.unit[o.n:][:o.d])
+	floats.Add(point, o.center[o.n:])
+}
+
+// start returns the basis of the region that holds the stage's inner point, once that
+// has moved by ε, ε², ... along the axes.
+func (o *oracle) start() ([]int32, error) {
+	o.point = o.inside
+	defer func() { o.point = nil }()
+	err := o.load(o.guess())
+	if unsettled(err) {
+		err = o.load(o.first)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var rows []int32
+	for i, role := range o.roles {
+		if role == inequality {
+			rows = append(rows, int32(i))
+		}
+	}
+	stuck, err := o.settle(rows, func(i int32) int {
+		k := o.variable(i)
+		sign := o.tableau.Gap(k, simplex.AtLower)
+		for j := 0; j < len(o.free) && sign == 0; j++ {
+			sign = o.tableau.Sign(k, o.free[j])
+		}
+		if sign == 0 {
+			return o.perturbed(i)
+		}
+		return sign
+	})
+	if err == nil && stuck >= 0 {
+		err = errMismatch
+	}
+	return o.basis, err
+}
+
+// guess returns a basis that is likely to be optimal at the stage's inner point, or
+// nearly so. A linear program is given a little curvature for the purpose.
+func (s *stage) guess() []int32 {
+	n, last := s.n, len(s.unit)
+	at := func(i int) float64 { return s.functions[i][last] + floats.Dot(s.functions[i][n:][:s.d], s.inside) }
+	p := &qp.Problem{H: make([]float64, n*n), C: make([]float64, n)}
+	for j := range n {
+		scale := s.unit[j] / s.factor[s.m+j]
+		if floats.ScaleTo(p.H[j*n:][:n], scale, s.functions[s.m+j][:n]); s.Linear {
+			p.H[j*n+j] = scale * tol.QPProximal
+		}
+		p.C[j] = scale * at(s.m+j)
+	}
+	var rows []int32
+	for _, wanted := range [...]role{equality, inequality} {
+		p.Equalities = len(rows)
+		for i, role := range s.roles {
+			if role == wanted {
+				floats.ScaleTo(p.AddRow(at(i)), -1, s.functions[i][:n])
+				rows = append(rows, int32(i))
+			}
+		}
+	}
+	r, err := qp.Solve(s.ctx, p)
+	if err != nil {
+		return s.first
+	}
+	var basis []int32
+	for _, i := range r.Active {
+		basis = append(basis, rows[i])
+	}
+	slices.Sort(basis)
+	if len(r.Active) < p.Equalities || p.Equalities > 0 && r.Active[p.Equalities-1] != p.Equalities-1 || s.Linear && len(basis) != len(s.first) {
+		return s.first
+	}
+	return basis
+}
