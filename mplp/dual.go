@@ -104,16 +104,21 @@ func (d *dual) check(ctx context.Context, s partition.Settings) (*partition.Part
 
 // verdict turns the error of the dual of a feasible task, and its proof, into the task's.
 func (d *dual) verdict(out *partition.Partition, err error) error {
-	switch {
-	case errors.Is(err, ErrInfeasible):
-		out.Ray = make([]float64, len(d.task.C))
-		for j := range out.Ray {
-			out.Ray[j] = out.Farkas[2*j+1] - out.Farkas[2*j]
+	if out.Ray = nil; errors.Is(err, ErrInfeasible) {
+		for j := range d.task.C {
+			out.Ray = append(out.Ray, out.Farkas[2*j+1]-out.Farkas[2*j])
 		}
 		out.Farkas = nil
+	}
+	return primalError(err)
+}
+
+// primalError is verdict without the proof.
+func primalError(err error) error {
+	switch {
+	case errors.Is(err, ErrInfeasible):
 		return fmt.Errorf("%w: the cost has no lower bound for any parameter", ErrUnbounded)
 	case errors.Is(err, ErrUnbounded):
-		out.Ray = nil
 		return fmt.Errorf("%w: the constraints are feasible only within the tolerance", ErrNumerical)
 	}
 	return err

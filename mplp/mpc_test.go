@@ -102,10 +102,24 @@ func TestThesisExamples(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, example.Want.FeasibleSet.Facets, feasible.NumInequalities())
 
-		other, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.FacetBased})
-		require.NoError(t, err)
-		requireSameRegions(t, c.Solution(), other.Solution())
+		requireMethodsAgree(t, m, c)
+		var volume float64
+		for _, r := range regionsOf(t, c.Solution()) {
+			part, err := polytope.Volume(t.Context(), r.Polytope, nil)
+			require.NoError(t, err)
+			volume += part
+		}
+		require.InEpsilon(t, example.Want.FeasibleSet.Volume, volume, 1e-7)
 	})
+}
+
+func requireMethodsAgree(t *testing.T, m *mplp.MPC, want *mplp.Controller) {
+	t.Helper()
+	for _, method := range methods[1:] {
+		other, err := m.Explicit(t.Context(), &mplp.Options{Method: method})
+		require.NoError(t, err)
+		requireSameRegions(t, want.Solution(), other.Solution())
+	}
 }
 
 func TestZeroCost(t *testing.T) {
@@ -114,6 +128,7 @@ func TestZeroCost(t *testing.T) {
 	exact := requireLaw(t, rng, jones.ZeroCost(), &mplp.Options{Exact: true}, 100)
 	require.Equal(t, exact.NumRegions(), c.NumRegions())
 	require.Greater(t, c.NumRegions(), 1)
+	requireMethodsAgree(t, jones.ZeroCost(), c)
 }
 
 func randomMatrix(rows, cols int, entry func() float64) *mat.Dense {
@@ -180,7 +195,7 @@ func TestRandomSystems(t *testing.T) {
 	for name, system := range systems {
 		t.Run(name, func(t *testing.T) {
 			seeds.Run(t, 30, func(t *testing.T, rng *rand.Rand) {
-				requireLaw(t, rng, randomMPC(rng, system), &mplp.Options{Method: mplp.Method(rng.IntN(3))}, 20)
+				requireLaw(t, rng, randomMPC(rng, system), &mplp.Options{Method: mplp.Method(rng.IntN(len(methods)))}, 20)
 			})
 		})
 	}
@@ -193,7 +208,7 @@ func TestSliverRegions(t *testing.T) {
 	seeds.Run(t, 8, func(t *testing.T, rng *rand.Rand) {
 		a, b := systems["fast decay"](rng, 3, 1)
 		m := jones.Regulator(a, b, 6, mplp.InfNorm, 5, 1)
-		c, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.Method(rng.IntN(3))})
+		c, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.Method(rng.IntN(len(methods)))})
 		require.NoError(t, err)
 		fallbacks += c.Solution().Stats().ExactFallbacks
 		p, err := m.Problem()

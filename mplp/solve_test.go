@@ -172,7 +172,7 @@ func fourStates(t *testing.T, horizon int) *mplp.Problem {
 func TestWorkersAndMethodsAgree(t *testing.T) {
 	p := fourStates(t, 3)
 	var first *mplp.Solution
-	crossings := map[mplp.Method]int{}
+	crossings, tests := map[mplp.Method]int{}, map[mplp.Method]int{}
 	for _, method := range methods {
 		var stats []mplp.Stats
 		for _, workers := range []int{1, 2, 8} {
@@ -185,7 +185,7 @@ func TestWorkersAndMethodsAgree(t *testing.T) {
 			stats = append(stats, s.Stats())
 		}
 		require.Len(t, slices.Compact(stats), 1)
-		crossings[method] = stats[0].AdjacencyLPs
+		crossings[method], tests[method] = stats[0].AdjacencyLPs, stats[0].RedundancyTests
 	}
 	var facets, boundary int
 	for _, r := range regionsOf(t, first) {
@@ -194,6 +194,7 @@ func TestWorkersAndMethodsAgree(t *testing.T) {
 	}
 	require.Equal(t, facets, crossings[mplp.Basic])
 	require.Less(t, crossings[mplp.FacetBased]-boundary, first.NumRegions()*5/4)
+	require.Less(t, tests[mplp.PrimalDual], tests[mplp.FacetBased]*2/3)
 }
 
 func TestStoppedSolveKeepsItsRegions(t *testing.T) {

@@ -95,8 +95,11 @@ type MPC struct {
 	XMax, UMax float64
 	Norm       string
 	Want       struct {
-		FeasibleSet struct{ Facets int } `json:"feasible_set"`
-		Samples     []struct {
+		FeasibleSet struct {
+			Facets int
+			Volume float64
+		} `json:"feasible_set"`
+		Samples []struct {
 			X    []float64
 			Cost *float64 // nil for an infeasible state
 		}

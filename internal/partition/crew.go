@@ -115,6 +115,7 @@ func (c *crew) batchSize(size int) int {
 	return size
 }
 
-func (s Settings) tooMany() error {
+// TooMany returns the error of an enumeration that has reached MaxRegions.
+func (s Settings) TooMany() error {
 	return errs.Limit("more than %d regions; raise Options.MaxRegions", s.MaxRegions)
 }

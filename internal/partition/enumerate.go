@@ -92,7 +92,7 @@ func (s *search) discover(k key, basis []int32) int32 {
 // returns them.
 func (s *search) describe(size int, also func(*oracle, *node) error) ([]*node, error) {
 	if s.finished == s.settings.MaxRegions {
-		return nil, s.settings.tooMany()
+		return nil, s.settings.TooMany()
 	}
 	batch := s.nodes[s.finished:min(len(s.nodes), s.finished+size, s.settings.MaxRegions)]
 	if s.dual != nil {

@@ -27,7 +27,7 @@ type dualHull struct {
 	artificial []int32
 	raise      float64
 	// scale is the size of the first piece that is not zero.
-	scale float64
+	scale  float64
 	random *rand.Rand
 }
 

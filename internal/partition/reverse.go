@@ -107,7 +107,7 @@ func (s *search) collect(first []int32) (err error) {
 	stack := [][]int32{first}
 	for len(stack) > 0 {
 		if s.finished == s.settings.MaxRegions {
-			return s.settings.tooMany()
+			return s.settings.TooMany()
 		}
 		var batch []*node
 		if batch, stack, err = s.descend(stack, s.settings.MaxRegions-s.finished); err != nil {

@@ -6,6 +6,7 @@
 package residue
 
 import (
+	"math"
 	"math/big"
 
 	"github.com/hedra-go/hedra/internal/kernel"
@@ -22,6 +23,24 @@ func Of(x *big.Rat) (uint32, bool) {
 	}
 	denominator := uint32(rest.Mod(x.Denom(), modulus).Uint64())
 	return Mul(numerator, inverse(denominator)), denominator != 0
+}
+
+// OfFloat returns the residue of a finite x, taken literally.
+func OfFloat(x float64) uint32 {
+	if x == 0 {
+		return 0
+	}
+	fraction, exponent := math.Frexp(x)
+	result, base := uint32((int64(fraction*(1<<53))%kernel.Prime+kernel.Prime)%kernel.Prime), uint32(2)
+	if exponent -= 53; exponent < 0 {
+		exponent, base = -exponent, (kernel.Prime+1)/2
+	}
+	for ; exponent > 0; exponent, base = exponent/2, Mul(base, base) {
+		if exponent%2 == 1 {
+			result = Mul(result, base)
+		}
+	}
+	return result
 }
 
 // Add returns a + b.

@@ -63,3 +63,10 @@ func TestOfRefusesThePrime(t *testing.T) {
 	_, ok := residue.Of(big.NewRat(1, kernel.Prime))
 	require.False(t, ok)
 }
+
+func TestOfFloat(t *testing.T) {
+	for _, x := range []float64{0, 1, -1, 0.1, -3e300, 5e-324, 1 << 60} {
+		want, _ := residue.Of(new(big.Rat).SetFloat64(x))
+		require.Equal(t, want, residue.OfFloat(x), x)
+	}
+}

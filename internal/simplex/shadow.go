@@ -59,8 +59,7 @@ func (d *Dictionary) confirmGaps() {
 func (d *Dictionary) zeroAt(i int, unknowns []int, at []float64) bool {
 	sum := d.shadow.At(i, d.t.Cols)
 	for q, k := range unknowns {
-		x, _ := residue.Of(exact.Rat(at[q]))
-		sum = residue.Add(sum, residue.Mul(x, d.shadow.At(i, d.where[k])))
+		sum = residue.Add(sum, residue.Mul(residue.OfFloat(at[q]), d.shadow.At(i, d.where[k])))
 	}
 	return sum == 0
 }

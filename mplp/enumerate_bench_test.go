@@ -1,0 +1,80 @@
+package mplp_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/mplp"
+)
+
+// BenchmarkMethods times Example 10.3 by each method, in turn with the default.
+func BenchmarkMethods(b *testing.B) {
+	m := jones.FourStates(5)
+	timed := func(o mplp.Options) float64 {
+		runtime.GC()
+		begin := time.Now()
+		law, err := m.Explicit(b.Context(), &o)
+		require.NoError(b, err)
+		require.Equal(b, 3715, law.NumRegions())
+		return time.Since(begin).Seconds()
+	}
+	for method, name := range []string{"Auto", "Basic", "FacetBased", "PrimalDual", "ReverseSearch"} {
+		b.Run(name, func(b *testing.B) {
+			one, two, usual := inf, inf, inf
+			for b.Loop() {
+				one = min(one, timed(mplp.Options{Method: mplp.Method(method), Workers: 1}))
+				two = min(two, timed(mplp.Options{Method: mplp.Method(method), Workers: 2}))
+				usual = min(usual, timed(mplp.Options{Workers: 2}))
+			}
+			b.ReportMetric(1e3*two, "ms")
+			b.ReportMetric(two/usual, "times-default")
+			b.ReportMetric(one/two, "two-workers-speedup")
+		})
+	}
+}
+
+// rotatingPlant has two inputs, and turns its state by a random rotation, given to three digits.
+func rotatingPlant(states, horizon int) *mplp.MPC {
+	rng := rand.New(rand.NewPCG(1, uint64(states)))
+	var qr mat.QR
+	var a mat.Dense
+	qr.Factorize(randomMatrix(states, states, rng.NormFloat64))
+	qr.QTo(&a)
+	a.Apply(func(_, _ int, v float64) float64 { return math.Round(v*1000) / 1000 }, &a)
+	b := randomMatrix(states, 2, func() float64 { return math.Round(rng.NormFloat64()*100) / 100 })
+	return jones.Regulator(&a, b, horizon, mplp.InfNorm, 5, 1)
+}
+
+// BenchmarkStream streams ever larger laws. Its memory is all that the process has taken
+// from the system, so it should run alone.
+func BenchmarkStream(b *testing.B) {
+	for _, horizon := range []int{3, 4, 5, 6, 7} {
+		b.Run(fmt.Sprintf("horizon=%d", horizon), func(b *testing.B) {
+			m, regions := rotatingPlant(5, horizon), 0
+			for b.Loop() {
+				for _, err := range m.Stream(b.Context(), nil) {
+					require.NoError(b, err)
+					regions++
+				}
+			}
+			p, err := m.Problem()
+			require.NoError(b, err)
+			var memory runtime.MemStats
+			runtime.ReadMemStats(&memory)
+			each, entries := float64(b.Elapsed().Nanoseconds())/float64(regions), float64(len(p.B)*(len(p.C)+5))
+			b.ReportMetric(float64(regions/b.N), "regions")
+			b.ReportMetric(entries, "entries")
+			b.ReportMetric(each/1e3, "µs/region")
+			b.ReportMetric(each/entries, "ns/entry")
+			b.ReportMetric(float64(memory.Sys)/1e6, "process-MB")
+		})
+	}
+}

@@ -1,0 +1,149 @@
+package mplp
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"math"
+
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/partition"
+)
+
+// Stream yields the critical regions of p as a reverse search finds them, and keeps none.
+// Its memory is that of the branches that wait beside one path of the search tree, so
+// Options.MaxRegions has no default here. An error comes last, with a nil region.
+//
+// The order is the same for any number of workers, but is not that of [Solve]. Regions
+// have no numbers, so each of their Neighbors is Boundary or Unexplored. Since a region
+// can't be taken back, all signs are exact: data that is degenerate only up to its
+// rounding gives slivers that Solve would merge.
+//
+// Stream calls Solve first, and so holds all regions, in three cases: Options.Method is
+// neither Auto nor ReverseSearch; p does not take ReverseSearch; or p has an optimum only
+// within the tolerance.
+func Stream(ctx context.Context, p *Problem, o *Options) iter.Seq2[*Region, error] {
+	t, err := p.task()
+	return stream(ctx, t, err, o)
+}
+
+// Stream is [Stream] for the regions of m's law. The first rows of each region's Gain and
+// Offset give u_0.
+func (m *MPC) Stream(ctx context.Context, o *Options) iter.Seq2[*Region, error] {
+	_, t, err := m.task()
+	return stream(ctx, t, err, o)
+}
+
+func stream(ctx context.Context, t *task, invalid error, o *Options) iter.Seq2[*Region, error] {
+	return func(yield func(*Region, error) bool) {
+		err := invalid
+		if err == nil {
+			err = t.stream(ctx, o, func(r *Region) bool { return yield(r, nil) })
+		}
+		if err != nil && !errors.Is(err, errEnough) {
+			yield(nil, err)
+		}
+	}
+}
+
+// errEnough says that the caller has left its loop.
+var errEnough = errors.New("no more regions are wanted")
+
+func (t *task) stream(ctx context.Context, o *Options, yield func(*Region) bool) error {
+	s, err := t.settings(o)
+	if err != nil {
+		return err
+	}
+	if !t.complementary() && (s.Method == partition.Auto || s.Method == partition.ReverseSearch) {
+		if o == nil || o.MaxRegions == 0 {
+			s.MaxRegions = math.MaxInt
+		}
+		w := t.newWalk(s)
+		if err = w.begin(ctx, nil); err == nil {
+			if err = w.run(s.MaxRegions, yield); err == nil && !w.Done() {
+				err = s.TooMany()
+			}
+		}
+		if !errors.Is(err, partition.ErrBorderline) {
+			return err
+		}
+	}
+	solution, err := t.solve(ctx, o)
+	if failure := solution.each(yield); failure != nil {
+		return failure
+	}
+	return err
+}
+
+// each yields the regions of s, without the numbers of their neighbours.
+func (s *Solution) each(yield func(*Region) bool) error {
+	for i := range s.NumRegions() {
+		r, err := s.Region(i)
+		if err != nil {
+			return err
+		}
+		r.Adjacent = nil
+		for f, neighbor := range r.Neighbors {
+			if neighbor >= 0 {
+				r.Neighbors[f] = Unexplored
+			}
+		}
+		if !yield(r) {
+			return errEnough
+		}
+	}
+	return nil
+}
+
+// walk is the reverse search of a task, or of its dual.
+type walk struct {
+	*partition.Walk
+	task     *task
+	dual     *dual // nil if the parameter is in the right-hand side
+	program  *partition.Program
+	settings partition.Settings
+}
+
+func (t *task) newWalk(s partition.Settings) *walk {
+	w := &walk{task: t, program: t.Program.Program, settings: s}
+	if t.costOnly() {
+		w.dual = t.dual()
+		w.program = w.dual.program
+	}
+	return w
+}
+
+// begin starts at the given subtrees, or for nil at the root.
+func (w *walk) begin(ctx context.Context, from *partition.Cursor) error {
+	err := input.Context(ctx)
+	if err == nil && w.dual != nil && from == nil {
+		_, err = w.dual.check(ctx, w.settings)
+	}
+	if err != nil {
+		return err
+	}
+	if w.Walk, err = partition.NewWalk(ctx, w.program, w.settings, from); w.dual != nil {
+		return primalError(err)
+	}
+	return err
+}
+
+// run yields up to limit regions.
+func (w *walk) run(limit int, yield func(*Region) bool) (err error) {
+	t := w.task
+	batch := Solution{layout: t.layout, variables: len(t.C), dim: t.Rows.Cols - len(t.C)}
+	for ; limit > 0 && !w.Done(); limit -= batch.NumRegions() {
+		if batch.partition, err = w.Next(limit); err != nil {
+			return err
+		}
+		for i, r := range batch.partition.Regions {
+			if w.dual != nil {
+				batch.partition.Regions[i] = w.dual.primal(r)
+			}
+		}
+		if err := batch.each(yield); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,232 @@
+package mplp_test
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/mplp"
+)
+
+func drain(regions iter.Seq2[*mplp.Region, error]) (all []*mplp.Region, err error) {
+	for r, err := range regions {
+		if err != nil {
+			return all, err
+		}
+		all = append(all, r)
+	}
+	return all, nil
+}
+
+// census counts regions by their bases and their numbers of inner and boundary facets.
+func census(regions []*mplp.Region) map[string]int {
+	counts := map[string]int{}
+	for _, r := range regions {
+		inner := slices.DeleteFunc(slices.Clone(r.Neighbors), func(j int) bool { return j == mplp.Boundary })
+		counts[fmt.Sprint(r.Basis, len(r.Neighbors), len(inner))]++
+	}
+	return counts
+}
+
+func requireCensus(t *testing.T, want, got []*mplp.Region) {
+	t.Helper()
+	require.Len(t, got, len(want))
+	require.True(t, maps.Equal(census(want), census(got)))
+}
+
+type runner func(*mplp.Job) (*mplp.JobResult, error)
+
+// runJobs runs a job and all that it leads to, in random order, each by way of its JSON.
+func runJobs(t *testing.T, rng *rand.Rand, run runner, jobs ...*mplp.Job) (regions []*mplp.Region) {
+	t.Helper()
+	for len(jobs) > 0 {
+		i := rng.IntN(len(jobs))
+		text, err := json.Marshal(jobs[i])
+		require.NoError(t, err)
+		var job mplp.Job
+		require.NoError(t, json.Unmarshal(text, &job))
+		result, err := run(&job)
+		require.NoError(t, err)
+		require.LessOrEqual(t, len(result.Regions), job.Budget)
+		require.Equal(t, len(result.Regions), result.Stats.Regions)
+		regions, jobs = append(regions, result.Regions...), append(slices.Delete(jobs, i, i+1), result.Jobs...)
+	}
+	return regions
+}
+
+func jobsOf(t *testing.T, m *mplp.MPC) runner {
+	return func(job *mplp.Job) (*mplp.JobResult, error) { return m.RunJob(t.Context(), job, nil) }
+}
+
+func TestStreamAndJobsOfDegenerateProblems(t *testing.T) {
+	seeds.Run(t, 300, func(t *testing.T, rng *rand.Rand) {
+		p := degenerateProblem(rng)
+		if _, d := p.E.Dims(); rng.IntN(4) == 0 {
+			p.E, p.EEq, p.F = nil, nil, matrix(smallRows(rng, len(p.C), d))
+		}
+		s, verdict := mplp.Solve(t.Context(), p, nil)
+		o := &mplp.Options{Exact: rng.IntN(8) == 0, Method: methods[rng.IntN(len(methods))*rng.IntN(2)]}
+		regions, err := drain(mplp.Stream(t.Context(), p, o))
+		require.Equal(t, verdict, err)
+		requireCensus(t, regionsOf(t, s), regions)
+		for _, r := range regions {
+			theta, _ := inner(t, r, -1)
+			want, err := s.Optimizer(nil, theta)
+			require.NoError(t, err)
+			requireClose(t, want, affine(r.Gain, theta, r.Offset), 1e-9)
+		}
+		if o.Method = mplp.Auto; verdict == nil {
+			run := func(job *mplp.Job) (*mplp.JobResult, error) { return mplp.RunJob(t.Context(), p, job, o) }
+			requireCensus(t, regions, runJobs(t, rng, run, &mplp.Job{Budget: 1 + rng.IntN(3)}))
+		}
+	})
+}
+
+// The shadowed floats must make the decisions that integers make, on slivers too.
+func TestStreamMatchesIntegers(t *testing.T) {
+	for _, name := range []string{"fast decay", "fast sampling", "repeated column", "integer"} {
+		seeds.Run(t, 4, func(t *testing.T, rng *rand.Rand) {
+			a, b := systems[name](rng, 2, 1)
+			m := jones.Regulator(a, b, 3, mplp.InfNorm, 5, 1)
+			if name == "fast decay" {
+				a.Scale(0x1p-14, a)
+			}
+			law, err := m.Explicit(t.Context(), &mplp.Options{Exact: true})
+			require.NoError(t, err)
+			regions, err := drain(m.Stream(t.Context(), nil))
+			require.NoError(t, err)
+			if name != "repeated column" { // there 0.3 times a column is read as it was meant
+				requireCensus(t, regionsOf(t, law.Solution()), regions)
+			}
+		})
+	}
+}
+
+func TestStreamIsTheSameForAnyWorkers(t *testing.T) {
+	m := jones.FourStates(3)
+	law, err := m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	want, err := drain(m.Stream(t.Context(), &mplp.Options{Workers: 1}))
+	require.NoError(t, err)
+	requireCensus(t, regionsOf(t, law.Solution()), want)
+	for _, workers := range []int{2, 8} {
+		got, err := drain(m.Stream(t.Context(), &mplp.Options{Workers: workers}))
+		require.NoError(t, err)
+		require.Equal(t, want, got)
+	}
+	requireCensus(t, want, runJobs(t, rand.New(rand.NewPCG(1, 1)), jobsOf(t, m), &mplp.Job{Budget: 100}))
+}
+
+func TestStreamStops(t *testing.T) {
+	m := jones.FourStates(2)
+	for _, method := range []mplp.Method{mplp.Auto, mplp.Basic} {
+		regions, err := drain(m.Stream(t.Context(), &mplp.Options{MaxRegions: 20, Method: method}))
+		require.ErrorIs(t, err, mplp.ErrLimit)
+		require.Len(t, regions, 20)
+		for r, err := range m.Stream(t.Context(), &mplp.Options{Method: method}) {
+			require.NoError(t, err)
+			require.NotNil(t, r)
+			break
+		}
+	}
+	require.ErrorIs(t, errorOf(drain(mplp.Stream(t.Context(), nil, nil))), mplp.ErrInvalid)
+}
+
+func TestStreamOfQuadraticLaw(t *testing.T) {
+	m := jones.DoubleIntegrator(3)
+	m.Norm = mplp.Quadratic
+	law, err := m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	regions, err := drain(m.Stream(t.Context(), nil))
+	require.NoError(t, err)
+	requireCensus(t, regionsOf(t, law.Solution()), regions)
+	require.ErrorIs(t, errorOf(m.RunJob(t.Context(), nil, nil)), mplp.ErrInvalid)
+}
+
+// In floats 0.1 + 0.2 exceeds 0.3, and so do these three numbers, which are no short decimals.
+func TestStreamOfBorderlineProblem(t *testing.T) {
+	a, b := 0.1234567890123456, 0.2345678901234567
+	p := &mplp.Problem{
+		C: []float64{1, 1}, B: []float64{-a, -b, (a + b) * (1 - 1e-15)},
+		A: matrix([][]float64{{-1, 0}, {0, -1}, {1, 1}}), Domain: jones.Cube(1, 1),
+	}
+	regions, err := drain(mplp.Stream(t.Context(), p, nil))
+	require.NoError(t, err)
+	require.Len(t, regions, 1)
+	require.ErrorIs(t, errorOf(mplp.RunJob(t.Context(), p, nil, nil)), mplp.ErrNumerical)
+}
+
+func TestCancelledJobLosesNothing(t *testing.T) {
+	m := jones.FourStates(3)
+	want, err := drain(m.Stream(t.Context(), nil))
+	require.NoError(t, err)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	first, err := m.RunJob(ctx, &mplp.Job{Budget: 5000}, &mplp.Options{Progress: func(s mplp.Stats) {
+		if s.Regions > 100 {
+			cancel()
+		}
+	}})
+	require.ErrorIs(t, err, context.Canceled)
+	require.NotEmpty(t, first.Jobs)
+	requireCensus(t, want, append(first.Regions, runJobs(t, rand.New(rand.NewPCG(1, 1)), jobsOf(t, m), first.Jobs...)...))
+}
+
+// The file holds the jobs that were left after the first ten regions.
+func TestJobsOfVersion1(t *testing.T) {
+	m := jones.DoubleIntegrator(4)
+	text, err := os.ReadFile("testdata/jobs-v1.json")
+	require.NoError(t, err)
+	var stored struct {
+		Done [][]int
+		Jobs []*mplp.Job
+	}
+	require.NoError(t, json.Unmarshal(text, &stored))
+	bases := stored.Done
+	for _, r := range runJobs(t, rand.New(rand.NewPCG(1, 1)), jobsOf(t, m), stored.Jobs...) {
+		bases = append(bases, r.Basis)
+	}
+	law, err := m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	var want [][]int
+	for _, r := range regionsOf(t, law.Solution()) {
+		want = append(want, r.Basis)
+	}
+	require.ElementsMatch(t, want, bases)
+}
+
+func TestBadJobs(t *testing.T) {
+	m := jones.DoubleIntegrator(4)
+	result, err := m.RunJob(t.Context(), &mplp.Job{Budget: 3}, nil)
+	require.NoError(t, err)
+	job := result.Jobs[0]
+	require.ErrorContains(t, errorOf(jones.DoubleIntegrator(3).RunJob(t.Context(), job, nil)), "another problem")
+	require.ErrorIs(t, errorOf(m.RunJob(t.Context(), job, &mplp.Options{Method: mplp.Basic})), mplp.ErrInvalid)
+	require.ErrorIs(t, errorOf(m.RunJob(t.Context(), &mplp.Job{Budget: -1}, nil)), mplp.ErrInvalid)
+
+	data, err := json.Marshal(job)
+	require.NoError(t, err)
+	text := string(data)
+	for message, damaged := range map[string]string{
+		"version is 2": strings.Replace(text, `"version":1`, `"version":2`, 1),
+		"format":       strings.Replace(text, "mplp.Job", "mplp.Solution", 1),
+		"damaged":      strings.Replace(text, `"bases":[[`, `"bases":[[0,`, 1),
+		"unexpected":   text[:len(text)/2],
+	} {
+		err := new(mplp.Job).UnmarshalJSON([]byte(damaged))
+		require.True(t, errors.Is(err, mplp.ErrInvalid))
+		require.ErrorContains(t, err, message)
+	}
+}
