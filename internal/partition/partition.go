@@ -7,7 +7,8 @@
 // alone. That makes the result independent of the order of discovery, and makes
 // the final check a real one: the two sides of every inner facet, found
 // separately, must name each other. If they don't, the whole enumeration is
-// repeated at a finer precision, and then with exact signs.
+// repeated at a finer precision, and then with exact signs. A Walk, which keeps no
+// regions, has exact signs from the start.
 package partition
 
 import (
