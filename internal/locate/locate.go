@@ -2,10 +2,13 @@
 //
 // A binary tree over one point of each region leads, in logarithmic time, to a region
 // nearby. From there a walk crosses the most violated facet until none is violated.
-// The regions are the pieces of a convex function, the perturbed cost, which rises
-// at every crossing, so the walk can't circle. It ends on the regions' own
-// inequalities, so it also tells apart regions that share a piece of the
+// If the regions are the pieces of a convex function, such as the perturbed cost of an
+// LP, that rises at every crossing, so the walk can't circle. It ends on the regions'
+// own inequalities, so it also tells apart regions that share a piece of the
 // unperturbed cost (Jones 2005, §16.3).
+//
+// In a partition with no such lifting the walk can circle. It then goes on along a
+// straight line, which meets no convex region twice.
 package locate
 
 import (
@@ -76,49 +79,92 @@ func (x *Index) Find(point []float64) int {
 	return region
 }
 
+// FindFrom is Find for a point that is likely to be in or near the given region.
+func (x *Index) FindFrom(region int, point []float64) int {
+	region, _ = x.walkFrom(int32(region), point)
+	return region
+}
+
 // walk is Find, and also returns the number of regions that it examined.
-func (x *Index) walk(point []float64) (region, steps int) {
+func (x *Index) walk(point []float64) (region, steps int) { return x.walkFrom(-1, point) }
+
+// warmSteps is the number of regions that a warm start examines before it turns to
+// the tree, whose descent costs about as much.
+const warmSteps = 3
+
+// walkFrom starts at a region, or if that is negative, where the tree leads.
+func (x *Index) walkFrom(at int32, point []float64) (region, steps int) {
+	rounding := x.rounding(point)
+	for equalities := x.partition.Equalities; len(equalities) > 0; equalities = equalities[len(point)+1:] {
+		if !(math.Abs(Evaluate(equalities, point)) <= x.margin(point, rounding)) {
+			return Outside, 0
+		}
+	}
+	for ; at >= 0 && steps < warmSteps; steps++ {
+		next, _ := x.step(at, point, rounding)
+		if next == at || next == Outside {
+			return x.settle(next, point, rounding), steps + 1
+		}
+		at = next
+	}
+	at = x.tree.find(point)
+	nearest, least := at, math.Inf(1)
+	// Brent's method notices if the walk circles.
+	for marker, lap, n := int32(-1), 1, 0; at != marker && at != Unknown; {
+		if n, steps = n+1, steps+1; n == lap {
+			marker, lap = at, 2*lap
+		}
+		next, violation := x.step(at, point, rounding)
+		if next == at || next == Outside {
+			return x.settle(next, point, rounding), steps
+		}
+		if violation < least {
+			nearest, least = at, violation
+		}
+		at = next
+	}
+	if x.partition.Irregular && at != Unknown {
+		region, more := x.trace(nearest, point, rounding)
+		if steps += more; region != Unknown {
+			return region, steps
+		}
+	}
+	return x.scan(point, rounding), steps + len(x.partition.Regions)
+}
+
+// step returns the region to examine after this one, which is the same if it holds
+// the point, or Outside or Unknown, and how far outside this one the point is.
+func (x *Index) step(at int32, point []float64, rounding float64) (next int32, violation float64) {
+	first, end, width := int(x.start[at]), int(x.start[at+1]), len(point)+1
+	f, violation := kernel.MaxAffine(x.functions[first*width:end*width], point)
+	switch {
+	case violation <= rounding:
+		return at, violation
+	case f >= 0 && x.neighbors[first+f] != partition.Boundary:
+		return x.neighbors[first+f], violation
+	case violation <= x.margin(point, rounding):
+		return x.inward(at, point, rounding), violation
+	}
+	return Outside, violation
+}
+
+// settle returns the answer for a walk that ended in a region or Outside.
+func (x *Index) settle(at int32, point []float64, rounding float64) int {
+	if at >= 0 && x.partition.Regions[at].Steepness > tol.Steep {
+		return x.safest(at, point, rounding)
+	}
+	return int(at)
+}
+
+// rounding returns the error in a facet's function that rounding the point causes.
+func (x *Index) rounding(point []float64) float64 {
 	var size float64
 	for j, v := range point {
 		if v = math.Abs(v) * x.perUnit[j]; v > size {
 			size = v
 		}
 	}
-	rounding, width := tol.Noise*size, len(point)+1
-	for equalities := x.partition.Equalities; len(equalities) > 0; equalities = equalities[width:] {
-		if !(math.Abs(Evaluate(equalities, point)) <= x.margin(point, rounding)) {
-			return Outside, 0
-		}
-	}
-	at := x.tree.find(point)
-	// Rounding could make the walk circle after all. Brent's method notices.
-	for marker, lap := int32(-1), 1; at != marker && at != Unknown; {
-		if steps++; steps == lap {
-			marker, lap = at, 2*lap
-		}
-		first, end := int(x.start[at]), int(x.start[at+1])
-		f, violation := kernel.MaxAffine(x.functions[first*width:end*width], point)
-		next := at
-		if !(violation <= rounding) {
-			if next = Outside; f >= 0 {
-				next = x.neighbors[first+f]
-			}
-		}
-		if next == partition.Boundary {
-			if !(violation <= x.margin(point, rounding)) {
-				return Outside, steps
-			}
-			next = x.inward(at, point, rounding)
-		}
-		if next == at {
-			if x.partition.Regions[at].Steepness > tol.Steep {
-				return x.safest(at, point, rounding), steps
-			}
-			return int(at), steps
-		}
-		at = next
-	}
-	return x.scan(point, rounding), steps + len(x.partition.Regions)
+	return tol.Noise * size
 }
 
 // margin returns how far outside the feasible set the point may be.

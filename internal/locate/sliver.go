@@ -34,7 +34,7 @@ func (x *Index) safest(start int32, point []float64, rounding float64) int {
 		if risk < least {
 			best, least = queue[i], risk
 		}
-		for _, neighbor := range x.partition.Regions[queue[i]].Neighbors {
+		for _, neighbor := range Around(&x.partition.Regions[queue[i]]) {
 			if neighbor < 0 || slices.Contains(queue, neighbor) {
 				continue
 			}
