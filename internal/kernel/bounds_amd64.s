@@ -1,0 +1,99 @@
+//go:build !purego
+
+#include "textflag.h"
+
+#define AT_LEAST $13
+
+// func boxBoundsAVX2(bounds *[Fan]float32, node []float32, probes []Probe, aim, floor float32) uint
+TEXT ·boxBoundsAVX2(SB), NOSPLIT, $0-72
+	MOVQ         bounds+0(FP), DI
+	MOVQ         node_base+8(FP), SI
+	MOVQ         probes_base+32(FP), DX
+	MOVQ         probes_len+40(FP), CX
+	VBROADCASTSS aim+56(FP), Y3
+	VMOVUPS      (SI), Y4               // the squared radii
+	VDIVPS       Y3, Y4, Y5             // stretch
+	VADDPS       Y4, Y4, Y6
+	VDIVPS       Y6, Y3, Y3             // the multiplier
+	VXORPS       Y0, Y0, Y0             // box
+	VXORPS       Y1, Y1, Y1             // linear
+	JMP          test
+
+term:
+	VMOVUPS      32(SI), Y6
+	VMOVUPS      64(SI), Y7
+	VBROADCASTSS (DX), Y8
+	VBROADCASTSS 4(DX), Y9
+	VBROADCASTSS 8(DX), Y10
+	VMULPS       Y8, Y5, Y11
+	VMAXPS       Y6, Y10, Y10
+	VMAXPS       Y6, Y11, Y11
+	VMINPS       Y7, Y10, Y10
+	VMINPS       Y7, Y11, Y11
+	VFNMADD213PS Y8, Y10, Y9
+	VFMADD231PS  Y9, Y10, Y0
+	VFMADD231PS  Y8, Y11, Y1
+	VFNMADD231PS Y11, Y11, Y4
+	ADDQ         $64, SI
+	ADDQ         $12, DX
+
+test:
+	DECQ         CX
+	JGE          term
+	VFMADD231PS  Y3, Y4, Y1
+	VMINPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (DI)
+	VBROADCASTSS floor+60(FP), Y1
+	VCMPPS       AT_LEAST, Y1, Y0, Y0
+	VMOVMSKPS    Y0, AX
+	MOVQ         AX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// func bucketValuesAVX2(values *[Bucket]float32, leaf []float32, probes []Probe, floor float32) uint
+TEXT ·bucketValuesAVX2(SB), NOSPLIT, $0-72
+	MOVQ   values+0(FP), DI
+	MOVQ   leaf_base+8(FP), SI
+	MOVQ   probes_base+32(FP), DX
+	MOVQ   probes_len+40(FP), CX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	JMP    test
+
+term:
+	VBROADCASTSS (DX), Y2
+	VFMADD231PS  (SI), Y2, Y0
+	VFMADD231PS  32(SI), Y2, Y1
+	ADDQ         $64, SI
+	ADDQ         $12, DX
+
+test:
+	DECQ         CX
+	JGE          term
+	VMOVUPS      Y0, (DI)
+	VMOVUPS      Y1, 32(DI)
+	VBROADCASTSS floor+56(FP), Y2
+	VCMPPS       AT_LEAST, Y2, Y0, Y0
+	VCMPPS       AT_LEAST, Y2, Y1, Y1
+	VMOVMSKPS    Y0, AX
+	VMOVMSKPS    Y1, BX
+	SHLQ         $8, BX
+	ORQ          BX, AX
+	MOVQ         AX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// func prefetch(v []float32)
+TEXT ·prefetch(SB), NOSPLIT, $0-24
+	MOVQ v_base+0(FP), SI
+	MOVQ v_len+8(FP), CX
+
+line:
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 128(SI)
+	PREFETCHT0 192(SI)
+	ADDQ       $256, SI
+	SUBQ       $64, CX
+	JGT        line
+	RET
