@@ -25,26 +25,24 @@ func TestPicture(t *testing.T) {
 	var regions []polytope.Set
 	var area float64
 	for i := range law.NumRegions() {
-		r, err := law.Solution().Region(i)
+		r, err := law.Region(i)
 		require.NoError(t, err)
 		volume, err := polytope.Volume(t.Context(), r.Polytope, nil)
 		require.NoError(t, err)
 		regions, area = append(regions, r.Polytope), area+volume
 	}
-	feasible, err := law.Solution().FeasibleSet(t.Context())
+	feasible, err := law.FeasibleSet(t.Context())
 	require.NoError(t, err)
 	covered, err := polytope.Covers(t.Context(), regions, feasible, nil)
 	require.NoError(t, err)
 	require.True(t, covered)
 	require.InDelta(t, 85.75, area, 1e-9)
 
-	partition, err := polyplot.NewPartition(t.Context(), regions, nil)
-	require.NoError(t, err)
 	name := filepath.Join(t.TempDir(), "partition.png")
 	if *update {
 		name = "../docs/partition.png"
 	}
-	require.NoError(t, polyplot.Save(name, partition))
+	require.NoError(t, polyplot.SaveLaw(t.Context(), name, law, nil))
 	info, err := os.Stat(name)
 	require.NoError(t, err)
 	require.Greater(t, info.Size(), int64(5000))

@@ -1,4 +1,5 @@
-// Package polyplot draws sets with gonum/plot. Start with [NewSet], and [Save] the result.
+// Package polyplot draws sets with gonum/plot. Start with [NewSet], and [Save] the result. [SaveLaw] draws
+// an explicit control law.
 //
 // Its plotters go on any plot.Plot. An unbounded set is clipped to the plot's axes, wherever they end up.
 package polyplot
@@ -32,6 +33,7 @@ type Set struct {
 	Fill color.Color
 	draw.LineStyle
 
+	dim     int         // of its affine hull, and -1 if it is empty
 	corners []r2.Point  // in order if the set is bounded
 	rays    []r2.Point  // both directions of a line among them
 	rows    *polytope.H // nil if the set is bounded
@@ -47,6 +49,9 @@ func NewSet(ctx context.Context, s polytope.Set, o *polytope.Options) (*Set, err
 		return nil, errs.Invalid("the set has dimension %d, want 2", s.Dim())
 	}
 	p, v := &Set{Fill: color.RGBA{R: 0x9e, G: 0xca, B: 0xe1, A: 0xff}, LineStyle: outline}, structure.V()
+	if p.dim = -1; v.NumPoints() > 0 {
+		p.dim = 2 - structure.H().NumEqualities()
+	}
 	if v.NumRays()+v.NumLines() == 0 {
 		if p.corners, err = polytope.Polygon(ctx, v, o); err != nil {
 			return nil, err

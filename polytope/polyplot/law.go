@@ -1,0 +1,111 @@
+package polyplot
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// Law is a piecewise-affine function, as *mplp.Controller and *mplp.Solution are.
+type Law interface {
+	Dim() int
+	NumRegions() int
+	Region(i int) (*mplp.Region, error)
+}
+
+// LawOptions selects the plane in which a law is drawn. Nil and the zero value mean
+// that of the first two coordinates, through the origin.
+type LawOptions struct {
+	// Axes has the two coordinates that run across and up.
+	Axes []int
+	// Through is a point of the plane. Its entries for Axes are ignored.
+	Through []float64
+}
+
+// SaveLaw draws the regions of a law, or of a slice of it, into a file as Save does.
+func SaveLaw(ctx context.Context, name string, law Law, o *LawOptions) error {
+	p, err := NewLaw(ctx, law, o)
+	if err != nil {
+		return err
+	}
+	return Save(name, p)
+}
+
+// NewLaw returns a plotter for the regions of a law, in order, or for their slices if it
+// has more than two dimensions. A region that misses the plane has an empty Set, and so
+// has one that only touches it, unless all do. It is ErrInvalid if all miss it.
+func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
+	if law == nil || law.Dim() < 2 {
+		return nil, errs.Invalid("law is nil or has fewer than 2 dimensions")
+	}
+	embedding, through, err := o.plane(law.Dim())
+	if err != nil {
+		return nil, err
+	}
+	if err := input.Context(ctx); err != nil {
+		return nil, err
+	}
+	pieces := make([]polytope.Set, law.NumRegions())
+	for i := range pieces {
+		r, err := law.Region(i)
+		if err == nil {
+			err = ctx.Err()
+		}
+		if err == nil && r == nil {
+			err = errs.Invalid("it is nil")
+		}
+		if err == nil {
+			pieces[i], err = r.Polytope.Preimage(embedding, through)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("region %d: %w", i, err)
+		}
+	}
+	p, err := NewPartition(ctx, pieces, nil)
+	if err != nil {
+		return nil, err
+	}
+	most := -1
+	for _, s := range p.Sets {
+		most = max(most, s.dim)
+	}
+	if most < 0 {
+		return nil, errs.Invalid("no region meets the plane")
+	}
+	for _, s := range p.Sets {
+		if s.dim < most {
+			s.corners, s.rays, s.rows = nil, nil, nil
+		}
+	}
+	return p, nil
+}
+
+// plane returns the map from the plane into a space of the given dimension.
+func (o *LawOptions) plane(dim int) (embedding *mat.Dense, through []float64, err error) {
+	axes, through := []int{0, 1}, make([]float64, dim)
+	if o != nil && o.Axes != nil {
+		axes = o.Axes
+	}
+	if len(axes) != 2 || axes[0] == axes[1] || slices.Min(axes) < 0 || slices.Max(axes) >= dim {
+		return nil, nil, errs.Invalid("LawOptions.Axes is %v, want two different coordinates from 0 to %d", axes, dim-1)
+	}
+	if o != nil && o.Through != nil {
+		if err := input.Vector("LawOptions.Through", o.Through, dim); err != nil {
+			return nil, nil, err
+		}
+		copy(through, o.Through)
+	}
+	embedding = mat.NewDense(dim, 2, nil)
+	for k, j := range axes {
+		embedding.Set(j, k, 1)
+		through[j] = 0
+	}
+	return embedding, through, nil
+}
