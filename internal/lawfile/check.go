@@ -179,8 +179,7 @@ func (d *document) side(row, point []float64) int {
 
 func (d *document) checkGeometry() error {
 	first := d.Regions[0].Point
-	if slices.ContainsFunc(d.Equalities, func(row []float64) bool { return d.side(row, first) != 0 }) ||
-		slices.ContainsFunc(d.Inequalities, func(row []float64) bool { return d.side(row, first) > 0 }) {
+	if slices.ContainsFunc(d.Inequalities, func(row []float64) bool { return d.side(row, first) > 0 }) {
 		return errs.Invalid("regions[0].point is outside the feasible set")
 	}
 	var forth, back []int64

@@ -82,6 +82,9 @@ func (j *job) classify() (classes [][]int32) {
 	for _, r := range j.Regions {
 		for k := 0; k < j.outputs && r.Steepness <= tol.Steep; k++ {
 			sizes[k] = max(sizes[k], math.Abs(locate.Evaluate(r.Law[k*width:], r.Seed)))
+			if j.Reach == 0 { // the seeds of cones may all be the apex
+				sizes[k] = max(sizes[k], floats.Norm(j.local(r.Law[k*width:]), 1))
+			}
 		}
 	}
 	difference := make([]float64, width)
