@@ -1,0 +1,40 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestBoundsMatchTheirTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	integer := func(n int) float32 { return float32(rng.IntN(2*n+1) - n) }
+	for n := 1; n < 40; n++ {
+		// Small integers and powers of two leave nothing to round.
+		node, probes := make([]float32, Fan*(2*n+1)), make([]Probe, n)
+		for i := range Fan {
+			node[i] = float32(int(1) << rng.IntN(6))
+		}
+		for j := range probes {
+			slope := integer(4)
+			if probes[j] = (Probe{slope, 0.5, slope}); j%2 == 0 {
+				probes[j] = Probe{slope, 0, float32(math.Copysign(math.Inf(1), float64(slope)))}
+			}
+			for i := range Fan {
+				a, b := integer(5), integer(5)
+				node[Fan*(2*j+1)+i], node[Fan*(2*j+2)+i] = min(a, b), max(a, b)
+			}
+		}
+		Prefetch(node)
+		var got, want [Fan]float32
+		boxBoundsGo(&want, node, probes, 4, 0)
+		require.Equal(t, boxBoundsGo(&want, node, probes, 4, want[3]), BoxBounds(&got, node, probes, 4, want[3]))
+		require.Equal(t, want, got)
+
+		var values, twin [Bucket]float32
+		require.Equal(t, bucketValuesGo(&twin, node, probes, 1), BucketValues(&values, node, probes, 1))
+		require.Equal(t, twin, values)
+	}
+}
