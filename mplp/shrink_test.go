@@ -130,6 +130,15 @@ func TestShrunkRegionsTileTheFeasibleSet(t *testing.T) {
 	}
 }
 
+// In these laws a constraint passes within rounding error of the partition's center.
+func TestShrinkFindsItsOwnScale(t *testing.T) {
+	for _, seed := range []uint64{938, 1461} {
+		rng := rand.New(rand.NewPCG(seed, 0x4ed7a))
+		c := anyLaw(t, rng)
+		requireSameInputs(t, c, shrink(t, c), probes(t, rng, c.Solution(), 100))
+	}
+}
+
 func TestShrinkIgnoresUnits(t *testing.T) {
 	m := jones.DoubleIntegrator(5)
 	want := shrink(t, explicit(t, m)).NumRegions()
@@ -184,10 +193,10 @@ func TestWarmStartAllocatesNothing(t *testing.T) {
 	}))
 }
 
-// BenchmarkLocate compares the searches on Example 10.3, at states that are uniform in
+// BenchmarkLocate compares the searches on Example 10.3 and on a quadratic law, at states that are uniform in
 // the constraints, and on a path that moves by a five-hundredth of their width at a step.
 func BenchmarkLocate(b *testing.B) {
-	linear, curved := explicit(b, jones.FourStates(5)), explicit(b, quadratic(jones.FourStates(7)))
+	linear, curved := explicit(b, jones.FourStates(5)), explicit(b, jones.Masses(2, 2, 6))
 	diagram, err := linear.Solution().PowerDiagram(b.Context())
 	require.NoError(b, err)
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -224,7 +233,7 @@ func BenchmarkLocate(b *testing.B) {
 func BenchmarkShrink(b *testing.B) {
 	for name, m := range map[string]*mplp.MPC{
 		"10.1": jones.DoubleIntegrator(5), "17.1": quadratic(jones.DoubleIntegrator(10)),
-		"10.3": jones.FourStates(5), "10.3 quadratic": quadratic(jones.FourStates(7)),
+		"10.3": jones.FourStates(5), "masses": jones.Masses(2, 2, 6),
 	} {
 		b.Run(name, func(b *testing.B) {
 			c := explicit(b, m)

@@ -30,9 +30,6 @@ func BucketValues(values *[Bucket]float32, leaf []float32, probes []Probe, floor
 	return bucketValues(values, leaf[:Bucket*len(probes)], probes, floor)
 }
 
-// Prefetch starts to load v into the cache.
-func Prefetch(v []float32) { prefetch(v) }
-
 func clamp32(x, lo, hi float32) float32 {
 	if x < lo {
 		x = lo

@@ -21,6 +21,3 @@ func bucketValues(values *[Bucket]float32, leaf []float32, probes []Probe, floor
 	}
 	return bucketValuesGo(values, leaf, probes, floor)
 }
-
-//go:noescape
-func prefetch(v []float32)

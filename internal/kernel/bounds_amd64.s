@@ -82,18 +82,3 @@ test:
 	MOVQ         AX, ret+64(FP)
 	VZEROUPPER
 	RET
-
-// func prefetch(v []float32)
-TEXT ·prefetch(SB), NOSPLIT, $0-24
-	MOVQ v_base+0(FP), SI
-	MOVQ v_len+8(FP), CX
-
-line:
-	PREFETCHT0 (SI)
-	PREFETCHT0 64(SI)
-	PREFETCHT0 128(SI)
-	PREFETCHT0 192(SI)
-	ADDQ       $256, SI
-	SUBQ       $64, CX
-	JGT        line
-	RET

@@ -9,5 +9,3 @@ func boxBounds(bounds *[Fan]float32, node []float32, probes []Probe, aim, floor 
 func bucketValues(values *[Bucket]float32, leaf []float32, probes []Probe, floor float32) uint {
 	return bucketValuesGo(values, leaf, probes, floor)
 }
-
-func prefetch([]float32) {}

@@ -27,7 +27,6 @@ func TestBoundsMatchTheirTwins(t *testing.T) {
 				node[Fan*(2*j+1)+i], node[Fan*(2*j+2)+i] = min(a, b), max(a, b)
 			}
 		}
-		Prefetch(node)
 		var got, want [Fan]float32
 		boxBoundsGo(&want, node, probes, 4, 0)
 		require.Equal(t, boxBoundsGo(&want, node, probes, 4, want[3]), BoxBounds(&got, node, probes, 4, want[3]))

@@ -57,7 +57,7 @@ func (j *job) attach(c *cell, region int32) {
 		plane := j.plane(function)
 		floats.Scale(-1, plane)
 		for f := range c.facets {
-			opposite[f] = opposite[f] || c.facets[f].beyond != nil && coincide(plane, c.facets[f].plane, tol.Misplaced)
+			opposite[f] = opposite[f] || c.facets[f].beyond != nil && coincide(plane, c.facets[f].plane, tol.Misplaced, tol.Misplaced)
 		}
 	}
 	all := !slices.Contains(opposite, true)
@@ -68,12 +68,9 @@ func (j *job) attach(c *cell, region int32) {
 	}
 }
 
-// coincide reports whether two planes are within slack of each other.
-func coincide(a, b []float64, slack float64) bool {
-	for k, v := range a {
-		if slack -= math.Abs(v - b[k]); !(slack >= 0) {
-			return false
-		}
-	}
-	return true
+// coincide reports whether two planes differ by at most tilt in their normals, and by
+// shift in their constants.
+func coincide(a, b []float64, tilt, shift float64) bool {
+	d := len(a) - 1
+	return math.Abs(a[d]-b[d]) <= shift && floats.Distance(a[:d], b[:d], 1) <= tilt
 }

@@ -117,7 +117,7 @@ func (w *joiner) outline() (outer []facet, broken []int32) {
 				}
 			}
 			twin := slices.IndexFunc(outer, func(g facet) bool {
-				return (f.beyond == nil) == (g.beyond == nil) && coincide(f.plane, g.plane, w.slack)
+				return (f.beyond == nil) == (g.beyond == nil) && coincide(f.plane, g.plane, w.seam, w.slack)
 			})
 			if twin >= 0 {
 				outer[twin].beyond = append(outer[twin].beyond, f.beyond...)
@@ -136,7 +136,7 @@ func (w *joiner) outline() (outer []facet, broken []int32) {
 
 func (w *joiner) breaks(x []float64, f facet) bool {
 	v := locate.Evaluate(f.plane, x)
-	return v > w.slack && v > w.slack*floats.Norm(x, math.Inf(1))
+	return v > w.slack && v > w.seam*floats.Norm(x, math.Inf(1))
 }
 
 // check returns the regions across a facet that is not proven to hold on the union, or
@@ -145,7 +145,7 @@ func (w *joiner) check(outer []facet) (broken []int32) {
 	for _, c := range w.union {
 		loaded := false
 		for _, f := range outer {
-			if f.beyond == nil || slices.ContainsFunc(c.facets, func(g facet) bool { return coincide(f.plane, g.plane, w.slack) }) {
+			if f.beyond == nil || slices.ContainsFunc(c.facets, func(g facet) bool { return coincide(f.plane, g.plane, w.seam, w.slack) }) {
 				continue
 			}
 			if !loaded && w.load(c) != nil || w.solver.SetCost(f.plane[:w.dim]) != nil {

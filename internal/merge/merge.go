@@ -26,9 +26,11 @@ import (
 type job struct {
 	*partition.Partition
 	dim, outputs int
-	size         []float64 // along each axis
-	// slack is by how much a facet may fail to hold.
-	slack float64
+	// size is reach times the partition's unit. For cones, reach is 0 and size the unit.
+	size  []float64
+	reach float64
+	// A facet may fail to hold by slack, or far out by the share seam of the distance.
+	slack, seam float64
 	// class has, for each region, the first of the connected regions with its law.
 	class []int32
 	// owner has the cell of each region. A worker touches those of its class only.
@@ -38,14 +40,8 @@ type job struct {
 // Regions returns the partition of the first outputs functions of p's law, which must
 // be finished. Its regions have a cost of zero, and no basis.
 func Regions(ctx context.Context, p *partition.Partition, outputs int, tolerance float64, workers int) (*partition.Partition, error) {
-	j := &job{Partition: p, dim: len(p.Unit), outputs: outputs, size: slices.Clone(p.Unit), owner: make([]*cell, len(p.Regions))}
-	if p.Reach > 0 {
-		floats.Scale(p.Reach, j.size)
-	}
-	j.slack = min(tolerance, tol.Default) * tol.Seam / 2
-	for k, c := range p.Center {
-		j.slack = max(j.slack, tol.Noise*math.Abs(c)/j.size[k])
-	}
+	j := &job{Partition: p, dim: len(p.Unit), outputs: outputs, owner: make([]*cell, len(p.Regions))}
+	j.measure(tolerance)
 	classes := j.classify()
 	joiners := make([]joiner, workers)
 	err := parallel.For(ctx, workers, len(classes), func(worker, i int) error {
@@ -56,6 +52,32 @@ func Regions(ctx context.Context, p *partition.Partition, outputs int, tolerance
 		return nil, err
 	}
 	return j.publish(), nil
+}
+
+// measure sets the size and the slack. The partition's reach is a lower bound that may
+// be mere noise, so the seeds may raise it.
+func (j *job) measure(tolerance float64) {
+	j.size = slices.Clone(j.Unit)
+	distances := make([]float64, len(j.Regions))
+	for i, r := range j.Regions {
+		distances[i] = j.distance(r.Seed)
+	}
+	slices.Sort(distances)
+	rounding := tol.Noise * j.distance(make([]float64, j.dim))
+	if reach := max(j.Reach, min(distances[len(distances)/2], 1)); reach*tol.Misplaced > rounding {
+		j.reach, rounding = reach, rounding/reach
+		floats.Scale(reach, j.size)
+	}
+	j.seam = min(tolerance, tol.Default) * tol.Seam / 2
+	j.slack = max(j.seam, rounding)
+}
+
+// distance returns how far a point is from the center, in the maximum norm.
+func (j *job) distance(point []float64) (most float64) {
+	for k, v := range point {
+		most = max(most, math.Abs(v-j.Center[k])/j.size[k])
+	}
+	return most
 }
 
 // local returns an affine function in the job's coordinates.
@@ -81,8 +103,8 @@ func (j *job) classify() (classes [][]int32) {
 	sizes := make([]float64, j.outputs)
 	for _, r := range j.Regions {
 		for k := 0; k < j.outputs && r.Steepness <= tol.Steep; k++ {
-			sizes[k] = max(sizes[k], math.Abs(locate.Evaluate(r.Law[k*width:], r.Seed)))
-			if j.Reach == 0 { // the seeds of cones may all be the apex
+			sizes[k] = max(sizes[k], math.Abs(locate.Evaluate(r.Law[k*width:], r.Seed))/max(j.distance(r.Seed), 1))
+			if j.reach == 0 { // the seeds of cones may all be the apex
 				sizes[k] = max(sizes[k], floats.Norm(j.local(r.Law[k*width:]), 1))
 			}
 		}
@@ -91,7 +113,8 @@ func (j *job) classify() (classes [][]int32) {
 	same := func(a, b *partition.Region) bool {
 		for k, size := range sizes {
 			floats.SubTo(difference, a.Law[k*width:][:width], b.Law[k*width:][:width])
-			if !(floats.Norm(j.local(difference), 1) <= tol.SameLaw*size) {
+			atSeed, there := locate.Evaluate(difference, b.Seed), locate.Evaluate(b.Law[k*width:], b.Seed)
+			if !(floats.Norm(j.local(difference), 1) <= tol.SameLaw*size && math.Abs(atSeed) <= tol.SameLaw*(size+math.Abs(there))) {
 				return false
 			}
 		}
@@ -119,7 +142,7 @@ func (j *job) classify() (classes [][]int32) {
 // publish makes a region of each cell, in the order of their first members.
 func (j *job) publish() *partition.Partition {
 	out := &partition.Partition{
-		Equalities: j.Equalities, Limits: j.Limits, Center: j.Center, Unit: j.Unit, Reach: j.Reach, Irregular: true,
+		Equalities: j.Equalities, Limits: j.Limits, Center: j.Center, Unit: j.Unit, Reach: max(j.Reach, j.reach), Irregular: true,
 	}
 	number := map[*cell]int32{}
 	var cells []*cell

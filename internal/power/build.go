@@ -105,11 +105,9 @@ func squaredNorm[T float32 | float64](v []T) (sum T) {
 
 func (b *builder) site(piece int32) []float32 { return b.sites[int(piece)*b.width:][:b.width] }
 
-var S0, S1 = 1024, 4
-
 // shells groups items by rising key, in groups that grow geometrically.
 func shells(items []item) (groups [][]item) {
-	for size := S0; len(items) > 2*size && len(groups) < fan-1; size *= S1 {
+	for size := bucket * fan * fan; len(items) > 2*size && len(groups) < fan-1; size *= 4 {
 		selectLeast(items, size)
 		groups, items = append(groups, items[:size]), items[size:]
 	}
@@ -124,7 +122,7 @@ func (b *builder) subtree(items []item, into []float32, lane int) int32 {
 	if len(items) > 1024 && b.ctx.Err() != nil {
 		return 0
 	}
-	// The levels above the lowest are full, since a search passes through few nodes there.
+	// All children but the last are full trees.
 	size := bucket
 	for size*fan < len(items) {
 		size *= fan

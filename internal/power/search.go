@@ -30,14 +30,26 @@ func (p *Diagram) Site(piece int) (site []float64, weight float64) {
 type query struct {
 	x                  []float64
 	base, scale, slack float64
-	// The squared distance to a site is top less its piece's value. A site has to be
+	// The squared distance to a site is scale·(top − v). A site has to be
 	// nearer than the best by the share gain of that to be of interest.
 	top, gain float64
 
-	piece int
-	value float64
-	// floor is the least v of interest, and aim what the bounds are tuned to.
-	floor, aim float32
+	// piece is the best of those compared in float64. The first n places of pending
+	// await that, which costs a fetch from far away, and is seldom needed in the end.
+	piece   int
+	value   float64
+	pending [bucket]entry
+	n       int
+	// keep is the least v that may be the best so far, floor the least that is still of
+	// interest, and aim what the bounds are tuned to.
+	keep, floor, aim float32
+	values           [bucket]float32
+}
+
+// entry is a node or leaf and its bound, or a place in the leaves and its v.
+type entry struct {
+	bound float32
+	at    int32
 }
 
 // Find returns the first of the pieces that are greatest at x, and its value. If epsilon
@@ -47,22 +59,21 @@ type query struct {
 func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, work int) {
 	var store [32]kernel.Probe
 	probes := kernel.Grow(store[:0], len(x)+1)
-	q := query{x: x, piece: -1, value: math.Inf(-1), floor: float32(math.Inf(-1)), aim: 1}
+	q := query{x: x, piece: -1, value: math.Inf(-1), floor: float32(math.Inf(-1)), aim: 1, keep: float32(math.Inf(-1))}
 	if !p.prepare(&q, probes) {
 		return -1, 0, 0
 	}
-	if top := squaredNorm(x) + p.shift; epsilon > 0 && top <= math.MaxFloat64 {
-		q.top, q.gain = top-tol.Rounding*(top-p.shift+math.Abs(p.shift)), 1-1/((1+epsilon)*(1+epsilon))
-	}
-	type entry struct {
-		bound float32
-		at    int32
+	if epsilon > 0 {
+		square := squaredNorm(x)
+		top := (square + p.shift - q.base - tol.Rounding*(square+math.Abs(p.shift))) / q.scale
+		if math.Abs(top) < 1e30 {
+			q.top, q.gain = top, 1-1/((1+epsilon)*(1+epsilon))
+		}
 	}
 	// A level leaves at most fan−1 entries, and 2³¹ pieces make ten levels.
 	var stack [12 * fan]entry
 	var bounds [fan]float32
-	var values [bucket]float32
-	stack[0] = entry{0, p.root}
+	stack[0] = entry{float32(math.Inf(1)), p.root}
 	for n := 1; n > 0; {
 		n--
 		next := stack[n]
@@ -70,16 +81,19 @@ func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, 
 			continue
 		}
 		if work++; next.at < 0 {
-			if mask := kernel.BucketValues(&values, p.block(next.at), probes, q.floor); mask != 0 {
-				p.compare(&q, &p.members[^next.at], &values, mask)
-			}
+			p.leaf(&q, next.at, probes)
 			continue
 		}
 		node, first := &p.nodes[next.at], n
 		mask := kernel.BoxBounds(&bounds, p.block(next.at), probes, q.aim, q.floor)
 		for mask &= uint(node.used); mask != 0; mask &= mask - 1 {
 			c := bits.TrailingZeros(mask) % fan
-			kernel.Prefetch(p.block(node.children[c]))
+			// The order of leaves matters only until there is a site to beat.
+			if node.children[c] < 0 && q.n > 0 {
+				work++
+				p.leaf(&q, node.children[c], probes)
+				continue
+			}
 			i := n
 			for n++; i > first && stack[i-1].bound >= bounds[c]; i-- {
 				stack[i] = stack[i-1]
@@ -87,6 +101,7 @@ func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, 
 			stack[i] = entry{bounds[c], node.children[c]}
 		}
 	}
+	p.compare(&q)
 	return q.piece, q.value, work
 }
 
@@ -137,18 +152,34 @@ func (p *Diagram) prepare(q *query, probes []kernel.Probe) bool {
 	return true
 }
 
-// compare evaluates the members of a leaf that mask names.
-func (p *Diagram) compare(q *query, members *[bucket]int32, values *[bucket]float32, mask uint) {
-	for ; mask != 0; mask &= mask - 1 {
+// leaf takes note of the sites of a leaf that are of interest.
+func (p *Diagram) leaf(q *query, at int32, probes []kernel.Probe) {
+	for mask := kernel.BucketValues(&q.values, p.block(at), probes, q.floor); mask != 0; mask &= mask - 1 {
 		i := bits.TrailingZeros(mask) % bucket
-		if values[i] < q.floor {
+		if q.values[i] < q.floor {
 			continue
 		}
-		piece := int(members[i])
-		if v := locate.Evaluate(p.pieces.Row(piece), q.x); v > q.value || v == q.value && piece < q.piece {
-			q.piece, q.value = piece, v
-			q.floor = float32((v+q.gain*max(q.top-v, 0)-q.base)/q.scale - q.slack)
+		if q.n == len(q.pending) {
+			p.compare(q)
+		}
+		q.pending[q.n], q.n = entry{q.values[i], ^at*bucket + int32(i)}, q.n+1
+		if least := float64(q.values[i]) - q.slack; least-q.slack > float64(q.keep) {
+			q.keep, q.floor = float32(least-q.slack), float32(least-q.slack+q.gain*max(q.top-least, 0))
 			q.aim = min(max(q.floor, 1), 1e9)
 		}
 	}
+}
+
+// compare evaluates the pending pieces that may be the best.
+func (p *Diagram) compare(q *query) {
+	for _, e := range q.pending[:q.n] {
+		if e.bound < q.keep {
+			continue
+		}
+		piece := int(p.members[e.at/bucket][e.at%bucket])
+		if v := locate.Evaluate(p.pieces.Row(piece), q.x); v > q.value || v == q.value && piece < q.piece {
+			q.piece, q.value = piece, v
+		}
+	}
+	q.n = 0
 }
