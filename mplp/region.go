@@ -28,7 +28,7 @@ type Region struct {
 	// Neighbors has, for each inequality of Polytope, the number of the one
 	// region across it, or Boundary, or Unexplored. Where the problem has H, or
 	// its parameter in both cost and constraints, several may lie across a facet,
-	// and Neighbors has the one that shares the widest part of it.
+	// and Neighbors has one of them.
 	Neighbors []int
 	// Adjacent lists, ascending, all regions that share a part of a facet with this one.
 	Adjacent []int

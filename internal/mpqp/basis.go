@@ -21,15 +21,26 @@ type oracle struct {
 	// point, if not nil, is the θ at which bases are loaded, in place of the center.
 	point []float64
 
-	basis          []int32 // ascending
-	place          []int32 // by row: its position in basis plus 1, or 0
-	tableau, slice simplex.Dictionary
-	model, section simplex.Model
+	basis   []int32 // ascending
+	place   []int32 // by row: its position in basis plus 1, or 0
+	tableau simplex.Dictionary
+	model   simplex.Model
+	// slice and its model, section, are the region within the space of θ, and
+	// plane and its model, sheet, a part of that.
+	slice, plane   simplex.Dictionary
+	section, sheet simplex.Model
 	finder         simplex.FacetFinder
 
 	// The basic variables that vary with θ, and those that are zero throughout.
 	varying, idle []int
 	scratch       [3][]int
+
+	// Of the region last described: its facets, the storage of their rows, and
+	// the size below which its values are rounding errors, for Model.Floor.
+	doorways []doorway
+	doorRows []int32
+	floor    float64
+	crossing crossing
 
 	exchanges, crossings int
 }
@@ -73,17 +84,20 @@ func (o *oracle) rows(dst []int32, variables []int) []int32 {
 	return dst
 }
 
-// load computes the tableau of a basis from the data.
-func (o *oracle) load(basis []int32) error {
+// load computes the tableau of a basis from the data. The multipliers of some inactive
+// rows may get columns too, as the last unknowns.
+func (o *oracle) load(basis []int32, extra ...int32) error {
 	o.basis, o.place = basis, kernel.Grow(o.place, o.m)
 	clear(o.place)
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
 	}
-	o.gather()
-	d := &o.tableau
-	d.Reset(&o.model, o.precision)
-	for k := range o.model.Cols {
+	o.gather(extra)
+	d, precision := &o.tableau, o.precise()
+	finer := precision.Value / o.precision.Value
+	o.model.Floor = o.whole.Floor / finer
+	d.Reset(&o.model, precision)
+	for k := range o.model.Cols - len(extra) {
 		d.Place(k, simplex.Basic)
 	}
 	for _, k := range o.free {
@@ -110,16 +124,26 @@ func (o *oracle) load(basis []int32) error {
 	} else if !regular {
 		return errNoRegion
 	}
-	for k := 0; k < o.model.Cols && o.level == inFloats; k++ {
-		if d.State(k) == simplex.Basic && !(d.Weight(k) <= tol.RegionWeight) {
+	for k := 0; k < o.model.Cols && !o.level.exact(); k++ {
+		if d.State(k) == simplex.Basic && !(d.Weight(k)*finer <= tol.RegionWeight) {
 			return errSensitive
 		}
 	}
 	return nil
 }
 
+// precise returns the precision of the oracle's level, if that is one of floats.
+func (o *oracle) precise() simplex.Precision {
+	p := o.precision
+	if o.level == inFineFloats {
+		p.Entry *= tol.FinePivot / tol.Region
+		p.Value *= tol.FinePivot / tol.Region
+	}
+	return p
+}
+
 // gather builds the model of the basis.
-func (o *oracle) gather() {
+func (o *oracle) gather(extra []int32) {
 	columns := o.scratch[0][:0]
 	for k := range o.n + o.d {
 		columns = append(columns, k)
@@ -127,15 +151,25 @@ func (o *oracle) gather() {
 	for _, i := range o.basis {
 		columns = append(columns, o.n+o.d+int(i))
 	}
+	for _, i := range extra {
+		columns = append(columns, o.n+o.d+int(i))
+	}
 	m, whole := &o.model, o.whole
-	m.Shape(whole.Rows, len(columns))
+	if m.A == nil {
+		m.Shape(whole.Rows, o.n+o.d)
+		copy(m.A, whole.A)
+	}
+	m.Cols, m.A = len(columns), m.A[:(o.n+o.d)*m.Stride]
+	m.Lower, m.Upper, m.Exact = kernel.Grow(m.Lower, m.Cols+m.Rows), kernel.Grow(m.Upper, m.Cols+m.Rows), nil
 	for j, k := range columns {
-		copy(m.Column(j), whole.Column(k))
+		if j >= o.n+o.d {
+			m.A = append(m.A, whole.A[k*m.Stride:][:m.Stride]...)
+		}
 		m.Lower[j], m.Upper[j] = whole.Lower[k], whole.Upper[k]
 	}
 	copy(m.Lower[m.Cols:], whole.Lower[whole.Cols:])
 	copy(m.Upper[m.Cols:], whole.Upper[whole.Cols:])
-	if m.Floor, o.scratch[0] = whole.Floor, columns; o.level == inFloats {
+	if o.scratch[0] = columns; !o.level.exact() {
 		return
 	}
 	source := o.tableaux[o.level]()
@@ -160,7 +194,6 @@ func (o *oracle) flipped(rows ...int32) []int32 {
 			basis = slices.Insert(basis, p, i)
 		}
 	}
-	o.exchanges++
 	return basis
 }
 
@@ -222,7 +255,7 @@ func (o *oracle) perturbed(r int32) int {
 // Terlaky). It leaves the last basis loaded, and returns -1, or a negative row that
 // none of the others can raise.
 func (o *oracle) settle(rows []int32, sign func(int32) int) (stuck int32, err error) {
-	for steps := 0; o.level != inFloats || steps < 100+20*len(rows); steps++ {
+	for steps := 0; o.level.exact() || steps < 100+20*len(rows); steps++ {
 		p := slices.IndexFunc(rows, func(i int32) bool { return sign(i) < 0 })
 		if p < 0 {
 			return -1, o.tableau.Err()
@@ -241,6 +274,7 @@ func (o *oracle) settle(rows []int32, sign func(int32) int) (stuck int32, err er
 			err = o.ctx.Err()
 		}
 		if err == nil {
+			o.exchanges++
 			err = o.load(o.flipped(pivots...))
 		}
 		if err != nil {

@@ -22,9 +22,20 @@ import (
 // instead of the facet, mends those.
 type crossing struct {
 	*oracle
+	node  *node
+	name  key // of its basis
+	known map[key]int32
+	exits []exit
+
+	number int // of the facet being crossed
 	*facet
-	branches []branch
-	seen     []key
+	doorway
+	branches   []branch
+	seen, ends []key
+	candidates []int32
+	// Storage for liftFacet.
+	lifted []int32
+	buffer []float64
 }
 
 // branch is a basis to go on from. The variable of row witness is zero on the facet's
@@ -36,30 +47,52 @@ type branch struct {
 
 const overRegion = -1
 
-// cross finds the bases across a facet of the loaded region, or that there are none. It
-// may leave any basis loaded.
-func (o *oracle) cross(f *facet) error {
-	o.crossings++
-	if len(f.tight) == 1 && o.flips(f.tight[0]) {
-		f.bases = [][]int32{o.flipped(f.tight[0])}
-		return o.tableau.Err()
+// cross finds the exits at a facet of the loaded node, or that there are none. It may
+// leave any basis loaded.
+func (c *crossing) cross(f int) (err error) {
+	c.crossings++
+	c.number, c.facet, c.doorway = f, &c.node.facets[f], c.doorways[f]
+	c.branches, c.seen, c.ends = c.branches[:0], c.seen[:0], c.ends[:0]
+	switch r := c.tight[0]; {
+	case len(c.tight) > 1:
+		err = c.follow(c.tight, false)
+	case c.flips(r):
+		c.end(r)
+	default:
+		err = c.jumpAlone(r)
 	}
-	c := crossing{oracle: o, facet: f}
-	err := c.follow(f.tight, false)
-	for b := 0; b < len(c.branches) && err == nil && !f.boundary; b++ {
+	err = cmp.Or(c.tableau.Err(), err)
+	for b := 0; b < len(c.branches) && err == nil && !c.boundary; b++ {
 		var tight []int32
 		var wide bool
-		if err = o.load(c.branches[b].basis); err == nil {
-			tight, wide, err = o.probe(c.branches[b].witness)
+		if err = c.load(c.branches[b].basis); err == nil {
+			tight, wide, err = c.probe(c.branches[b].witness)
 		}
-		if err == nil && wide {
+		if c.loose = true; err == nil && wide {
 			err = c.follow(tight, c.branches[b].witness == overRegion)
 		}
 	}
-	if err == nil && f.boundary == (len(f.bases) > 0) {
+	if err == nil && c.boundary == (len(c.ends) > 0) {
 		return errMismatch
 	}
 	return err
+}
+
+// end adds an exit to the loaded basis with some rows flipped.
+func (c *crossing) end(flips ...int32) {
+	name := c.name
+	if !slices.Equal(c.basis, c.node.Basis) {
+		name = keyOf(c.basis...)
+	}
+	if name = name.with(keyOf(flips...)); slices.Contains(c.ends, name) {
+		return
+	}
+	number, ok := c.known[name]
+	if !ok {
+		number, c.node.bases = none, append(c.node.bases, c.flipped(flips...))
+	}
+	c.exchanges += min(len(flips), 1)
+	c.ends, c.exits = append(c.ends, name), append(c.exits, exit{int32(c.number), number, none})
 }
 
 // follow takes the loaded basis to the end of its branch, or to its next jump.
@@ -78,43 +111,73 @@ func (c *crossing) follow(tight []int32, beyond bool) error {
 	} else if r >= 0 {
 		return c.jump(r, true)
 	}
-	if !slices.ContainsFunc(c.bases, func(basis []int32) bool { return slices.Equal(basis, c.basis) }) {
-		c.bases = append(c.bases, c.basis)
-	}
+	c.end()
 	return nil
+}
+
+// replacements lists in candidates the rows that can take the place of row r. If there
+// are none, the facet bounds the feasible set.
+func (c *crossing) replacements(r int32) {
+	// Rows that depend on each other in the same way prove the same plane.
+	proof := keyOf(r)
+	c.candidates = c.candidates[:0]
+	consider := func(j int32) {
+		if sign := c.coupling(r, j); sign > 0 {
+			c.candidates = append(c.candidates, j)
+		} else if sign < 0 {
+			proof = proof.with(keyOf(j))
+		}
+	}
+	if c.active(r) {
+		proof = proof.with(keyOf(int32(c.m)))
+		for j := range int32(c.m) {
+			consider(j)
+		}
+	} else {
+		for _, j := range c.basis {
+			consider(j)
+		}
+	}
+	if len(c.candidates) == 0 {
+		c.boundary, c.proof = true, proof
+	} else {
+		c.jumps = true
+	}
 }
 
 // jump starts a branch for each row that can take the place of row r.
 func (c *crossing) jump(r int32, beyond bool) error {
-	// Rows that depend on each other in the same way prove the same plane.
-	proof, stuck := keyOf(r), true
-	if c.active(r) {
-		proof = proof.with(keyOf(int32(c.m)))
+	c.replacements(r)
+	for _, j := range c.candidates {
+		c.branch(r, j, beyond)
 	}
-	for j := range int32(c.m) {
-		sign := c.coupling(r, j)
-		if sign != 0 {
-			proof = proof.with(keyOf(j))
-		}
-		if sign <= 0 {
-			continue
-		}
-		next := branch{c.flipped(r, j), j}
-		name := keyOf(next.basis...)
-		if stuck, c.jumps = false, true; beyond {
-			next.witness, name = overRegion, name.with(keyOf(overRegion))
-		}
-		if !slices.Contains(c.seen, name) {
-			c.seen, c.branches = append(c.seen, name), append(c.branches, next)
-		}
-	}
-	if err := c.tableau.Err(); err != nil || !stuck {
+	if err := c.tableau.Err(); err != nil || !c.boundary || !beyond {
 		return err
 	}
-	if c.boundary, c.proof = true, proof; beyond {
-		return errMismatch
+	return errMismatch
+}
+
+// branch starts a branch where row j takes the place of row r, unless there is one.
+func (c *crossing) branch(r, j int32, beyond bool) {
+	next := branch{c.flipped(r, j), j}
+	name := keyOf(next.basis...)
+	if beyond {
+		next.witness, name = overRegion, name.with(keyOf(overRegion))
 	}
-	return nil
+	if !slices.Contains(c.seen, name) {
+		c.exchanges++
+		c.seen, c.branches = append(c.seen, name), append(c.branches, next)
+	}
+}
+
+// unknowns appends the nonbasic unknowns of slice to dst.
+func (o *oracle) unknowns(dst []int) []int {
+	for k := range o.section.Cols {
+		if o.slice.State(k) != simplex.Basic {
+			dst = append(dst, k)
+		}
+	}
+	return dst
 }
 
 // probe reports whether the loaded basis is optimal on a part of full dimension of the
@@ -128,7 +191,7 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 	}
 	tight = o.rows(nil, o.idle)
 	slice.Section(&o.section, d, o.free, o.varying)
-	first, axes := o.section.Cols+o.section.Gauges, o.scratch[0][:0]
+	first := o.section.Cols + o.section.Gauges
 	if witness != overRegion {
 		p := slices.Index(o.varying, o.variable(witness))
 		if p >= 0 {
@@ -140,11 +203,7 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 		slice.Lock(first+p, true)
 		tight = append(tight, witness)
 	}
-	for k := range o.section.Cols {
-		if slice.State(k) != simplex.Basic {
-			axes = append(axes, k)
-		}
-	}
+	axes := o.unknowns(o.scratch[0][:0])
 	rows, zero, wide := slice.Split(axes, o.scratch[1][:0], o.scratch[2][:0])
 	o.scratch = [3][]int{axes, rows, zero}
 	for _, k := range zero {

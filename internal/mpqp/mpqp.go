@@ -59,10 +59,13 @@ func unsettled(err error) bool {
 type level int8
 
 const (
-	inFloats level = iota
-	filtered       // by exact.FilteredModel
+	inFloats     level = iota
+	inFineFloats       // with a finer zero
+	filtered           // by exact.FilteredModel
 	inIntegers
 )
+
+func (l level) exact() bool { return l >= filtered }
 
 // Solve enumerates the regions of p, which tile the parameters that have an optimum.
 // With errs.ErrLimit or ctx's error, the partition has the regions finished so far.
@@ -91,7 +94,7 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 			// The data is coarser than the precision, not finer.
 			zero = s.Tolerance
 		default:
-			least, out.Stats.ExactFallbacks = least+1, 1
+			least, out.Stats.ExactFallbacks = max(least+1, filtered), 1
 		}
 		out.Stats.Restarts++
 	}

@@ -15,15 +15,11 @@ func (s *search) publish(complete bool) error {
 	if !complete {
 		ctx = context.WithoutCancel(ctx)
 	}
-	links := make([][]link, s.chunks())
-	if err := s.eachChunk(ctx, func(o *oracle, chunk int, i int32) { links[chunk] = s.connect(links[chunk], o, i, complete) }); err != nil {
-		for _, n := range s.nodes {
-			n.Adjacent = nil
-		}
+	if err := s.eachChunk(ctx, func(o *oracle, _ int, i int32) { s.connect(o, i, complete) }); err != nil {
 		_ = s.publish(false) // it can't be stopped
 		return err
 	}
-	limits := s.unify(links)
+	limits := s.unify()
 
 	number, count := make([]int32, len(s.nodes)), 0
 	for i, n := range s.nodes {
@@ -62,7 +58,7 @@ func (s *search) publish(complete bool) error {
 // unify gives the most accurate of their functions to all facets that are linked, so
 // that rounding leaves neither gap nor overlap, and to all that bound the feasible set
 // with the same proof. It returns one of those for each proof.
-func (s *search) unify(links [][]link) (limits []side) {
+func (s *search) unify() (limits []side) {
 	first := make([]int32, len(s.nodes)+1)
 	for i, n := range s.nodes {
 		first[i+1] = first[i] + int32(len(n.facets))
@@ -88,14 +84,17 @@ func (s *search) unify(links [][]link) (limits []side) {
 		}
 		*up(b) = a
 	}
-	for _, chunk := range links {
-		for _, l := range chunk {
-			join(l.from, l.to)
-		}
-	}
 	byProof := map[key]side{}
 	for i, n := range s.nodes {
-		for f := 0; f < len(n.facets) && n.state == finished; f++ {
+		if n.state != finished {
+			continue
+		}
+		for _, e := range n.exits {
+			if e.back != none && (e.node > int32(i) || n.facets[e.facet].loose) {
+				join(side{int32(i), e.facet}, side{e.node, e.back})
+			}
+		}
+		for f := range n.facets {
 			if a := (side{int32(i), int32(f)}); n.facets[f].boundary {
 				if b, seen := byProof[n.facets[f].proof]; seen {
 					join(b, a)

@@ -39,8 +39,11 @@ func keyOf(rows ...int32) (sum key) {
 type node struct {
 	partition.Region
 	facets []facet
-	level  level
-	state  state
+	exits  []exit // in the order of the facets
+	// bases has, until they get numbers, those of the exits that lead to new nodes.
+	bases [][]int32
+	level level
+	state state
 }
 
 // state is how far a node has got.
@@ -54,46 +57,52 @@ const (
 
 // facet is what is known of a facet beyond its function.
 type facet struct {
-	// tight lists the rows whose variables are zero on it, ascending, and first
-	// is the first of them that is not zero throughout.
-	tight []int32
-	first int32
-	// Moving the unknown axis the given way crosses it.
-	axis, way int
 	// accuracy grows with the number of correct digits in its function.
 	accuracy float64
-
-	// bases has the regions beyond, until they have numbers in across. If the
-	// solution jumps, some may be beside the facet instead.
-	bases  [][]int32
-	across []int32
-	jumps  bool
 	// boundary says that nothing is beyond, and proof names the rows that show it.
-	boundary bool
 	proof    key
+	boundary bool
+	// jumps says that the solution jumps at it, and loose that some of its exits
+	// may lead to regions that are beside it, not across it.
+	jumps, loose bool
+}
+
+// exit leads across a facet to a node, whose facet back leads back. Either may be none.
+type exit struct{ facet, node, back int32 }
+
+const none = -1
+
+// doorway is what a crossing needs to know of a facet.
+type doorway struct {
+	// tight lists the rows whose variables are zero on it, ascending.
+	tight []int32
+	// Moving the unknown axis the given way crosses it.
+	axis, way int
 }
 
 func (s *stage) function(n *node, f int) []float64 { return n.Facets[f*(s.d+1):][:s.d+1] }
 
 // finish describes a node and crosses its facets, in the first arithmetic from the
-// node's own that can.
-func (o *oracle) finish(n *node) error {
+// node's own that can. It only reads known, the numbers of the nodes.
+func (o *oracle) finish(n *node, known map[key]int32) error {
 	for ; ; n.level++ {
-		o.level, n.state = n.level, finished
+		o.level, n.state, n.facets, n.exits, n.bases = n.level, finished, nil, nil, nil
 		err := o.describe(n)
-		if errors.Is(err, errNoRegion) && n.level != inFloats {
-			n.state, n.facets = spurious, nil
+		if errors.Is(err, errNoRegion) && n.level.exact() {
+			n.state = spurious
 			return nil
 		}
+		c := &o.crossing
+		c.oracle, c.node, c.known, c.name, c.exits = o, n, known, keyOf(n.Basis...), c.exits[:0]
 		for f := 0; f < len(n.facets) && err == nil; f++ {
 			if !slices.Equal(o.basis, n.Basis) {
 				err = o.load(n.Basis)
 			}
 			if err == nil {
-				err = o.cross(&n.facets[f])
+				err = c.cross(f)
 			}
 		}
-		if !unsettled(err) || n.level == inIntegers {
+		if n.exits = slices.Clone(c.exits); !unsettled(err) || n.level == inIntegers {
 			return err
 		}
 	}
@@ -119,22 +128,24 @@ func (o *oracle) describe(n *node) error {
 
 	first, count := o.section.Cols+o.section.Gauges, len(o.finder.Facets)
 	n.facets, n.Facets = make([]facet, count), make([]float64, count*(o.d+1))
-	tight := make([]int32, 0, count*(len(idle)+1))
-	for f, k := range o.finder.Facets {
+	tight := o.doorRows[:0]
+	o.doorways, o.floor = o.doorways[:0], o.section.Floor
+	for _, k := range o.finder.Facets {
 		o.scratch[0] = o.finder.Group(o.scratch[0][:0], k)
 		from := len(tight)
 		for _, k := range o.scratch[0] {
 			tight = append(tight, o.row(o.varying[k-first]))
 		}
 		slices.Sort(tight[from:])
-		n.facets[f] = facet{tight: tight[from:len(tight):len(tight)], first: tight[from]}
+		o.doorways = append(o.doorways, doorway{tight: tight[from:]})
 	}
-	slices.SortFunc(n.facets, func(a, b facet) int { return cmp.Compare(a.first, b.first) })
-	for f := range n.facets {
-		o.measure(&n.facets[f], o.function(n, f))
-		if len(idle) > 0 {
-			n.facets[f].tight = slices.Concat(n.facets[f].tight, idle)
-			slices.Sort(n.facets[f].tight)
+	o.doorRows = tight
+	slices.SortFunc(o.doorways, func(a, b doorway) int { return cmp.Compare(a.tight[0], b.tight[0]) })
+	for f := range o.doorways {
+		door := &o.doorways[f]
+		if n.facets[f].accuracy = o.measure(door, o.function(n, f)); len(idle) > 0 {
+			door.tight = slices.Concat(door.tight, idle)
+			slices.Sort(door.tight)
 		}
 	}
 	o.solution(&n.Region)
@@ -144,18 +155,19 @@ func (o *oracle) describe(n *node) error {
 	return d.Err()
 }
 
-// measure takes a facet's function from the row that stands out most from its error.
-func (o *oracle) measure(f *facet, function []float64) {
+// measure takes a facet's function from the row that stands out most from its error,
+// and returns by how much that does.
+func (o *oracle) measure(f *doorway, function []float64) (accuracy float64) {
 	d, best := &o.tableau, -1
 	for _, i := range f.tight {
 		k := o.variable(i)
 		axis := d.Clearest(k, o.free)
-		if slope := math.Abs(d.Rate(k, axis)) / d.Weight(k); best < 0 || slope > f.accuracy {
-			best, f.axis, f.way, f.accuracy = k, axis, -d.Sign(k, axis), slope
+		if slope := math.Abs(d.Rate(k, axis)) / d.Weight(k); best < 0 || slope > accuracy {
+			best, f.axis, f.way, accuracy = k, axis, -d.Sign(k, axis), slope
 		}
 	}
-	if o.level != inFloats {
-		f.accuracy = float64(o.level) + 1
+	if o.level.exact() {
+		accuracy = float64(o.level)
 	}
 	for _, k := range o.free {
 		function[k-o.n] = d.Rate(best, k)
@@ -164,6 +176,7 @@ func (o *oracle) measure(f *facet, function []float64) {
 	norm := floats.Norm(function[:o.d], 1)
 	dropNoise(function[:o.d], tol.Noise*norm)
 	floats.Scale(-1/norm, function)
+	return accuracy
 }
 
 // solution reads the law, the multipliers and the cost of the loaded region.

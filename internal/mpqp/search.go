@@ -22,6 +22,7 @@ type search struct {
 
 	nodes   []*node
 	queue   []int32 // the nodes that are waiting
+	fresh   []bool  // by node: it has changed since the last review
 	byBasis map[key]int32
 }
 
@@ -65,7 +66,7 @@ func (s *search) discover(basis []int32) int32 {
 	if !known {
 		number = int32(len(s.nodes))
 		s.nodes = append(s.nodes, &node{Region: partition.Region{Basis: basis}, level: s.least})
-		s.byBasis[k], s.queue = number, append(s.queue, number)
+		s.byBasis[k], s.queue, s.fresh = number, append(s.queue, number), append(s.fresh, false)
 	}
 	return number
 }
@@ -101,7 +102,7 @@ func (s *search) advance() error {
 	}
 	batch := s.queue[:min(len(s.queue), size, s.settings.MaxRegions-stats.Regions)]
 	err := parallel.For(s.ctx, len(s.oracles), len(batch), func(worker, i int) error {
-		return s.oracle(worker).finish(s.nodes[batch[i]])
+		return s.oracle(worker).finish(s.nodes[batch[i]], s.byBasis)
 	})
 	if err != nil {
 		for _, i := range batch {
@@ -112,11 +113,12 @@ func (s *search) advance() error {
 	s.queue = s.queue[len(batch):]
 	for _, i := range batch {
 		s.admit(s.nodes[i])
+		s.fresh[i] = true
 	}
 	for _, o := range s.oracles {
 		if o != nil {
-			stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots, stats.AdjacencyLPs+o.crossings
-			o.exchanges, o.slice.Pivots, o.crossings = 0, 0, 0
+			stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots, stats.AdjacencyLPs+o.crossings
+			o.exchanges, o.slice.Pivots, o.plane.Pivots, o.crossings = 0, 0, 0, 0
 		}
 	}
 	if s.settings.Progress != nil {
@@ -130,15 +132,13 @@ func (s *search) admit(n *node) {
 	if n.state == finished {
 		s.out.Stats.Regions++
 	}
-	if n.level != inFloats && !s.settings.Exact {
+	if n.level.exact() && !s.settings.Exact {
 		s.out.Stats.ExactFallbacks = 1
 	}
-	numbers := make([]int32, 0, len(n.facets))
-	for i := range n.facets {
-		f, from := &n.facets[i], len(numbers)
-		for _, basis := range f.bases {
-			numbers = append(numbers, s.discover(basis))
+	for e := range n.exits {
+		if n.exits[e].node == none {
+			n.exits[e].node, n.bases = s.discover(n.bases[0]), n.bases[1:]
 		}
-		f.across, f.bases, f.tight = numbers[from:], nil, nil
 	}
+	n.bases = nil
 }

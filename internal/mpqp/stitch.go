@@ -45,41 +45,61 @@ func (s *search) gap(a, b side) (gap float64) {
 }
 
 // opposite returns the facet of node j that leads back to a's node and lies in a's
-// plane, if there is one.
-func (s *search) opposite(a side, j int32) (b side, ok bool) {
-	other, least := s.nodes[j], 1.0
-	if !s.facet(a).jumps && min(s.nodes[a.node].level, other.level) != inFloats {
+// plane, or none.
+func (s *search) opposite(a side, j int32) int32 {
+	other, back, least := s.nodes[j], int32(none), 1.0
+	if other.state != finished || j == a.node {
+		return none
+	}
+	if !s.facet(a).jumps && min(s.nodes[a.node].level, other.level).exact() {
 		least = math.Inf(1)
 	}
-	for g := range other.facets {
-		if other.state != finished || j == a.node || !slices.Contains(other.facets[g].across, a.node) {
+	for k := range other.exits {
+		e := &other.exits[k] // whose way back another worker may be writing
+		if e.node != a.node {
 			continue
 		}
-		if gap := s.gap(a, side{j, int32(g)}); gap <= least {
-			b, ok, least = side{j, int32(g)}, true, gap
+		if gap := s.gap(a, side{j, e.facet}); gap <= least {
+			back, least = e.facet, gap
 		}
 	}
-	return b, ok
+	return back
 }
 
-// fits reports whether the regions across a facet agree. Some region must lead back
-// across the same plane, and so must all that cover a part of the facet.
-func (s *search) fits(o *oracle, a side) bool {
-	f, answered := s.facet(a), false
-	for _, j := range f.across {
-		if _, ok := s.opposite(a, j); ok {
+// byFacet yields a node's exits, those of one facet at a time.
+func (n *node) byFacet(yield func([]exit) bool) {
+	for rest := n.exits; len(rest) > 0; {
+		count := 1
+		for count < len(rest) && rest[count].facet == rest[0].facet {
+			count++
+		}
+		if !yield(rest[:count]) {
+			return
+		}
+		rest = rest[count:]
+	}
+}
+
+// fits finds the ways back from the exits of one facet of node i, and reports whether
+// they agree. Some region must lead back across the same plane, and so must all that
+// cover a part of the facet.
+func (s *search) fits(o *oracle, i int32, exits []exit) bool {
+	a, answered := side{i, exits[0].facet}, false
+	for k := range exits {
+		e := &exits[k]
+		if e.back = s.opposite(a, e.node); e.back != none {
 			answered = true
-		} else if s.nodes[j].state == spurious || s.covers(o, a, j) {
+		} else if s.nodes[e.node].state == spurious || s.covers(o, a, e.node) {
 			return false
 		}
 	}
-	return answered || f.boundary
+	return answered
 }
 
 // covers reports whether node j clearly holds a part of a facet, where either was
 // described in floats.
 func (s *search) covers(o *oracle, a side, j int32) bool {
-	if min(s.nodes[a.node].level, s.nodes[j].level) != inFloats {
+	if min(s.nodes[a.node].level, s.nodes[j].level).exact() {
 		return false
 	}
 	for g := range s.nodes[j].facets {
@@ -93,20 +113,25 @@ func (s *search) covers(o *oracle, a side, j int32) bool {
 // review sends the nodes that don't fit back to the queue: at each facet in dispute,
 // those with the coarsest arithmetic.
 func (s *search) review() error {
-	disputes := make([][]side, s.chunks())
+	disputes := make([][][]int32, s.chunks())
 	err := s.eachChunk(s.ctx, func(o *oracle, chunk int, i int32) {
-		for f := range s.nodes[i].facets {
-			if a := (side{i, int32(f)}); !s.fits(o, a) {
-				disputes[chunk] = append(disputes[chunk], a)
+		for exits := range s.nodes[i].byFacet {
+			if (s.fresh[i] || slices.ContainsFunc(exits, func(e exit) bool { return s.fresh[e.node] })) && !s.fits(o, i, exits) {
+				parties := []int32{i}
+				for _, e := range exits {
+					parties = append(parties, e.node)
+				}
+				disputes[chunk] = append(disputes[chunk], parties)
 			}
 		}
 	})
 	if err != nil {
 		return err
 	}
+	clear(s.fresh)
 	var redo []int32
-	for _, a := range slices.Concat(disputes...) {
-		parties, coarsest := append([]int32{a.node}, s.facet(a).across...), inIntegers
+	for _, parties := range slices.Concat(disputes...) {
+		coarsest := inIntegers
 		parties = slices.DeleteFunc(parties, func(j int32) bool { return s.nodes[j].state == spurious })
 		for _, j := range parties {
 			coarsest = min(coarsest, s.nodes[j].level)
@@ -172,60 +197,60 @@ func (s *search) overlap(o *oracle, a, b side) float64 {
 	return d.Value(t) / size
 }
 
-// link is a facet with a facet of a region across it.
-type link struct{ from, to side }
-
-// connect sets a node's Neighbors and Adjacent, and appends its links to dst. Of
-// several regions across a facet, Neighbors gets the one that shares the widest part.
-// Unless the search is complete, it lists those that may border it.
-func (s *search) connect(dst []link, o *oracle, i int32, complete bool) []link {
-	n, first, several := s.nodes[i], len(dst), false
-	n.Neighbors = make([]int32, len(n.facets))
-	for f := range n.facets {
-		a, from := side{i, int32(f)}, len(dst)
-		n.Neighbors[f] = partition.Boundary
-		for _, j := range n.facets[f].across {
-			if b, ok := s.opposite(a, j); ok {
-				dst = append(dst, link{a, b})
-			} else if !complete {
-				n.Neighbors[f] = partition.Unexplored
+// connect sets a node's Neighbors and Adjacent, and leaves a way back only to the exits
+// whose regions border it. Unless the search is complete, that is those that may.
+func (s *search) connect(o *oracle, i int32, complete bool) {
+	n, several := s.nodes[i], false
+	n.Neighbors = slices.Repeat([]int32{partition.Boundary}, len(n.facets))
+	for exits := range n.byFacet {
+		a := side{i, exits[0].facet}
+		open := false
+		for k := 0; k < len(exits) && !complete; k++ {
+			exits[k].back = s.opposite(a, exits[k].node)
+			open = open || exits[k].back == none
+		}
+		if complete && len(exits) > 1 && s.facet(a).loose {
+			s.prune(o, a, exits)
+		}
+		for _, e := range exits {
+			if e.back != none {
+				several = several || open || n.Neighbors[a.facet] >= 0
+				n.Neighbors[a.facet] = e.node
 			}
 		}
-		if len(dst) > from+1 && complete {
-			dst = dst[:from+len(s.overlapping(o, dst[from:]))]
-		}
-		if len(dst) > from && n.Neighbors[f] != partition.Unexplored {
-			n.Neighbors[f] = dst[from].to.node
-		} else if len(dst) > from {
-			several = true
-		}
-		several = several || len(dst) > from+1
-	}
-	if several {
-		for _, l := range dst[first:] {
-			n.Adjacent = append(n.Adjacent, l.to.node)
+		if open {
+			n.Neighbors[a.facet] = partition.Unexplored
 		}
 	}
-	return dst
+	n.Adjacent = nil
+	for _, e := range n.exits {
+		if several && e.back != none {
+			n.Adjacent = append(n.Adjacent, e.node)
+		}
+	}
 }
 
-// overlapping keeps, in place, the links of one facet whose regions border it, the
-// widest first.
-func (s *search) overlapping(o *oracle, links []link) []link {
-	kept, best, widest := links[:0], links[0], math.Inf(-1)
-	for _, l := range links {
-		width := s.overlap(o, l.from, l.to)
-		if width > widest {
-			best, widest = l, width
+// prune takes the way back from the exits of a facet whose regions lie beside it. The
+// one that shares the most with it stays, however little that is.
+func (s *search) prune(o *oracle, a side, exits []exit) {
+	var best *exit
+	var back int32
+	widest := math.Inf(-1)
+	for k := range exits {
+		e, width := &exits[k], math.Inf(1)
+		b := side{e.node, e.back}
+		if e.back == none {
+			continue
 		}
-		if width > tol.Region+s.whole.Floor*s.precision.Value || len(s.facet(l.to).across) == 1 {
-			kept = append(kept, l)
+		if s.facet(b).loose {
+			width = s.overlap(o, a, b)
+		}
+		if best == nil || width > widest {
+			best, back, widest = e, e.back, width
+		}
+		if width <= tol.Region+s.whole.Floor*s.precision.Value {
+			e.back = none
 		}
 	}
-	p := slices.Index(kept, best)
-	if p < 0 {
-		p, kept = len(kept), append(kept, best)
-	}
-	kept[0], kept[p] = kept[p], kept[0]
-	return kept
+	best.back = back
 }
