@@ -142,7 +142,7 @@ func (j *job) classify() (classes [][]int32) {
 // publish makes a region of each cell, in the order of their first members.
 func (j *job) publish() *partition.Partition {
 	out := &partition.Partition{
-		Equalities: j.Equalities, Limits: j.Limits, Center: j.Center, Unit: j.Unit, Reach: max(j.Reach, j.reach), Irregular: true,
+		Equalities: j.Equalities, Limits: j.Limits, Center: j.Center, Unit: j.Unit, Reach: j.Reach, Irregular: true,
 	}
 	number := map[*cell]int32{}
 	var cells []*cell
