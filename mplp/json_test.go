@@ -263,3 +263,16 @@ func FuzzLawJSON(f *testing.F) {
 	}
 	f.Fuzz(exercise)
 }
+
+func TestTheManualsFileLoads(t *testing.T) {
+	page, err := os.ReadFile("../docs/laws.md")
+	require.NoError(t, err)
+	var c mplp.Controller
+	require.NoError(t, json.Unmarshal(regexp.MustCompile("(?s)```json(.*?)```").FindSubmatch(page)[1], &c))
+	for x, want := range map[float64]float64{-2: 1, -0.5: 0.5, 1: -1} {
+		u, err := c.Control(nil, []float64{x})
+		require.NoError(t, err)
+		require.Equal(t, []float64{want}, u)
+	}
+	require.ErrorIs(t, errorOf(c.Control(nil, []float64{1.1})), mplp.ErrOutside)
+}

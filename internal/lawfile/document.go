@@ -89,7 +89,7 @@ var statuses = []struct {
 	{"canceled", context.Canceled}, {"deadline", context.DeadlineExceeded}, {"numerical", errs.ErrNumerical},
 }
 
-// checksum returns the CRC-32 of the numbers from tolerance on, in the order of the
+// checksum returns the CRC-32 of the numbers from parameters on, in the order of the
 // fields, each as the eight bytes of a little-endian float64.
 func (d *document) checksum() string {
 	var sum uint32
@@ -113,7 +113,8 @@ func (d *document) checksum() string {
 			numbers(float64(i))
 		}
 	}
-	rows([]float64{d.Tolerance}, d.Center, d.Unit, []float64{d.Reach})
+	numbers(float64(d.Parameters), float64(d.Variables), float64(d.Inputs), float64(d.Constraints), d.Tolerance)
+	rows(d.Center, d.Unit, []float64{d.Reach})
 	rows(d.Equalities...)
 	rows(d.Inequalities...)
 	rows(d.Farkas, d.Ray)

@@ -71,8 +71,8 @@ func parse(format string, data []byte) (*document, error) {
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	var head *struct {
-		Format  string
-		Version int
+		Format  string `json:"format"`
+		Version int    `json:"version"`
 	}
 	switch err := json.Unmarshal(data, &head); {
 	case err != nil:
@@ -109,7 +109,7 @@ func explain(data []byte, err error) error {
 	case errors.As(err, &mismatch) && mismatch.Field == "":
 		return errs.Invalid("the file holds a JSON %.40s, want an object", mismatch.Value)
 	case mismatch != nil:
-		return errs.Invalid("%s: %s can't take the JSON %.40s", position(data, mismatch.Offset), mismatch.Field, mismatch.Value)
+		return errs.Invalid("%s: %s can't take the JSON %.40s, want %v", position(data, mismatch.Offset), mismatch.Field, mismatch.Value, mismatch.Type.Kind())
 	}
 	return errs.Invalid("%.200v", err)
 }
