@@ -115,7 +115,9 @@ func TestExportedCodeAgreesWithControl(t *testing.T) {
 	})
 	t.Run("Go", func(t *testing.T) {
 		dir, body := t.TempDir(), ""
-		write := func(name, text string) { require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600)) }
+		write := func(name, text string) {
+			require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		}
 		for i, law := range laws {
 			var source strings.Builder
 			require.NoError(t, law.WriteGo(&source, "main", fmt.Sprint("Law", i)))

@@ -140,6 +140,14 @@ func TestGoldenFilesOfVersion1(t *testing.T) {
 	y, err := s.Optimizer(nil, []float64{2, -3})
 	require.NoError(t, err)
 	require.Equal(t, []float64{-1, 1}, y)
+	fresh, err := mplp.Solve(t.Context(), rotating(), nil)
+	require.NoError(t, err)
+	for i, r := range regionsOf(t, &s) {
+		theta, _ := inner(t, r, -1)
+		want, err := fresh.Optimizer(nil, theta)
+		require.NoError(t, err)
+		require.Equal(t, want, r.Offset, i)
+	}
 
 	require.NoError(t, json.Unmarshal(golden(t, "infeasible"), &s))
 	require.ErrorIs(t, errorOf(s.Locate([]float64{0})), mplp.ErrOutside)

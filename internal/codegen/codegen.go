@@ -151,12 +151,12 @@ func (l Law) tabulate() *program {
 	}
 	out.floats("scale", "By state: the middle of the feasible set, and 1 over a natural length.", scale, 2)
 	out.floats("planes", "Affine functions: coefficients, then a constant. Plane 2i is row i, and 2i+1 its negative.", planes.rows, d+1)
-	out.integers("equalities", "The planes that are zero on the feasible set.", equalities, 12)
-	out.integers("nodes", "By node: a plane, and the child if it is at most 0, or above. Child c < 0 is region -1-c.", nodes, 12)
-	out.integers("first", "By region: its first facet.", first, 12)
-	out.integers("facets", "By facet: a plane, at most 0 within the region, and a region across it, or -1.", facets, 12)
+	out.integers("equalities", "The planes that are zero on the feasible set.", equalities)
+	out.integers("nodes", "By node: a plane, and the child if it is at most 0, or above. Child c < 0 is region -1-c.", nodes)
+	out.integers("first", "By region: its first facet.", first)
+	out.integers("facets", "By facet: a plane, at most 0 within the region, and a region across it, or -1.", facets)
 	out.floats("steepness", "By region: how much its law magnifies an error in the state.", steepness, 4)
-	out.integers("law", "By region: its law.", lawOf, 12)
+	out.integers("law", "By region: its law.", lawOf)
 	out.floats("laws", "By law: an affine function for each input.", laws.rows, d+1)
 	return out
 }
@@ -166,12 +166,12 @@ func (p *program) floats(name, comment string, v []float64, perLine int) {
 	p.Bytes += 8 * len(v)
 }
 
-func (p *program) integers(name, comment string, v []int32, perLine int) {
+func (p *program) integers(name, comment string, v []int32) {
 	bits := 16
 	if slices.ContainsFunc(v, func(i int32) bool { return max(i, -i) > math.MaxInt16 }) {
 		bits = 32
 	}
-	text := body(v, perLine, func(i int32) string { return strconv.Itoa(int(i)) })
+	text := body(v, 12, func(i int32) string { return strconv.Itoa(int(i)) })
 	p.Tables = append(p.Tables, table{Name: name, Comment: comment, Bits: bits, Len: max(len(v), 1), Body: text})
 	p.Bytes += bits / 8 * len(v)
 }

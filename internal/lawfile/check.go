@@ -126,6 +126,8 @@ func (d *document) checkRegion(i int) error {
 		return errs.Invalid("steepness is %v, want at least 1", r.Steepness)
 	case len(r.Adjacent) > 0 && !d.Irregular:
 		return errs.Invalid("adjacent needs irregular")
+	case slices.Contains(r.Adjacent, int32(i)):
+		return errs.Invalid("adjacent has the region itself")
 	}
 	for f, j := range r.Neighbors {
 		if j == partition.Boundary || j == partition.Unexplored && d.Status != "solved" {

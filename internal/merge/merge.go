@@ -42,7 +42,10 @@ type job struct {
 func Regions(ctx context.Context, p *partition.Partition, outputs int, tolerance float64, workers int) (*partition.Partition, error) {
 	j := &job{Partition: p, dim: len(p.Unit), outputs: outputs, owner: make([]*cell, len(p.Regions))}
 	j.measure(tolerance)
-	classes := j.classify()
+	classes := j.classify(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	joiners := make([]joiner, workers)
 	err := parallel.For(ctx, workers, len(classes), func(worker, i int) error {
 		joiners[worker].job, joiners[worker].ctx = j, ctx
@@ -97,8 +100,8 @@ func (j *job) plane(function []float64) []float64 {
 	return out
 }
 
-// classify sets class, and returns the regions of each.
-func (j *job) classify() (classes [][]int32) {
+// classify sets class, and returns the regions of each. It stops early if ctx ends.
+func (j *job) classify(ctx context.Context) (classes [][]int32) {
 	width := j.dim + 1
 	sizes := make([]float64, j.outputs)
 	for _, r := range j.Regions {
@@ -128,6 +131,9 @@ func (j *job) classify() (classes [][]int32) {
 		j.class[first] = int32(first)
 		members := []int32{int32(first)}
 		for i := 0; i < len(members); i++ {
+			if ctx.Err() != nil {
+				return nil
+			}
 			for _, other := range locate.Around(&j.Regions[members[i]]) {
 				if other >= 0 && j.class[other] < 0 && same(&j.Regions[first], &j.Regions[other]) {
 					j.class[other], members = int32(first), append(members, other)
