@@ -21,3 +21,13 @@ func bucketValues(values *[Bucket]float32, leaf []float32, probes []Probe, floor
 	}
 	return bucketValuesGo(values, leaf, probes, floor)
 }
+
+//go:noescape
+func sketchBoundsAVX2(bounds *[Fan]float32, sketch []uint32, probes []Probe, c *Coarse, floor float32) uint
+
+func sketchBounds(bounds *[Fan]float32, sketch []uint32, probes []Probe, c *Coarse, floor float32) uint {
+	if vector {
+		return sketchBoundsAVX2(bounds, sketch, probes, c, floor)
+	}
+	return sketchBoundsGo(bounds, sketch, probes, c, floor)
+}

@@ -1,5 +1,8 @@
 //go:build !purego
 
+// Each routine computes what its twin in bounds.go does.
+
+#include "go_asm.h"
 #include "textflag.h"
 
 #define AT_LEAST $13
@@ -80,5 +83,75 @@ test:
 	SHLQ         $8, BX
 	ORQ          BX, AX
 	MOVQ         AX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// ADD_FOUR adds to sum the products of four bytes of each leaf with the slopes in Y8.
+#define ADD_FOUR(offset, sum) \
+	VMOVDQU    offset(SI), Y9 \
+	VPMADDUBSW Y8, Y9, Y9     \
+	VPMADDWD   Y7, Y9, Y9     \
+	VPADDD     Y9, sum, sum
+
+// func sketchBoundsAVX2(bounds *[Fan]float32, sketch []uint32, probes []Probe, c *Coarse, floor float32) uint
+TEXT ·sketchBoundsAVX2(SB), NOSPLIT, $0-80
+	MOVQ         bounds+0(FP), DI
+	MOVQ         sketch_base+8(FP), SI
+	MOVQ         probes_base+32(FP), DX
+	MOVQ         probes_len+40(FP), CX
+	MOVQ         c+56(FP), R8
+	MOVQ         Coarse_Slopes(R8), R9
+	LEAQ         3(CX), R10
+	SHRQ         $2, R10               // words of slopes
+	VBROADCASTSS (SI), Y4              // step
+	VXORPS       X5, X5, X5            // base
+
+origin:
+	ADDQ        $4, SI
+	VMOVSS      (DX), X0
+	VFMADD231SS (SI), X0, X5
+	ADDQ        $12, DX
+	DECQ        CX
+	JGT         origin
+	ADDQ        $4, SI
+	VPCMPEQD    Y7, Y7, Y7
+	VPSLLD      $31, Y7, Y6            // the greatest sums
+	VPSRLW      $15, Y7, Y7            // ones
+	MOVQ        $(const_Bucket/4), BX
+
+points:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	XORQ  CX, CX
+
+word:
+	VPBROADCASTD (R9)(CX*4), Y8
+	ADD_FOUR(0, Y0)
+	ADD_FOUR(32, Y1)
+	ADD_FOUR(64, Y2)
+	ADD_FOUR(96, Y3)
+	ADDQ         $128, SI
+	INCQ         CX
+	CMPQ         CX, R10
+	JLT          word
+	VPMAXSD      Y1, Y0, Y0
+	VPMAXSD      Y3, Y2, Y2
+	VPMAXSD      Y0, Y6, Y6
+	VPMAXSD      Y2, Y6, Y6
+	DECQ         BX
+	JGT          points
+	VCVTDQ2PS    Y6, Y6
+	VBROADCASTSS Coarse_Unit(R8), Y0
+	VBROADCASTSS Coarse_Excess(R8), Y1
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y6, Y0, Y1
+	VFMADD231PS  Y1, Y4, Y5
+	VMOVUPS      Y5, (DI)
+	VBROADCASTSS floor+64(FP), Y1
+	VCMPPS       AT_LEAST, Y1, Y5, Y0
+	VMOVMSKPS    Y0, AX
+	MOVQ         AX, ret+72(FP)
 	VZEROUPPER
 	RET

@@ -35,5 +35,16 @@ func TestBoundsMatchTheirTwins(t *testing.T) {
 		var values, twin [Bucket]float32
 		require.Equal(t, bucketValuesGo(&twin, node, probes, 1), BucketValues(&values, node, probes, 1))
 		require.Equal(t, twin, values)
+
+		sketch, c := make([]uint32, SketchLength(n)), Coarse{Unit: 0.25, Excess: 3}
+		for k := range sketch {
+			if sketch[k] = rng.Uint32() & 0x7f7f7f7f; k <= n {
+				sketch[k] = math.Float32bits(2 + integer(1))
+			}
+			c.Slopes = append(c.Slopes, rng.Uint32()|0x01010101)
+		}
+		sketchBoundsGo(&want, sketch, probes, &c, 0)
+		require.Equal(t, sketchBoundsGo(&want, sketch, probes, &c, want[3]), SketchBounds(&got, sketch, probes, &c, want[3]))
+		require.Equal(t, want, got)
 	}
 }

@@ -33,9 +33,11 @@ type Diagram struct {
 	shift float64
 
 	root int32
-	// Node i has boxes laid out for kernel.BoxBounds. A negative child c is the leaf ^c.
-	boxes []float32
-	nodes []node
+	// A node has boxes laid out for kernel.BoxBounds, or a sketch for kernel.SketchBounds.
+	// A negative child c is the leaf ^c.
+	nodes    []node
+	boxes    []float32
+	sketches []uint32
 	// Leaf i has sites laid out for kernel.BucketValues, and their pieces' numbers. One
 	// that is not full repeats its last.
 	leaves  []float32
@@ -44,7 +46,9 @@ type Diagram struct {
 
 type node struct {
 	children [fan]int32
+	block    int32 // its number among the boxes or the sketches
 	used     uint8 // a bit for each child
+	sketched bool
 }
 
 // item is a piece, and the coordinate by which it is being sorted.
@@ -135,14 +139,17 @@ func (b *builder) branch(groups [][]item, into []float32, lane int) int32 {
 	if len(groups) == 1 {
 		return b.subtree(groups[0], into, lane)
 	}
-	at, length := len(b.nodes), len(into)
+	length := len(into)
 	boxes, n := slices.Repeat([]float32{1}, length), node{used: 1<<len(groups) - 1}
-	b.nodes, b.boxes = append(b.nodes, n), append(b.boxes, boxes...)
 	for c, group := range groups {
 		n.children[c] = b.subtree(group, boxes, c)
 	}
-	b.nodes[at] = n
-	copy(b.boxes[at*length:], boxes)
+	if leaves := n.children[:len(groups)]; slices.Max(leaves) < 0 && b.width >= minSketched && b.width <= maxSketched {
+		n.sketched, n.block = true, b.sketch(leaves)
+	} else {
+		n.block, b.boxes = int32(len(b.boxes)/length), append(b.boxes, boxes...)
+	}
+	b.nodes = append(b.nodes, n)
 	for k := range length / fan {
 		if lanes := boxes[k*fan:][:len(groups)]; k%2 == 1 {
 			into[k*fan+lane] = slices.Min(lanes)
@@ -150,7 +157,7 @@ func (b *builder) branch(groups [][]item, into []float32, lane int) int32 {
 			into[k*fan+lane] = slices.Max(lanes)
 		}
 	}
-	return int32(at)
+	return int32(len(b.nodes) - 1)
 }
 
 func (b *builder) leaf(items []item, into []float32, lane int) int32 {

@@ -70,6 +70,8 @@ func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, 
 			q.top, q.gain = top, 1-1/((1+epsilon)*(1+epsilon))
 		}
 	}
+	var words [8]uint32
+	coarse := coarsen(kernel.Grow(words[:0], (len(probes)+3)/4), probes)
 	// A level leaves at most fan−1 entries, and 2³¹ pieces make ten levels.
 	var stack [12 * fan]entry
 	var bounds [fan]float32
@@ -85,15 +87,14 @@ func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, 
 			continue
 		}
 		node, first := &p.nodes[next.at], n
-		mask := kernel.BoxBounds(&bounds, p.block(next.at), probes, q.aim, q.floor)
+		var mask uint
+		if node.sketched {
+			mask = kernel.SketchBounds(&bounds, p.sketches[int(node.block)*kernel.SketchLength(len(probes)):], probes, &coarse, q.floor)
+		} else {
+			mask = kernel.BoxBounds(&bounds, p.boxes[int(node.block)*fan*(2*len(probes)+1):], probes, q.aim, q.floor)
+		}
 		for mask &= uint(node.used); mask != 0; mask &= mask - 1 {
 			c := bits.TrailingZeros(mask) % fan
-			// The order of leaves matters only until there is a site to beat.
-			if node.children[c] < 0 && q.n > 0 {
-				work++
-				p.leaf(&q, node.children[c], probes)
-				continue
-			}
 			i := n
 			for n++; i > first && stack[i-1].bound >= bounds[c]; i-- {
 				stack[i] = stack[i-1]
@@ -103,16 +104,6 @@ func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, 
 	}
 	p.compare(&q)
 	return q.piece, q.value, work
-}
-
-// block returns the boxes of a node, or the sites of a leaf.
-func (p *Diagram) block(at int32) []float32 {
-	if at < 0 {
-		length := bucket * p.pieces.Cols
-		return p.leaves[int(^at)*length:][:length]
-	}
-	length := fan * (2*p.pieces.Cols + 1)
-	return p.boxes[int(at)*length:][:length]
 }
 
 // prepare writes the query in the frame's coordinates, scaled to unit length. It
@@ -154,7 +145,7 @@ func (p *Diagram) prepare(q *query, probes []kernel.Probe) bool {
 
 // leaf takes note of the sites of a leaf that are of interest.
 func (p *Diagram) leaf(q *query, at int32, probes []kernel.Probe) {
-	for mask := kernel.BucketValues(&q.values, p.block(at), probes, q.floor); mask != 0; mask &= mask - 1 {
+	for mask := kernel.BucketValues(&q.values, p.sitesOf(at), probes, q.floor); mask != 0; mask &= mask - 1 {
 		i := bits.TrailingZeros(mask) % bucket
 		if q.values[i] < q.floor {
 			continue
