@@ -124,35 +124,37 @@ func BenchmarkMillion(b *testing.B) {
 					groups[(i/kernel.Lanes*(d+1)+(j+1)%(d+1))*kernel.Lanes+i%kernel.Lanes] = v
 				}
 			}
-			queries := make([][]float64, 1<<16)
-			for k := range queries {
-				queries[k] = query()
+			queries := make([][]float64, 20000)
+			var scanned [20]int
+			var work int
+			var scan, exact, approximate float64
+			timed := func(total *float64, queries [][]float64, search func(k int, x []float64)) {
+				began := time.Now()
+				for k, x := range queries {
+					search(k, x)
+				}
+				*total += time.Since(began).Seconds() / float64(len(queries))
 			}
-			var scanned [100]int
-			began = time.Now()
-			for k := range scanned {
-				scanned[k], _ = kernel.MaxAffine(groups, queries[k])
+			for b.Loop() {
+				for k := range queries {
+					queries[k] = query()
+				}
+				timed(&scan, queries[:len(scanned)], func(k int, x []float64) { scanned[k], _ = kernel.MaxAffine(groups, x) })
+				timed(&exact, queries, func(k int, x []float64) {
+					piece, _, nodes := p.Find(x, 0)
+					if work += nodes; k < len(scanned) && piece != scanned[k] {
+						b.Fatalf("piece %d, want %d", piece, scanned[k])
+					}
+				})
+				timed(&approximate, queries, func(_ int, x []float64) { p.Find(x, 0.1) })
 			}
-			perScan := time.Since(began).Seconds() / float64(len(scanned))
-			for k, want := range scanned {
-				piece, _, _ := p.Find(queries[k], 0)
-				require.Equal(b, want, piece)
-			}
-			began = time.Now()
-			for _, x := range queries[:10000] {
-				p.Find(x, 0.1)
-			}
-			approximate := time.Since(began).Seconds() / 10000
-			var k, total int
-			for ; b.Loop(); k++ {
-				_, _, work := p.Find(queries[k%len(queries)], 0)
-				total += work
-			}
+			rounds := float64(b.N)
+			b.ReportMetric(1e9*exact/rounds, "ns/op")
 			b.ReportMetric(build.Seconds(), "build-s")
-			b.ReportMetric(1e3*perScan, "scan-ms")
-			b.ReportMetric(1e9*approximate, "ε=0.1-ns")
-			b.ReportMetric(float64(total)/float64(k), "nodes/op")
-			b.ReportMetric(perScan*float64(k)/b.Elapsed().Seconds(), "×scan")
+			b.ReportMetric(1e3*scan/rounds, "scan-ms")
+			b.ReportMetric(1e9*approximate/rounds, "ε=0.1-ns")
+			b.ReportMetric(float64(work)/rounds/float64(len(queries)), "nodes/op")
+			b.ReportMetric(scan/exact, "×scan")
 		})
 	}
 }
