@@ -1,0 +1,112 @@
+package switched
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/family"
+	"github.com/hedra-go/hedra/internal/invariant"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// System is x⁺ = Gx + w, where each step may take any G in the convex hull of Matrices and any
+// w in Disturbance, and where the state should stay in Constraints.
+type System struct {
+	Matrices    []mat.Matrix
+	Constraints *polytope.H
+	// Disturbance is nil for none, and otherwise must not be empty.
+	Disturbance polytope.Set
+}
+
+// A model is a checked System, with the settings of one call.
+type model struct {
+	invariant.System
+	Options
+	job *invariant.Job
+}
+
+func (s *System) read(ctx context.Context, o *Options) (*model, error) {
+	settings, err := o.floatSettings(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if s == nil {
+		return nil, errs.Invalid("the system is nil")
+	}
+	m := &model{Options: settings, job: settings.invariantJob()}
+	m.MaxSteps, m.MaxInnerSteps = cmp.Or(m.MaxSteps, 1000), cmp.Or(m.MaxInnerSteps, 10)
+	if m.Family, err = family.Read("Matrices", s.Matrices); err != nil {
+		return nil, err
+	}
+	if err := checkDim("Constraints", s.Constraints.Dim(), m.N); err != nil {
+		return nil, err
+	}
+	a, b := s.Constraints.Inequalities()
+	for i := range b {
+		m.Rows = append(m.Rows, invariant.Row{A: a.RawRowView(i), B: b[i]})
+	}
+	a, b = s.Constraints.Equalities()
+	for i := range b {
+		row := a.RawRowView(i)
+		m.Rows = append(m.Rows, invariant.Row{A: row, B: b[i]}, invariant.Row{A: floats.ScaleTo(make([]float64, m.N), -1, row), B: -b[i]})
+	}
+	return m, m.readDisturbance(ctx, s.Disturbance)
+}
+
+func (o Options) invariantJob() *invariant.Job {
+	return &invariant.Job{Workers: o.Workers, Tolerance: o.Tolerance, MaxRows: cmp.Or(o.MaxOutput, 10_000), MaxEllipsoids: cmp.Or(o.MaxEllipsoids, 32)}
+}
+
+func checkDim(name string, dim, want int) error {
+	if dim == 0 {
+		return errs.Invalid("%s is nil or not a set", name)
+	}
+	if dim != want {
+		return errs.Invalid("%s has dimension %d, want %d", name, dim, want)
+	}
+	return nil
+}
+
+// supporter is what both forms of a set can do.
+type supporter interface {
+	Support(context.Context, []float64, *polytope.Options) (float64, []float64, error)
+}
+
+func (m *model) readDisturbance(ctx context.Context, w polytope.Set) error {
+	if h, isH := w.(*polytope.H); w == nil || isH && h == nil || w == (*polytope.V)(nil) {
+		return nil
+	}
+	if err := checkDim("Disturbance", w.Dim(), m.N); err != nil {
+		return err
+	}
+	set, ok := w.(supporter)
+	if !ok {
+		v, err := w.ToV(ctx, m.forSets())
+		if err != nil {
+			return err
+		}
+		set = v
+	}
+	m.Support = func(ctx context.Context, a []float64) (float64, error) {
+		value, _, err := set.Support(ctx, a, m.forSets())
+		return value, err
+	}
+	value, err := m.Support(ctx, make([]float64, m.N))
+	if err == nil && math.IsInf(value, -1) {
+		return errs.Invalid("Disturbance is empty")
+	}
+	return err
+}
+
+func (m *model) forSets() *polytope.Options {
+	return &polytope.Options{Tolerance: m.Tolerance, Workers: m.Workers}
+}
+
+func (m *model) stats() Stats {
+	return Stats{Products: m.job.Products, LPs: m.job.LPs, Pivots: m.job.Pivots, SDPs: m.job.SDPs}
+}
