@@ -90,9 +90,6 @@ func (d *dual) solve(ctx context.Context, s partition.Settings) (*partition.Part
 // the dual's infeasibility would hide.
 func (d *dual) check(ctx context.Context, s partition.Settings) (*partition.Partition, error) {
 	out, t := new(partition.Partition), d.task
-	if err := input.Size("the dual problem", float64(len(d.program.B)), float64(d.program.Rows.Cols)); err != nil {
-		return out, err
-	}
 	r, err := lp.Solve(ctx, &lp.Problem{C: make([]float64, t.Rows.Cols), A: t.Rows, RowUpper: t.B}, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact})
 	if errors.Is(err, lp.ErrInfeasible) {
 		for _, y := range r.Farkas {

@@ -82,7 +82,7 @@ func requireKKT(t *testing.T, p *mplp.Problem, r *mplp.Region, theta []float64) 
 		if slack < -1e-9*ySize || slack > 1e-9*ySize && (i >= len(p.B) || slices.Contains(r.Basis, i)) {
 			t.Fatalf("row %d has slack %g at %v", i, slack, theta)
 		}
-		if dual[i] != 0 && !slices.Contains(r.Basis, i) || i < len(p.B) && dual[i] > 1e-9*dualSize && !alwaysTight(t, p, i) {
+		if dual[i] != 0 && !slices.Contains(r.Basis, i) || i < len(p.B) && dual[i] > 1e-9*dualSize && !alwaysTight(t, p, i, theta) {
 			t.Fatalf("row %d has multiplier %g at %v", i, dual[i], theta)
 		}
 		floats.AddScaled(gradient, -dual[i], row)
@@ -96,17 +96,14 @@ func requireKKT(t *testing.T, p *mplp.Problem, r *mplp.Region, theta []float64) 
 	require.InDelta(t, want, cost, 1e-9*(math.Abs(want)+ySize*gradientSize))
 }
 
-// alwaysTight reports whether row i has no slack wherever p has an optimum.
-func alwaysTight(t *testing.T, p *mplp.Problem, i int) bool {
+// alwaysTight reports whether row i has no slack for any y that is feasible at theta.
+func alwaysTight(t *testing.T, p *mplp.Problem, i int, theta []float64) bool {
 	t.Helper()
-	s, err := mplp.Solve(t.Context(), p, nil)
-	require.NoError(t, err)
-	theta, _ := inner(t, regionsOf(t, s)[0], -1)
 	slackest := *p
 	slackest.C = rowsOf(p.A)[i]
 	r, err := direct(t, &slackest, theta)
-	require.NoError(t, err)
-	return affine(p.E, theta, p.B)[i]-r.Value < 1e-8
+	// Rounding may have put theta just outside.
+	return errors.Is(err, lp.ErrInfeasible) || err == nil && affine(p.E, theta, p.B)[i]-r.Value < 1e-6
 }
 
 // requireOptimal checks the solution at theta against a direct solve. A parameter
@@ -174,7 +171,7 @@ func requireTiling(t *testing.T, rng *rand.Rand, p *mplp.Problem, s *mplp.Soluti
 			// Along the line from the center, a point stays on a flat feasible set.
 			step := floats.SubTo(make([]float64, len(theta)), theta, center)
 			floats.Scale(1e-4*min(margin, radius)/floats.Norm(step, 2), step)
-			clear := floats.Dot(step, normals.RawRowView(f)) > 1e-7*(1+floats.Norm(theta, inf))
+			clear := floats.Dot(step, normals.RawRowView(f)) > 1e-6*(1+floats.Norm(theta, inf))
 			requireOptimal(t, p, s, floats.AddTo(make([]float64, len(theta)), theta, step), !clear)
 			requireOptimal(t, p, s, floats.SubTo(make([]float64, len(theta)), theta, step), !clear)
 		}

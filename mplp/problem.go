@@ -76,7 +76,11 @@ type task struct {
 
 // settings checks o for the engine that the task needs.
 func (t *task) settings(o *Options) (partition.Settings, error) {
-	s, err := o.settings(len(t.C), t.Rows.Cols-len(t.C))
+	variables := len(t.C)
+	if t.costOnly() {
+		variables += t.layout.own // the dual's regions are held too
+	}
+	s, err := o.settings(variables, t.Rows.Cols-len(t.C))
 	if err == nil && t.complementary() && s.Method != partition.Auto && s.Method != partition.Basic {
 		err = errs.Invalid("Options.Method is %d, but a quadratic cost, or a parameter in both cost and constraints, takes Auto or Basic", o.Method)
 	}

@@ -61,7 +61,9 @@ func (t *task) readForm(p *Problem) error {
 		}
 		place(y, n, n)
 	}
-	t.Form = form
+	if t.Form = form; t.costOnly() {
+		return input.Size("the dual problem", float64(len(t.B)+2*n), float64(t.layout.own+width-n))
+	}
 	return nil
 }
 

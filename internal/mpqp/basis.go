@@ -1,10 +1,15 @@
 package mpqp
 
 import (
+	"cmp"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -25,6 +30,7 @@ type oracle struct {
 	place   []int32 // by row: its position in basis plus 1, or 0
 	tableau simplex.Dictionary
 	model   simplex.Model
+	shrink  float64 // the factor that the model's cost has been multiplied by
 	// slice and its model, section, are the region within the space of θ, and
 	// plane and its model, sheet, a part of that.
 	slice, plane   simplex.Dictionary
@@ -92,10 +98,25 @@ func (o *oracle) load(basis []int32, extra ...int32) error {
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
 	}
+	o.shrink = 1
+	weight, err := o.factorise(extra)
+	if err == nil && weight > tol.RegionRescale && !o.Linear {
+		// Rows at an angle α make multipliers of 1/α². Shrinking the cost by α leaves
+		// the conditions no worse conditioned than the rows are (Björck 1967).
+		o.shrink = scaling.Reciprocal(math.Sqrt(weight))
+		weight, err = o.factorise(extra)
+	}
+	if err == nil && !(weight*o.precise().Value <= tol.RegionWeight*o.precision.Value) {
+		return errSensitive
+	}
+	return err
+}
+
+// factorise loads the tableau, and in floats returns the greatest weight of an unknown.
+func (o *oracle) factorise(extra []int32) (weight float64, err error) {
 	o.gather(extra)
 	d, precision := &o.tableau, o.precise()
-	finer := precision.Value / o.precision.Value
-	o.model.Floor = o.whole.Floor / finer
+	o.model.Floor = o.whole.Floor * o.precision.Value / precision.Value
 	d.Reset(&o.model, precision)
 	for k := range o.model.Cols - len(extra) {
 		d.Place(k, simplex.Basic)
@@ -112,32 +133,30 @@ func (o *oracle) load(basis []int32, extra ...int32) error {
 			d.Place(o.gradient(j), simplex.AtLower)
 		}
 	}
-	for _, i := range basis {
+	for _, i := range o.basis {
 		d.Place(o.slack(i), simplex.AtLower)
 	}
 	for h := range o.dependent {
 		d.Place(o.gradient(o.n+o.d+h), simplex.AtLower)
 	}
 	d.Begin(o.ctx)
-	if regular := d.Load(); d.Err() != nil {
-		return d.Err()
-	} else if !regular {
-		return errNoRegion
+	if regular := d.Load(); !regular || d.Err() != nil {
+		return 0, cmp.Or[error](d.Err(), errNoRegion)
 	}
 	for k := 0; k < o.model.Cols && !o.level.exact(); k++ {
-		if d.State(k) == simplex.Basic && !(d.Weight(k)*finer <= tol.RegionWeight) {
-			return errSensitive
+		if d.State(k) == simplex.Basic {
+			weight = max(weight, d.Weight(k))
 		}
 	}
-	return nil
+	return weight, nil
 }
 
 // precise returns the precision of the oracle's level, if that is one of floats.
 func (o *oracle) precise() simplex.Precision {
 	p := o.precision
 	if o.level == inFineFloats {
-		p.Entry *= tol.FinePivot / tol.Region
-		p.Value *= tol.FinePivot / tol.Region
+		p.Entry *= tol.FineRegion / tol.Region
+		p.Value *= tol.FineRegion / tol.Region
 	}
 	return p
 }
@@ -155,20 +174,17 @@ func (o *oracle) gather(extra []int32) {
 		columns = append(columns, o.n+o.d+int(i))
 	}
 	m, whole := &o.model, o.whole
-	if m.A == nil {
-		m.Shape(whole.Rows, o.n+o.d)
-		copy(m.A, whole.A)
-	}
-	m.Cols, m.A = len(columns), m.A[:(o.n+o.d)*m.Stride]
+	m.Rows, m.Cols, m.Stride, m.A = whole.Rows, len(columns), whole.Stride, m.A[:0]
 	m.Lower, m.Upper, m.Exact = kernel.Grow(m.Lower, m.Cols+m.Rows), kernel.Grow(m.Upper, m.Cols+m.Rows), nil
 	for j, k := range columns {
-		if j >= o.n+o.d {
-			m.A = append(m.A, whole.A[k*m.Stride:][:m.Stride]...)
+		if m.A = append(m.A, whole.A[k*m.Stride:][:m.Stride]...); j < o.n+o.d && o.shrink != 1 {
+			floats.Scale(o.shrink, m.Column(j)[o.m:][:o.n+o.d])
 		}
 		m.Lower[j], m.Upper[j] = whole.Lower[k], whole.Upper[k]
 	}
 	copy(m.Lower[m.Cols:], whole.Lower[whole.Cols:])
 	copy(m.Upper[m.Cols:], whole.Upper[whole.Cols:])
+	floats.Scale(o.shrink, m.Lower[o.gradient(0):][:o.n])
 	if o.scratch[0] = columns; !o.level.exact() {
 		return
 	}

@@ -40,7 +40,7 @@ type system struct {
 	rationals func() [][]*big.Rat
 }
 
-// newFrame settles whether p is infeasible or unbounded, and otherwise frames it.
+// newFrame settles whether p is infeasible, and otherwise frames it.
 func newFrame(ctx context.Context, p *Program, s partition.Settings, out *partition.Partition) (*frame, error) {
 	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B)}
 	// An entry takes up to some tens of words in exact arithmetic.
@@ -49,9 +49,6 @@ func newFrame(ctx context.Context, p *Program, s partition.Settings, out *partit
 	}
 	options := &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
 	feasible, err := f.feasible(ctx, options, out)
-	if err == nil && p.Linear {
-		err = f.bounded(ctx, options, feasible, out)
-	}
 	if err != nil {
 		return nil, err
 	}
@@ -93,8 +90,8 @@ func (f *frame) feasible(ctx context.Context, o *lp.Options, out *partition.Part
 }
 
 // bounded checks that a linear program has multipliers for some feasible parameter. If
-// it has none, the ray is one for the parameter of the given feasible point.
-func (f *frame) bounded(ctx context.Context, o *lp.Options, feasible []float64, out *partition.Partition) error {
+// it has none, the ray is one for the center's parameter.
+func (f *frame) bounded(ctx context.Context, o *lp.Options, out *partition.Partition) error {
 	width, none := f.n+f.d, []float64{math.Inf(-1)}
 	a := input.NewMatrix(f.m+f.n, width+f.m)
 	for i := range f.m {
@@ -120,13 +117,11 @@ func (f *frame) bounded(ctx context.Context, o *lp.Options, feasible []float64, 
 		Upper: append(slices.Repeat([]float64{math.Inf(1)}, f.n), make([]float64, f.d)...),
 	}
 	for j, c := range f.C {
-		cone.C[j] = c + floats.Dot(f.Form.Row(j), feasible)
+		cone.C[j] = c + floats.Dot(f.Form.Row(j), f.center)
 	}
 	r, err := lp.Solve(ctx, cone, o)
 	if errors.Is(err, lp.ErrUnbounded) {
 		out.Ray = r.Ray[:f.n]
-	} else if err == nil {
-		err = errs.Numerical("the problem has neither multipliers nor a ray")
 	}
 	return err
 }
@@ -187,6 +182,30 @@ func (f *frame) balance() {
 		columns[width] = append(columns[width], value)
 	}
 	f.unit = append(new(scaling.Balancer).Balance(columns)[:width], make([]float64, f.m)...)
+	f.confine()
+}
+
+// confine lowers the unit of each parameter to the width that its own bounds leave it. A
+// parameter with little effect would get a large unit, and so a lax tolerance.
+func (f *frame) confine() {
+	lower, upper := slices.Repeat([]float64{math.Inf(-1)}, f.d), slices.Repeat([]float64{math.Inf(1)}, f.d)
+	for i, b := range f.B {
+		row := f.Rows.Row(i)
+		nonzero := func(a float64) bool { return a != 0 }
+		k := slices.IndexFunc(row, nonzero)
+		if j := k - f.n; j < 0 || slices.ContainsFunc(row[k+1:], nonzero) {
+			continue
+		} else if row[k] > 0 {
+			upper[j] = min(upper[j], b/row[k])
+		} else {
+			lower[j] = max(lower[j], b/row[k])
+		}
+	}
+	for j := range f.d {
+		if width := upper[j] - lower[j]; width > tol.Default*math.Abs(upper[j]) && width < f.unit[f.n+j] {
+			f.unit[f.n+j] = 1 / scaling.Reciprocal(width)
+		}
+	}
 }
 
 // scale chooses the factors and the multipliers' units, and applies them. It returns

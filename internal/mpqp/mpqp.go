@@ -25,6 +25,7 @@ import (
 	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp"
 )
 
 // Program is: minimise C·y + ½x'·Form·x over the y with Rows·x ≤ B, where x is (y, θ).
@@ -86,6 +87,11 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 	for {
 		if err = enumerate(ctx, f, least, zero, s, out); !unsettled(err) {
 			return out, err
+		}
+		if errors.Is(err, errBorderline) && p.Linear {
+			if err := f.bounded(ctx, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}, out); err != nil {
+				return out, err
+			}
 		}
 		switch {
 		case least == inIntegers:

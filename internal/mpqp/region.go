@@ -52,7 +52,7 @@ type state int8
 const (
 	waiting  state = iota
 	finished       // described, and its facets crossed
-	spurious       // exact signs show that its basis has no region
+	spurious       // its basis has no region, so no exit may lead to it
 )
 
 // facet is what is known of a facet beyond its function.
@@ -88,7 +88,7 @@ func (o *oracle) finish(n *node, known map[key]int32) error {
 	for ; ; n.level++ {
 		o.level, n.state, n.facets, n.exits, n.bases = n.level, finished, nil, nil, nil
 		err := o.describe(n)
-		if errors.Is(err, errNoRegion) && n.level.exact() {
+		if errors.Is(err, errNoRegion) && n.level != inFloats {
 			n.state = spurious
 			return nil
 		}
@@ -207,7 +207,7 @@ func (o *oracle) solution(r *partition.Region) {
 	for p, i := range o.basis {
 		clear(function)
 		o.tableau.Affine(function, n+d+p, n)
-		o.absolute(function, o.unit[n+d+int(i)])
+		o.absolute(function, o.unit[n+d+int(i)]/o.shrink)
 		copy(r.DualGain[p*d:], function[:d])
 		r.Dual[p] = function[d]
 		floats.AddScaled(cost, -o.B[i]/2, function)
@@ -215,8 +215,8 @@ func (o *oracle) solution(r *partition.Region) {
 	for j := range d {
 		clear(function)
 		o.tableau.Affine(function, o.gradient(n+j), n)
-		function[d] += o.functions[o.m+n+j][len(o.unit)]
-		o.absolute(function, 1/o.factor[o.m+n+j])
+		function[d] += o.shrink * o.functions[o.m+n+j][len(o.unit)]
+		o.absolute(function, 1/o.factor[o.m+n+j]/o.shrink)
 		for k, a := range function[:d] {
 			r.Curvature[j*d+k] += a / 2
 			r.Curvature[k*d+j] += a / 2

@@ -33,13 +33,15 @@ func enumerate(ctx context.Context, f *frame, least level, zero float64, setting
 	if err != nil {
 		return err
 	}
-	s := &search{stage: stage, settings: settings, least: least, out: out, oracles: make([]*oracle, settings.Workers), byBasis: map[key]int32{}}
+	s := &search{stage: stage, settings: settings, least: least, out: out, oracles: make([]*oracle, settings.Workers)}
 	for l := least; ; l++ {
 		o := s.oracle(0)
 		o.level = l
 		var first []int32
 		if first, err = o.start(); err == nil {
+			s.nodes, s.fresh, s.byBasis = nil, nil, map[key]int32{}
 			s.discover(first)
+			s.nodes[0].level = l
 			err = s.run()
 		}
 		if out.Stats.Regions > 0 || len(s.queue) > 0 || !unsettled(err) || l == inIntegers {

@@ -40,8 +40,9 @@ func (s *search) gap(a, b side) (gap float64) {
 	for k, x := range mine[:s.d] {
 		gap = max(gap, math.Abs(x+theirs[k]))
 	}
+	match := tol.FacetMatch + min(tol.Rounding/min(s.facet(a).accuracy, s.facet(b).accuracy), tol.RoughFacetMatch)
 	rounding := 16 * s.whole.Floor * s.precision.Value
-	return max(gap/tol.FacetMatch, math.Abs(mine[s.d]+theirs[s.d])/(tol.FacetMatch*(1+math.Abs(mine[s.d]))+rounding))
+	return max(gap/match, math.Abs(mine[s.d]+theirs[s.d])/(match*(1+math.Abs(mine[s.d]))+rounding))
 }
 
 // opposite returns the facet of node j that leads back to a's node and lies in a's
@@ -132,7 +133,7 @@ func (s *search) review() error {
 	var redo []int32
 	for _, parties := range slices.Concat(disputes...) {
 		coarsest := inIntegers
-		parties = slices.DeleteFunc(parties, func(j int32) bool { return s.nodes[j].state == spurious })
+		parties = slices.DeleteFunc(parties, func(j int32) bool { return s.nodes[j].state == spurious && s.nodes[j].level.exact() })
 		for _, j := range parties {
 			coarsest = min(coarsest, s.nodes[j].level)
 		}
@@ -144,10 +145,12 @@ func (s *search) review() error {
 	slices.Sort(redo)
 	s.queue = slices.Compact(redo)
 	for _, j := range s.queue {
+		if s.nodes[j].state == finished {
+			s.out.Stats.Regions--
+		}
 		s.nodes[j].state = waiting
 		s.nodes[j].level++
 	}
-	s.out.Stats.Regions -= len(s.queue)
 	return nil
 }
 
