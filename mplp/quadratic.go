@@ -1,6 +1,7 @@
 package mplp
 
 import (
+	"context"
 	"math"
 	"math/big"
 	"slices"
@@ -112,9 +113,14 @@ func (p *plant) setForm(t *task) error {
 	if !input.AllFinite(t.Form.Data) {
 		return errs.Numerical("the powers of A overflow float64 within the Horizon")
 	}
-	t.ExactForm = func(read func([]float64) []*big.Rat) [][]*big.Rat {
+	t.ExactForm = func(ctx context.Context, read func([]float64) []*big.Rat) [][]*big.Rat {
 		in := inRationals
-		in.convert = read
+		in.convert, in.dot = read, func(a, b []*big.Rat) *big.Rat {
+			if ctx.Err() != nil {
+				return new(big.Rat)
+			}
+			return inRationals.dot(a, b)
+		}
 		return condenseCost(in, p)
 	}
 	return nil

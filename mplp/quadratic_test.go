@@ -1,6 +1,7 @@
 package mplp_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -121,6 +122,8 @@ func quadraticMPC(rng *rand.Rand, system func(*rand.Rand, int, int) (a, b *mat.D
 		m.Q = mat.NewDense(n, n, nil)
 	case 2:
 		m.X0 = jones.Cube(n, 5)
+	case 3:
+		m.XF = cmp.Or(m.XF, m.X)
 	}
 	return m
 }
@@ -423,6 +426,50 @@ func TestIllConditionedQuadraticLaws(t *testing.T) {
 		requireOnline(t, m, got, nil, 3)
 	}
 	require.Positive(t, fallbacks)
+}
+
+func TestExtremeQuadraticWeights(t *testing.T) {
+	m := jones.QuadraticIntegrator(3)
+	_, want := lawOf(t, m, nil)
+	for _, weight := range []float64{1e-300, 1e-100, 1e100, 1e300} {
+		m.Q, m.R = mat.NewDiagDense(2, []float64{weight, weight}), mat.NewDiagDense(1, []float64{weight})
+		_, got := lawOf(t, m, nil)
+		requireSameLaw(t, want, got, []float64{1, 1}, []float64{1})
+	}
+	for _, unit := range []float64{1e-120, 1e120} {
+		m := inUnits(t, jones.QuadraticIntegrator(3), []float64{1, 1}, []float64{unit})
+		m.R = mat.NewDiagDense(1, []float64{unit * unit})
+		_, got := lawOf(t, m, nil)
+		requireSameLaw(t, want, got, []float64{1, 1}, []float64{unit})
+	}
+}
+
+// The context may end at any point of the work, the making of exact models included.
+func TestQuadraticSurvivesCancellation(t *testing.T) {
+	m := jones.QuadraticIntegrator(2)
+	m.X0, _ = jones.Cube(2, 3).WithEqualities(matrix([][]float64{{1, 1}}), []float64{0.5})
+	for polls := 0; ; polls += 1 + polls/16 {
+		ctx := &countdown{t.Context(), polls}
+		if _, err := m.Explicit(ctx, &mplp.Options{Exact: true, Workers: 1}); ctx.polls >= 0 {
+			require.NoError(t, err)
+			return
+		} else if err != nil {
+			require.ErrorIs(t, err, context.Canceled)
+		}
+	}
+}
+
+// countdown is a context that ends after it has been asked a number of times.
+type countdown struct {
+	context.Context
+	polls int
+}
+
+func (c *countdown) Err() error {
+	if c.polls--; c.polls < 0 {
+		return context.Canceled
+	}
+	return nil
 }
 
 func TestQuadraticSlivers(t *testing.T) {

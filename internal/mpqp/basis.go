@@ -114,6 +114,12 @@ func (o *oracle) load(basis []int32, extra ...int32) error {
 
 // factorise loads the tableau, and in floats returns the greatest weight of an unknown.
 func (o *oracle) factorise(extra []int32) (weight float64, err error) {
+	if o.level.exact() {
+		// A tableau that the context has cut short is of no use.
+		if o.tableaux[o.level](); o.ctx.Err() != nil {
+			return 0, o.ctx.Err()
+		}
+	}
 	o.gather(extra)
 	d, precision := &o.tableau, o.precise()
 	o.model.Floor = o.whole.Floor * o.precision.Value / precision.Value

@@ -29,6 +29,7 @@ type frame struct {
 	*Program
 	n, d, m              int // the lengths of y, θ and B
 	center, unit, factor []float64
+	literal              bool    // Settings.Exact
 	offset               float64 // the size of center, in units
 	system
 }
@@ -42,7 +43,7 @@ type system struct {
 
 // newFrame settles whether p is infeasible, and otherwise frames it.
 func newFrame(ctx context.Context, p *Program, s partition.Settings, out *partition.Partition) (*frame, error) {
-	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B)}
+	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B), literal: s.Exact}
 	// An entry takes up to some tens of words in exact arithmetic.
 	if side := float64(f.n + f.d + f.m); input.Size("", side, 16*side) != nil {
 		return nil, errs.Limit("the optimality conditions have %.0f unknowns, which is too many", side)
@@ -67,7 +68,7 @@ func newFrame(ctx context.Context, p *Program, s partition.Settings, out *partit
 	if s.Exact {
 		read = exact.Rats
 	}
-	f.rationals = sync.OnceValue(func() [][]*big.Rat { return f.exactFunctions(read) })
+	f.rationals = sync.OnceValue(func() [][]*big.Rat { return f.exactFunctions(ctx, read) })
 	return f, nil
 }
 
@@ -181,7 +182,7 @@ func (f *frame) balance() {
 		}
 		columns[width] = append(columns[width], value)
 	}
-	f.unit = append(new(scaling.Balancer).Balance(columns)[:width], make([]float64, f.m)...)
+	f.unit = slices.Concat(new(scaling.Balancer).Balance(columns)[:width], make([]float64, f.m))
 	f.confine()
 }
 
@@ -203,7 +204,7 @@ func (f *frame) confine() {
 	}
 	for j := range f.d {
 		if width := upper[j] - lower[j]; width > tol.Default*math.Abs(upper[j]) && width < f.unit[f.n+j] {
-			f.unit[f.n+j] = 1 / scaling.Reciprocal(width)
+			f.unit[f.n+j] = 1 / reciprocal(width)
 		}
 	}
 }
@@ -220,22 +221,22 @@ func (f *frame) scale() (reach float64) {
 			size += math.Abs(function[last])
 			steepest = max(steepest, size*f.unit[i-f.m])
 		}
-		f.factor[i] = scaling.Reciprocal(size)
+		f.factor[i] = reciprocal(size)
 	}
 	for j := 0; j < f.n && f.Linear; j++ {
 		// An entry of a linear cost may be zero, so all share one scale.
-		f.factor[f.m+j] = f.unit[j] * scaling.Reciprocal(steepest)
+		f.factor[f.m+j] = f.unit[j] * reciprocal(steepest)
 	}
 	for k := width; k < last; k++ {
 		var size float64
 		for i := f.m; i < f.m+f.n; i++ {
 			size = max(size, math.Abs(f.functions[i][k])*f.factor[i])
 		}
-		f.unit[k] = scaling.Reciprocal(size)
+		f.unit[k] = reciprocal(size)
 	}
 	for i, function := range f.functions {
 		if floats.Mul(function[:last], f.unit); i >= f.m+f.n {
-			f.factor[i] = scaling.Reciprocal(floats.Norm(function, 1))
+			f.factor[i] = reciprocal(floats.Norm(function, 1))
 		}
 		floats.Scale(f.factor[i], function)
 	}
@@ -256,23 +257,37 @@ func (f *frame) scale() (reach float64) {
 	return reach
 }
 
-// exactFunctions repeats the construction of the functions without rounding.
-func (f *frame) exactFunctions(read func([]float64) []*big.Rat) [][]*big.Rat {
-	matrix := func(m input.Matrix, source func(func([]float64) []*big.Rat) [][]*big.Rat) (rows [][]*big.Rat) {
-		if source != nil {
-			rows = source(read)
+// exactFunctions repeats the construction of the functions without rounding. If ctx ends,
+// the rest are zero.
+func (f *frame) exactFunctions(ctx context.Context, toRationals func([]float64) []*big.Rat) [][]*big.Rat {
+	read := func(x []float64) []*big.Rat {
+		if ctx.Err() != nil {
+			x = make([]float64, len(x))
 		}
+		return toRationals(x)
+	}
+	var rows, form [][]*big.Rat
+	if f.ExactRows != nil {
+		rows = f.ExactRows(read)
+	}
+	if f.ExactForm != nil {
+		form = f.ExactForm(ctx, read)
+	}
+	complete := func(rows [][]*big.Rat, m input.Matrix) [][]*big.Rat {
 		for i := len(rows); i < m.Rows; i++ {
 			rows = append(rows, read(m.Row(i)))
 		}
 		return rows
 	}
-	rows, form := matrix(f.Rows, f.ExactRows), matrix(f.Form, f.ExactForm)
+	rows, form = complete(rows, f.Rows), complete(form, f.Form)
 	constants := read(slices.Concat(f.B, f.C, make([]float64, f.d)))
 	center, unit, zero := exact.Rats(f.center), exact.Rats(append(slices.Clone(f.unit), 1)), new(big.Rat)
 	functions := make([][]*big.Rat, len(f.functions))
 	for i := range functions {
 		function := slices.Repeat([]*big.Rat{zero}, len(unit))
+		if functions[i] = function; ctx.Err() != nil {
+			continue
+		}
 		if j := i - f.m; j < 0 {
 			for k, a := range rows[i] {
 				function[k] = new(big.Rat).Neg(a)
@@ -293,7 +308,6 @@ func (f *frame) exactFunctions(read func([]float64) []*big.Rat) [][]*big.Rat {
 				function[k] = scale.Mul(scale.Mul(scale, unit[k]), a)
 			}
 		}
-		functions[i] = function
 	}
 	return functions
 }
@@ -305,6 +319,17 @@ func (f *frame) absolute(function []float64, scale float64) {
 	floats.Div(function[:f.d], f.unit[f.n:][:f.d])
 	function[f.d] -= floats.Dot(function[:f.d], f.center[f.n:])
 	floats.AddConst(0, function) // no negative zeros
+}
+
+// reciprocal is scaling.Reciprocal over the whole range of float64, as a cost may need.
+func reciprocal(x float64) float64 {
+	_, exponent := math.Frexp(x)
+	return math.Ldexp(1, -exponent)
+}
+
+// lopsided reports whether some unit is too extreme for scaling to have reached it.
+func (f *frame) lopsided() bool {
+	return slices.ContainsFunc(f.unit[:f.n+f.d], func(unit float64) bool { return unit < 0x1p-200 || unit > 0x1p200 })
 }
 
 func dropNoise(v []float64, noise float64) {

@@ -1,6 +1,7 @@
 package mpqp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -19,7 +20,7 @@ type role int8
 const (
 	inequality role = iota
 	equality        // always active, with a multiplier of either sign
-	implied         // by the equalities and the affine hull
+	implied         // by the other rows and the affine hull
 )
 
 // stage is a frame with the affine hull of its feasible set. It is read-only once
@@ -72,9 +73,10 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 	all := system{slices.Concat(s.functions, s.hull.functions), func() [][]*big.Rat { return slices.Concat(s.rationals(), s.hull.rationals()) }}
 	s.whole = s.model(all, span(0, len(s.unit)), nil)
 	for i, role := range s.roles {
-		if role == inequality {
+		switch role {
+		case inequality:
 			s.whole.Lower[s.n+s.d+i] = 0
-		} else if role == implied {
+		case implied:
 			s.whole.Free(s.whole.Cols + i)
 		}
 	}
@@ -83,7 +85,7 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 			s.whole.Free(s.whole.Cols + s.m + j)
 		}
 	}
-	integers := sync.OnceValue(func() *exact.Model { return exactModel(s.whole, all, span(0, len(s.unit))) })
+	integers := sync.OnceValue(func() *exact.Model { return s.exactModel(s.whole, all, span(0, len(s.unit))) })
 	s.exact[inIntegers] = func() exact.Source { return integers() }
 	s.exact[filtered] = sync.OnceValue(func() exact.Source { return integers().Filtered() })
 	for l := filtered; l <= inIntegers; l++ {
@@ -127,10 +129,14 @@ func (s *stage) model(rows system, columns []int, margin []float64) *simplex.Mod
 	return m
 }
 
-// exactModel returns m, which model made of the rows and columns, without rounding.
-func exactModel(m *simplex.Model, rows system, columns []int) *exact.Model {
+// exactModel returns m, which model made of the rows and columns, without rounding. If
+// the context ends it is incomplete.
+func (s *stage) exactModel(m *simplex.Model, rows system, columns []int) *exact.Model {
 	e := exact.NewModel(exact.Rats(m.Lower[:m.Cols]), exact.Rats(m.Upper[:m.Cols]))
 	for i, function := range rows.rationals() {
+		if s.ctx.Err() != nil {
+			break
+		}
 		row := make([]*big.Rat, 0, m.Cols)
 		for _, k := range columns {
 			row = append(row, function[k])
@@ -173,20 +179,24 @@ func (s *stage) conditions() (system, []int) {
 }
 
 // open loads d with a model of the conditions.
-func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin []float64, l level) *simplex.Model {
+func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin []float64, l level) (*simplex.Model, error) {
 	m := s.model(rows, columns, margin)
 	for k := m.Cols + s.m; k < m.Cols+s.m+s.n && s.Linear; k++ {
 		m.Upper[k] = m.Lower[k]
 	}
-	if l == filtered {
-		m.Exact = exactModel(m, rows, columns).Filtered()
-	} else if l == inIntegers {
-		m.Exact = exactModel(m, rows, columns)
+	switch l {
+	case filtered:
+		m.Exact = s.exactModel(m, rows, columns).Filtered()
+	case inIntegers:
+		m.Exact = s.exactModel(m, rows, columns)
+	}
+	if err := s.ctx.Err(); err != nil {
+		return nil, err
 	}
 	d.Reset(m, s.precision)
 	d.Begin(s.ctx)
 	d.Load()
-	return m
+	return m, nil
 }
 
 // interior sets inside, and returns the conditions that hold with
@@ -204,7 +214,9 @@ func (s *stage) interior(rows system, columns []int, l level) (equalities []int,
 	}
 	var d simplex.Dictionary
 	for t := len(columns); ; {
-		s.open(&d, rows, columns, margin, l)
+		if _, err := s.open(&d, rows, columns, margin, l); err != nil {
+			return nil, err
+		}
 		status := d.Restore(simplex.NoCost)
 		if status == simplex.Optimal {
 			status = d.Minimize(simplex.Objective{Var: t, Sign: -1})
@@ -243,11 +255,14 @@ type pivot struct{ row, column int }
 func (s *stage) flatten(rows system, columns, equalities []int, l level) error {
 	s.roles, s.held, s.free = make([]role, s.m), make([]bool, s.n), span(s.n, s.n+s.d)
 	s.hull.rationals = func() [][]*big.Rat { return nil }
-	if len(equalities) == 0 {
+	if s.dropRepeats(); len(equalities) == 0 {
 		return nil
 	}
 	var d simplex.Dictionary
-	m := s.open(&d, rows, columns, nil, l)
+	m, err := s.open(&d, rows, columns, nil, l)
+	if err != nil {
+		return err
+	}
 	var pivots []pivot
 	solved := make([]bool, m.Cols)
 	eliminate := func(i, limit int) bool {
@@ -286,7 +301,23 @@ func (s *stage) flatten(rows system, columns, equalities []int, l level) error {
 		}
 	}
 	slices.Sort(s.first)
-	return d.Err()
+	return cmp.Or(d.Err(), s.ctx.Err())
+}
+
+// dropRepeats marks the rows that a later one repeats, as a terminal set often does the
+// state constraints. The perturbation would pass them over too, but at a cost.
+func (s *stage) dropRepeats() {
+	if s.literal && s.ExactRows != nil {
+		return // rows that round alike may differ
+	}
+	order := span(0, s.m)
+	compare := func(i, j int) int { return slices.Compare(s.functions[i], s.functions[j]) }
+	slices.SortStableFunc(order, compare)
+	for p := 1; p < s.m; p++ {
+		if i, j := order[p-1], order[p]; compare(i, j) == 0 && s.B[i] == s.B[j] && s.factor[i] == s.factor[j] {
+			s.roles[i] = implied
+		}
+	}
 }
 
 // solveForParameters repeats the pivots in rationals. Those from own on are on entries
@@ -307,6 +338,9 @@ func (s *stage) solveForParameters(rows system, pivots []pivot, own int) {
 		for q := min(p+1, own); q < len(reduced); q++ {
 			other := reduced[q]
 			multiple := other[pivots[p].column]
+			if s.ctx.Err() != nil {
+				return
+			}
 			for k, a := range row {
 				if q != p && a.Sign() != 0 && multiple.Sign() != 0 {
 					term := new(big.Rat).Mul(multiple, a)

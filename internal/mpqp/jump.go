@@ -80,7 +80,8 @@ func (c *crossing) liftFacet(r int32) []int32 {
 	}
 	m.Column(axis)[c.number] = 1 // the facet's own row, now zero, keeps the length positive
 
-	function, fastest := append(c.buffer[:0], plane...), 0.0
+	c.buffer = append(c.buffer[:0], plane...)
+	function, fastest := c.buffer, 0.0
 	lengths := m.Column(axis)[len(n.facets):]
 	for p, j := range c.candidates {
 		k := c.variable(j)
@@ -100,7 +101,7 @@ func (c *crossing) liftFacet(r int32) []int32 {
 	for p := range lengths {
 		lengths[p] /= fastest
 	}
-	c.lifted, c.buffer = rows, function
+	c.lifted = rows
 	c.plane.Reset(m, c.precise())
 	c.plane.Begin(c.ctx)
 	c.plane.Load()

@@ -33,8 +33,9 @@ type Program struct {
 	*partition.Program
 	// Form is symmetric. Its block for y is positive definite, or zero.
 	Form input.Matrix
-	// ExactForm, if not nil, is to Form what ExactRows is to Rows.
-	ExactForm func(read func([]float64) []*big.Rat) [][]*big.Rat
+	// ExactForm, if not nil, is to Form what ExactRows is to Rows. Once ctx has
+	// ended, its entries don't matter.
+	ExactForm func(ctx context.Context, read func([]float64) []*big.Rat) [][]*big.Rat
 	// Linear says that the block for y is zero.
 	Linear bool
 }
@@ -83,9 +84,14 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 	least, zero := inFloats, s.Tolerance/tol.Default*tol.Region
 	if s.Exact {
 		least = inIntegers
+	} else if f.lopsided() {
+		least = filtered
 	}
 	for {
 		if err = enumerate(ctx, f, least, zero, s, out); !unsettled(err) {
+			return out, err
+		}
+		if err := ctx.Err(); err != nil {
 			return out, err
 		}
 		if errors.Is(err, errBorderline) && p.Linear {

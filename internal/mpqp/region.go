@@ -149,11 +149,13 @@ func (o *oracle) describe(n *node) error {
 		}
 	}
 	o.solution(&n.Region)
-	if d.Err() == nil && !(input.AllFinite(n.Law) && input.AllFinite(n.Curvature) && input.AllFinite(n.Facets)) {
+	if d.Err() == nil && slices.ContainsFunc([][]float64{n.Law, n.Curvature, n.Dual, n.DualGain, n.Facets, n.Seed}, overflows) {
 		return errs.Numerical("a region's law overflows float64")
 	}
 	return d.Err()
 }
+
+func overflows(v []float64) bool { return !input.AllFinite(v) }
 
 // measure takes a facet's function from the row that stands out most from its error,
 // and returns by how much that does.
