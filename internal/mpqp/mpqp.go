@@ -25,6 +25,7 @@ import (
 	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp"
 )
 
 // Program is: minimise C·y + ½x'·Form·x over the y with Rows·x ≤ B, where x is (y, θ).
@@ -32,8 +33,9 @@ type Program struct {
 	*partition.Program
 	// Form is symmetric. Its block for y is positive definite, or zero.
 	Form input.Matrix
-	// ExactForm, if not nil, is to Form what ExactRows is to Rows.
-	ExactForm func(read func([]float64) []*big.Rat) [][]*big.Rat
+	// ExactForm, if not nil, is to Form what ExactRows is to Rows. Once ctx has
+	// ended, its entries don't matter.
+	ExactForm func(ctx context.Context, read func([]float64) []*big.Rat) [][]*big.Rat
 	// Linear says that the block for y is zero.
 	Linear bool
 }
@@ -59,10 +61,13 @@ func unsettled(err error) bool {
 type level int8
 
 const (
-	inFloats level = iota
-	filtered       // by exact.FilteredModel
+	inFloats     level = iota
+	inFineFloats       // with a finer zero
+	filtered           // by exact.FilteredModel
 	inIntegers
 )
+
+func (l level) exact() bool { return l >= filtered }
 
 // Solve enumerates the regions of p, which tile the parameters that have an optimum.
 // With errs.ErrLimit or ctx's error, the partition has the regions finished so far.
@@ -79,10 +84,20 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 	least, zero := inFloats, s.Tolerance/tol.Default*tol.Region
 	if s.Exact {
 		least = inIntegers
+	} else if f.lopsided() {
+		least = filtered
 	}
 	for {
 		if err = enumerate(ctx, f, least, zero, s, out); !unsettled(err) {
 			return out, err
+		}
+		if err := ctx.Err(); err != nil {
+			return out, err
+		}
+		if errors.Is(err, errBorderline) && p.Linear {
+			if err := f.bounded(ctx, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}, out); err != nil {
+				return out, err
+			}
 		}
 		switch {
 		case least == inIntegers:
@@ -91,7 +106,7 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 			// The data is coarser than the precision, not finer.
 			zero = s.Tolerance
 		default:
-			least, out.Stats.ExactFallbacks = least+1, 1
+			least, out.Stats.ExactFallbacks = max(least+1, filtered), 1
 		}
 		out.Stats.Restarts++
 	}
