@@ -76,7 +76,7 @@ func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*fra
 	for i, b := range f.bound {
 		if b *= f.factor[i+1]; !input.Finite(b) {
 			return nil, errs.Numerical("the data spans more than the range of float64")
-		} else if b > 0 && (out.Reach == 0 || b < out.Reach) {
+		} else if b > tol.Rounding*max(f.offset, 1) && (out.Reach == 0 || b < out.Reach) {
 			out.Reach = b
 		}
 	}
