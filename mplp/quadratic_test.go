@@ -367,6 +367,21 @@ func TestCostsSurviveTransformations(t *testing.T) {
 	}
 }
 
+func TestQuadraticCostFarFromTheOrigin(t *testing.T) {
+	const shift = 1e6 + 0.3
+	// Minimise 0.35y² over θ - shift ≤ y ≤ 2, for θ within 5 of shift.
+	domain, err := polytope.Box([]float64{shift - 5}, []float64{shift + 5})
+	require.NoError(t, err)
+	s, err := mplp.Solve(t.Context(), &mplp.Problem{
+		C: []float64{0}, H: matrix([][]float64{{0.7}}), Domain: domain,
+		A: matrix([][]float64{{-1}, {1}}), E: matrix([][]float64{{-1}, {0}}), B: []float64{shift, 2},
+	}, nil)
+	require.NoError(t, err)
+	cost, err := s.Cost([]float64{shift + 1.1})
+	require.NoError(t, err)
+	require.InDelta(t, 0.35*1.1*1.1, cost, 1e-8)
+}
+
 // requireSameLaw compares a law, in other units, with another in each of that one's regions.
 func requireSameLaw(t *testing.T, want, got *mplp.Controller, state, input []float64) {
 	t.Helper()

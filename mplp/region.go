@@ -83,6 +83,10 @@ func (s *Solution) Region(i int) (*Region, error) {
 	slices.Sort(r.Adjacent)
 	if r.Adjacent = slices.Compact(r.Adjacent); from.Curvature != nil {
 		r.CostHessian = mat.NewSymDense(d, slices.Clone(from.Curvature))
+		for j, c := range s.partition.Center {
+			slope := floats.Dot(from.Curvature[j*d:][:d], s.partition.Center)
+			r.CostGradient[j], r.CostOffset = r.CostGradient[j]-slope, r.CostOffset+slope*c/2
+		}
 	}
 	if (from.DualGain != nil || from.Curvature != nil) && s.layout.own > 0 {
 		r.DualGain = mat.NewDense(s.layout.own, d, nil)

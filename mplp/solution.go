@@ -11,7 +11,6 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/locate"
 	"github.com/hedra-go/hedra/internal/partition"
-	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -93,8 +92,9 @@ func (s *Solution) cost(name string, point []float64) (float64, error) {
 func (s *Solution) value(point []float64, region int) float64 {
 	r := &s.partition.Regions[region]
 	value := locate.Evaluate(r.Law[s.variables*(s.dim+1):], point)
-	if r.Curvature != nil {
-		value += spd.Form(r.Curvature, point) / 2
+	for p, a := range r.Curvature {
+		i, j := p/s.dim, p%s.dim
+		value += a * (point[i] - s.partition.Center[i]) * (point[j] - s.partition.Center[j]) / 2
 	}
 	return value
 }

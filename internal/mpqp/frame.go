@@ -17,6 +17,7 @@ import (
 	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/qp"
 	"github.com/hedra-go/hedra/internal/scaling"
+	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp"
 )
@@ -31,6 +32,7 @@ type frame struct {
 	center, unit, factor []float64
 	literal              bool    // Settings.Exact
 	offset               float64 // the size of center, in units
+	value                float64 // the cost at center
 	system
 }
 
@@ -58,6 +60,7 @@ func newFrame(ctx context.Context, p *Program, s partition.Settings, out *partit
 		f.center = f.nearest(ctx, feasible)
 		f.balance()
 	}
+	f.value = spd.Dot(p.C, f.center) + spd.Form(p.Form.Data, f.center)/2
 	out.Center, out.Unit, out.Reach = f.center[f.n:], f.unit[f.n:][:f.d:f.d], f.scale()
 	for _, function := range f.functions {
 		if !input.AllFinite(function) {

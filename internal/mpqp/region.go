@@ -192,9 +192,11 @@ func (o *oracle) solution(r *partition.Region) {
 	r.Law, r.Curvature, r.Dual, r.DualGain, r.Seed = take((n+1)*width), take(d*d), take(active), take(active*d), take(d)
 	cost, function := r.Law[n*width:], take(width)
 
-	// With g the Lagrangian's derivative by θ, the optimality conditions make the
-	// cost ½(C·y - B·λ + g·θ). Its terms are no larger than those of the result,
-	// as Form's are for an unstable plant.
+	// Seen from the center, where the cost has the gradient c and the rows have the
+	// slacks b, and with g the Lagrangian's derivative by θ, the optimality conditions
+	// make the cost rise by ½(c·(y, θ) - b·λ + g·θ). Those terms are no larger than
+	// the result's, as Form's are for an unstable plant.
+	constant := func(i int) float64 { return o.functions[i][len(o.unit)] / o.factor[i] }
 	r.Steepness = 1
 	for k := range n {
 		y := r.Law[k*width:][:width]
@@ -202,29 +204,31 @@ func (o *oracle) solution(r *partition.Region) {
 			o.tableau.Affine(y, k, n)
 		}
 		r.Steepness = max(r.Steepness, floats.Norm(y[:d], math.Inf(1)))
+		floats.AddScaled(cost, constant(o.m+k)*o.unit[k]/2, y)
 		o.absolute(y, o.unit[k])
 		y[d] += o.center[k]
-		floats.AddScaled(cost, o.C[k]/2, y)
 	}
 	for p, i := range o.basis {
 		clear(function)
 		o.tableau.Affine(function, n+d+p, n)
-		o.absolute(function, o.unit[n+d+int(i)]/o.shrink)
+		unit := o.unit[n+d+int(i)] / o.shrink
+		floats.AddScaled(cost, -constant(int(i))*unit/2, function)
+		o.absolute(function, unit)
 		copy(r.DualGain[p*d:], function[:d])
 		r.Dual[p] = function[d]
-		floats.AddScaled(cost, -o.B[i]/2, function)
 	}
 	for j := range d {
 		clear(function)
 		o.tableau.Affine(function, o.gradient(n+j), n)
-		function[d] += o.shrink * o.functions[o.m+n+j][len(o.unit)]
-		o.absolute(function, 1/o.factor[o.m+n+j]/o.shrink)
+		floats.Scale(1/o.factor[o.m+n+j]/o.shrink, function)
 		for k, a := range function[:d] {
-			r.Curvature[j*d+k] += a / 2
-			r.Curvature[k*d+j] += a / 2
+			r.Curvature[j*d+k] += a / o.unit[n+k] / 2
+			r.Curvature[k*d+j] += a / o.unit[n+k] / 2
 		}
-		cost[j] += function[d] / 2
+		cost[j] += (constant(o.m+n+j) + function[d]/2) * o.unit[n+j]
 	}
+	o.absolute(cost, 1)
+	cost[d] += o.value
 	o.seed(r.Seed)
 }
 

@@ -81,8 +81,8 @@ type Region struct {
 	// Seed is a point of the region.
 	Seed []float64
 
-	// Curvature, if not nil, is a symmetric matrix, by rows, that adds ½θ'·Curvature·θ
-	// to the cost's function in Law.
+	// Curvature, if not nil, is a symmetric matrix, by rows, that adds ½δ'·Curvature·δ
+	// to the cost's function in Law, where δ is θ less Partition.Center.
 	Curvature []float64
 	// DualGain, if not nil, has for each entry of Dual its gradient by θ.
 	DualGain []float64
