@@ -29,7 +29,8 @@ var (
 )
 
 // Method selects how the regions are enumerated. All give the same regions in the
-// same order.
+// same order. A problem with a quadratic cost, or with the parameter in both its cost
+// and its constraints, takes only Auto and Basic.
 type Method int
 
 // The methods.
@@ -60,7 +61,7 @@ type Options struct {
 	Workers int
 
 	// MaxRegions ends the enumeration with ErrLimit. The default is as many
-	// regions as fit in about 500 MB.
+	// regions as fit in about 500 MB, and for a [Stream] that keeps none, no limit.
 	MaxRegions int
 
 	// Tolerance is the relative error that the data is taken to have, at most
@@ -84,12 +85,14 @@ type Stats struct {
 	Pivots int
 	// AdjacencyLPs counts the facets crossed.
 	AdjacencyLPs int
-	// RedundancyTests counts the rows of regions that were tested for being facets.
+	// RedundancyTests counts the rows of regions that were tested for being facets, in
+	// the problems that take every Method.
 	RedundancyTests int
 	// Restarts counts the enumerations that failed their check and were repeated
 	// at another precision.
 	Restarts int
-	// ExactFallbacks is 1 if the last of those had exact signs.
+	// ExactFallbacks is 1 if floats did not suffice, and exact signs were used without
+	// Options.Exact. A stream, which always has them, does not count that.
 	ExactFallbacks int
 }
 
