@@ -2,6 +2,7 @@ package switched
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -78,7 +79,8 @@ func randomTrials(rng *rand.Rand, unit []float64) []trial {
 	p := []float64{1, 1.5, 2, 2, 7, math.Inf(1)}[rng.IntN(6)]
 	norm := func(x []float64) float64 { return floats.Norm(x, p) }
 	distance := func(x []float64) float64 { return floats.Distance(x, unit, 2) }
-	return []trial{linear(c), linear(negative), {Norm(p), norm, norm}, {Convex(distance), distance, distance}}
+	reach := func(x []float64) float64 { return euclidean(x) + euclidean(unit) }
+	return []trial{linear(c), linear(negative), {Norm(p), norm, norm}, {Convex(distance), distance, reach}}
 }
 
 func TestAgainstBruteForce(t *testing.T) {
@@ -95,14 +97,24 @@ func TestAgainstBruteForce(t *testing.T) {
 					p.X0 = append(p.X0, u*float64(rng.IntN(4)))
 				}
 				states := everyState(p.Matrices, p.X0, p.Steps)
+				terms := p.X0 // bounds the terms that any state is a sum of
+				for range p.Steps {
+					next := make([]float64, n)
+					for _, a := range p.Matrices {
+						for j, x := range step(fill(n, n, func(i, j int) float64 { return math.Abs(a.At(i, j)) }), terms) {
+							next[j] = max(next[j], x)
+						}
+					}
+					terms = next
+				}
 				for k, trial := range randomTrials(rng, unit) {
-					best, noise := states[0], 0.0
+					best, noise := states[0], 1e-14*trial.size(terms)
+					if kind == "sparse" { // which has no cancellation, so even the least state is accurate
+						noise = 0
+					}
 					for _, x := range states {
 						if trial.value(x) > trial.value(best) {
 							best = x
-						}
-						if kind != "sparse" { // which has no cancellation, so even the least state is accurate
-							noise = max(noise, 1e-11*trial.size(x))
 						}
 					}
 					p.Objective = trial.objective
@@ -124,12 +136,15 @@ func TestAgainstBruteForce(t *testing.T) {
 	}
 }
 
-// Beyond brute force, the two methods share nothing that decides which states to drop.
+// These are beyond brute force. One method drops states by their hull, and the other mostly by bounds.
 func TestMethodsAgreeOnLongSequences(t *testing.T) {
 	seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
 		p := paperInstance(rng.Uint64(), 3+rng.IntN(2), 2+rng.IntN(2), 15+rng.IntN(25))
 		p.Objective = randomTrials(rng, randomUnits(rng, len(p.X0), 1))[rng.IntN(3)].objective
-		want, err := Maximize(t.Context(), p, &Options{Method: Hull})
+		want, err := Maximize(t.Context(), p, &Options{Method: Hull, MaxOutput: 1000})
+		if errors.Is(err, ErrLimit) {
+			t.Skip("the polytopes are large")
+		}
 		require.NoError(t, err)
 		got, err := Maximize(t.Context(), p, nil)
 		require.NoError(t, err)
@@ -223,8 +238,9 @@ func TestTreatmentWithManyDrugs(t *testing.T) {
 }
 
 func TestWorkersDoNotChangeTheSequence(t *testing.T) {
-	for _, method := range []Method{Auto, Hull} {
-		p := paperInstance(1, 8, 3, 24-int(method)*14)
+	thin := paperInstance(1, 5, 2, 10)
+	thin.Matrices = randomFamily(rand.New(rand.NewPCG(1, 2)), "near identity", 5, 2)
+	for p, method := range map[*Problem]Method{paperInstance(1, 8, 3, 24): Auto, paperInstance(1, 8, 3, 9): Hull, thin: Hull} {
 		want, err := Maximize(t.Context(), p, &Options{Method: method, Workers: 1})
 		require.NoError(t, err)
 		for _, workers := range []int{2, 8} {

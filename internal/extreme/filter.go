@@ -37,7 +37,7 @@ func Vertices(ctx context.Context, p Points, workers int, work *Work) ([]int, er
 			return nil, err
 		}
 	}
-	return settle(ctx, p, verdicts, work)
+	return settle(ctx, p, verdicts, workers, work)
 }
 
 type verdict uint8
@@ -46,7 +46,7 @@ const (
 	doubtful verdict = iota // too near the boundary to call, or not yet seen
 	interior
 	tied   // is the farthest in some direction, but perhaps not alone
-	vertex // is the farthest by more than the noise
+	vertex // is the farthest by more than the tolerance
 )
 
 // Points are taken in runs, each of which starts its linear programs from the basis of the
@@ -156,7 +156,7 @@ func (s *scout) measure(i int) {
 			}
 			if s.verdicts[k] < tied && s.seen[k] < tied {
 				s.own.add(s.Row(k), 1, k)
-				if s.seen[k] = tied; from.runnerUp(lp.z, k, lp.entering) < gain-noise {
+				if s.seen[k] = tied; from.runnerUp(lp.z, k, lp.entering) < gain-s.blur*length(lp.z) {
 					s.seen[k] = vertex
 				}
 			}

@@ -5,33 +5,46 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
-// settle decides the close calls one by one, the last first, and returns what is left.
-func settle(ctx context.Context, p Points, verdicts []verdict, work *Work) ([]int, error) {
-	var alive []int
+// settle decides the close calls, and returns the points that are left.
+//
+// All are first judged at once, against all the others. Two points can then each be a mixture that needs the
+// other, so they are dropped one by one, the last first, and judged again if their mixture has lost a point.
+func settle(ctx context.Context, p Points, verdicts []verdict, workers int, work *Work) ([]int, error) {
+	var alive, unclear []int
 	for i, v := range verdicts {
 		if v != interior {
 			alive = append(alive, i)
 		}
-	}
-	n := p.X.Cols
-	j := judge{Points: p, unit: make([]float64, n), column: make([]float64, n+1), target: make([]float64, n+1), reach: make([]float64, p.X.Rows)}
-	j.target[n] = 1
-	for k := len(alive) - 1; k >= 0; k-- {
-		if verdicts[alive[k]] == vertex {
-			continue
-		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if work.LPs++; j.isMixture(alive[k], alive) {
-			alive = slices.Delete(alive, k, k+1)
+		if v != interior && v != vertex {
+			unclear = append(unclear, i)
 		}
 	}
-	work.Pivots += j.simplex.pivots
-	return alive, nil
+	// Each judge holds a copy of the points.
+	judges := make([]judge, min(workers, 1+len(unclear)/16, 1+(1<<22)/len(p.X.Data)))
+	mixtures := make([][]int, len(unclear))
+	err := parallel.For(ctx, len(judges), len(unclear), func(worker, k int) error {
+		mixtures[k] = judges[worker].mixture(p, unclear[k], alive)
+		return nil
+	})
+	work.LPs += len(unclear)
+	for k := len(unclear) - 1; k >= 0 && err == nil; k-- {
+		if slices.ContainsFunc(mixtures[k], func(i int) bool { return verdicts[i] == interior }) {
+			mixtures[k], err = judges[0].mixture(p, unclear[k], alive), ctx.Err()
+			work.LPs++
+		}
+		if mixtures[k] != nil {
+			at, _ := slices.BinarySearch(alive, unclear[k])
+			verdicts[unclear[k]], alive = interior, slices.Delete(alive, at, at+1)
+		}
+	}
+	for k := range judges {
+		work.Pivots += judges[k].simplex.pivots
+	}
+	return alive, err
 }
 
 // A judge looks at a point from close by, in units of the point's own size. So it tells apart
@@ -44,17 +57,21 @@ type judge struct {
 	reach                []float64 // of each point, in those units
 }
 
-// isMixture reports whether point i is a convex combination of the others among alive,
-// each coordinate to the tolerance's share of its terms.
-func (j *judge) isMixture(i int, alive []int) bool {
+// mixture returns others among alive of which point i is a convex combination, each coordinate
+// to the tolerance's share of its terms, or nil.
+func (j *judge) mixture(p Points, i int, alive []int) []int {
+	n, lp := p.X.Cols, &j.simplex
 	if len(alive) == 1 {
-		return false
+		return nil
+	}
+	if j.unit == nil {
+		*j = judge{Points: p, unit: make([]float64, n), column: make([]float64, n+1), target: make([]float64, n+1), reach: make([]float64, p.X.Rows)}
+		j.target[n] = 1
 	}
 	nearest, distance := j.load(i, alive)
 	if distance == 0 {
-		return true
+		return []int{j.columns.ids[nearest]}
 	}
-	n, lp := j.X.Cols, &j.simplex
 	// The basis starts with the nearest point, and unit vectors that make up the difference.
 	lp.reset(n+1, 1)
 	j.columns.read(lp.vector(n), nearest)
@@ -65,7 +82,7 @@ func (j *judge) isMixture(i int, alive []int) bool {
 	lp.aim(j.target, func([]float64, float64) float64 { return 1 })
 	for range lp.patience() {
 		if lp.value() <= j.Tolerance && j.holds(i) {
-			return true
+			return j.support()
 		}
 		lp.updateDual()
 		k, gain := j.columns.best(lp.z)
@@ -73,8 +90,19 @@ func (j *judge) isMixture(i int, alive []int) bool {
 			break
 		}
 	}
-	lp.refine(j.target)
-	return j.holds(i)
+	if lp.refine(j.target); j.holds(i) {
+		return j.support()
+	}
+	return nil
+}
+
+func (j *judge) support() (points []int) {
+	for b, k := range j.simplex.ids {
+		if k != artificial && j.simplex.weight[b] > tol.Tie {
+			points = append(points, k)
+		}
+	}
+	return points
 }
 
 // load makes a column of each other point less point i, with a last row that adds up the
@@ -111,11 +139,11 @@ func (j *judge) load(i int, alive []int) (nearest int, distance float64) {
 			norm += math.Abs(j.column[c])
 		}
 		if norm < distance {
-			if nearest, distance = len(j.columns.ids), norm; norm == 0 {
-				return nearest, 0
-			}
+			nearest, distance = len(j.columns.ids), norm
 		}
-		j.columns.add(j.column, 0, k)
+		if j.columns.add(j.column, 0, k); norm == 0 {
+			return nearest, 0
+		}
 	}
 	clear(j.column)
 	for c := range n {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // frame holds points in affine coordinates in which they have mean 0 and covariance I.
@@ -15,8 +16,8 @@ import (
 type frame struct {
 	input.Matrix
 	radius float64
-	// noise is how far the tolerance can move a point in these coordinates.
-	noise float64
+	// noise is how far rounding can have moved a point in these coordinates, and blur how far the tolerance can.
+	noise, blur float64
 }
 
 // whiten orthogonalises the coordinates of the points, the one with the most spread first.
@@ -66,7 +67,7 @@ func whiten(ctx context.Context, p Points) (frame, error) {
 			remove(other, v)
 		}
 	}
-	f := frame{Matrix: input.NewMatrix(count, len(basis)-1), noise: 4 * p.Tolerance / thinnest}
+	f := frame{Matrix: input.NewMatrix(count, len(basis)-1), noise: min(tol.Rounding, 4*p.Tolerance) / thinnest, blur: 4 * p.Tolerance / thinnest}
 	for i := range count {
 		row := f.Row(i)
 		for j := range row {
