@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -41,7 +42,7 @@ func entries() map[string]entry {
 	system := func(a arguments) *System { return &System{Matrices: a.matrices, Constraints: a.set} }
 	program := func(a arguments) *RobustLP { return &RobustLP{C: a.vector, Matrices: a.matrices, Constraints: a.set} }
 	pair := func(a arguments) (first, second mat.Matrix) {
-		padded := append(a.matrices[:len(a.matrices):len(a.matrices)], nil, nil)
+		padded := slices.Concat(a.matrices, list(nil, nil))
 		return padded[0], padded[1]
 	}
 	return map[string]entry{

@@ -170,7 +170,7 @@ func (o *Outer) box(ctx context.Context) (lower, upper []float64, err error) {
 		}
 		upper[j] = -upper[j]
 	}
-	if !o.Empty && !(input.AllFinite(lower) && input.AllFinite(upper)) {
+	if !o.Empty && !input.AllFinite(slices.Concat(lower, upper)) {
 		err = ErrUnboundedSet
 	}
 	return lower, upper, err

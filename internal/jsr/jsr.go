@@ -5,10 +5,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/big"
 	"slices"
-
-	"gonum.org/v1/gonum/graph/simple"
-	"gonum.org/v1/gonum/graph/topo"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/extreme"
@@ -53,25 +51,29 @@ type block struct {
 
 // split returns the blocks, in order of their first coordinate. The radius is the greatest of theirs.
 func (j *Job) split(f family.Family) []*block {
-	n, graph := f.N, simple.NewDirectedGraph()
-	for i := range n {
-		graph.AddNode(simple.Node(i))
-	}
+	n := f.N
+	// Bit k of feeds[i] says that coordinate k feeds i, in any number of steps (Warshall 1962).
+	feeds := make([]big.Int, n)
 	for at := range n * n {
-		if at/n != at%n && slices.ContainsFunc(f.Matrices, func(a []float64) bool { return a[at] != 0 }) {
-			graph.SetEdge(simple.Edge{F: simple.Node(at / n), T: simple.Node(at % n)})
+		if at/n == at%n || slices.ContainsFunc(f.Matrices, func(a []float64) bool { return a[at] != 0 }) {
+			feeds[at/n].SetBit(&feeds[at/n], at%n, 1)
+		}
+	}
+	for k := range n {
+		for i := range feeds {
+			if feeds[i].Bit(k) == 1 {
+				feeds[i].Or(&feeds[i], &feeds[k])
+			}
 		}
 	}
 	var groups [][]int
-	for _, component := range topo.TarjanSCC(graph) {
-		var group []int
-		for _, node := range component {
-			group = append(group, int(node.ID()))
+	for i := range n {
+		if at := slices.IndexFunc(groups, func(g []int) bool { return feeds[g[0]].Cmp(&feeds[i]) == 0 }); at >= 0 {
+			groups[at] = append(groups[at], i)
+		} else {
+			groups = append(groups, []int{i})
 		}
-		slices.Sort(group)
-		groups = append(groups, group)
 	}
-	slices.SortFunc(groups, slices.Compare)
 	var blocks []*block
 	for _, group := range groups {
 		b := &block{Family: family.Family{N: len(group)}, job: j, word: []int{0}, lower: math.Inf(-1), upper: math.Inf(1), claimed: math.Inf(-1)}
