@@ -32,6 +32,7 @@ static int cold_solve(int m, int n, int count, const int *rows, const int *cols,
 	settings.msg_lev = GLP_MSG_OFF;
 	settings.meth = method;
 	settings.pricing = pricing;
+	settings.it_lim = 1000 + 10 * (m + n); // textbook pricing can cycle on a degenerate problem
 	int optimal = glp_simplex(p, &settings) == 0 && glp_get_status(p) == GLP_OPT;
 	*value = glp_get_obj_val(p);
 	glp_delete_prob(p);
