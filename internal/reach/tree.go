@@ -38,7 +38,7 @@ func (s *search) branchAndBound(ctx context.Context, withHull bool) (err error) 
 		}
 		t.withHull = withHull
 	}
-	for effort := 16.0; ; effort *= 4 {
+	for effort := 32.0; ; effort *= 4 {
 		for k, t := range searches {
 			done, err := t.round(ctx, effort)
 			if other := searches[len(searches)-1-k]; other != t {
@@ -79,9 +79,15 @@ func (s *search) round(ctx context.Context, effort float64) (done bool, err erro
 			return false, err
 		}
 	}
-	states, most := effort*float64(2*n)/float64(m), float64(1+workspace/(3*m*(8*n+16)+4*s.Steps))
+	states, most := effort*float64(n)/float64(m), float64(1+workspace/(3*m*(8*n+16)+4*s.Steps))
 	nodes := states * float64(s.Steps*m)
-	if states < 4*most || s.Sequence == nil {
+	if s.Sequence == nil { // nothing can be dropped on its merits yet
+		if done, err := s.sweep(ctx, int(min(16, most))); done || err != nil {
+			return done, err
+		}
+		s.report()
+	}
+	if states < 4*most {
 		done, err = s.sweep(ctx, int(min(states+1, most)))
 	} else {
 		done, err = s.exhaust(ctx, nodes, min(1+workspace/(s.Steps*m*(8*n+4)), 1<<13))
@@ -90,7 +96,7 @@ func (s *search) round(ctx context.Context, effort float64) (done bool, err erro
 		return done, err
 	}
 	if s.report(); s.withHull {
-		done, err = s.advanceHull(ctx, 4*nodes*float64(n*n+64))
+		done, err = s.advanceHull(ctx, min(effort/32, 8)*nodes*float64(n*n+64))
 		if errors.Is(err, errs.ErrLimit) && s.Nodes < s.MaxNodes {
 			s.withHull, err = false, nil
 		}
