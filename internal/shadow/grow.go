@@ -1,0 +1,233 @@
+package shadow
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hull"
+	"github.com/hedra-go/hedra/internal/scaling"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// Growth finds a projection by growing the hull of the optimisers of support LPs.
+//
+// The boundary of the hull is a closed surface of simplices, kept by exact orientation tests. A simplex is settled
+// once its corners lie on a plane that an LP has shown to be valid. When all are, the hull and the planes bound the same set.
+type Growth struct {
+	// Points are in the projection, and Bounds hold on it. They are what is known if Run stops early.
+	Points [][]float64
+	Bounds []Plane
+
+	job     *Job
+	p       Polytope
+	program Program
+	hull    *hull.Hull
+	unit    float64 // takes the points into the unit cube
+	margin  float64 // the distance up to which a corner is on a plane
+
+	planes        []Plane
+	touching      [][]int32 // by point: the planes that have settled a simplex with this corner
+	settled       []bool    // by simplex
+	open, slivers []int32
+}
+
+// Run returns the planes of the projection of p, which must have two dimensions or more.
+func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
+	*g = Growth{job: job, p: p, margin: 4 * p.Zero}
+	defer job.Collect(&g.program)
+	if err := g.start(); err != nil {
+		return nil, err
+	}
+	for round := 1; len(g.open)+len(g.slivers) > 0; round++ {
+		if round%64 == 0 {
+			job.Facets = len(g.planes)
+			job.Collect(&g.program)
+			job.Report()
+		}
+		if err := job.Check(g.hull.Size(), "simplices"); err != nil {
+			return nil, err
+		}
+		// Slivers wait, because the planes of their neighbours settle nearly all of them.
+		from, last := &g.open, len(g.open) == 0
+		if last {
+			from = &g.slivers
+		}
+		s := (*from)[len(*from)-1]
+		*from = (*from)[:len(*from)-1]
+		if corners := g.hull.Corners(s); corners != nil && !g.settled[s] && !g.settle(s) {
+			if err := g.probe(s, last); err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, planes := range g.touching {
+		for _, k := range planes {
+			g.planes[k].Near = append(g.planes[k].Near, planes...)
+		}
+	}
+	return g.planes, nil
+}
+
+// start measures the projection and makes the first simplex.
+func (g *Growth) start() (err error) {
+	if err := g.program.Load(g.job.Context, g.p.A, nil, g.p.Zero); err != nil {
+		return err
+	}
+	dim, reach := g.p.Dim, 0.0
+	for k := range 2 * dim {
+		axis := make([]float64, dim)
+		axis[k/2] = float64(1 - k%2*2)
+		value, err := g.support(nil, axis)
+		if err != nil {
+			return err
+		}
+		reach = max(reach, value)
+	}
+	g.unit = scaling.Reciprocal(reach)
+	if g.Points, err = g.program.Span(dim); err != nil {
+		return err
+	}
+	var vectors []float64
+	for v := range g.Points {
+		vectors, g.open = append(vectors, g.vector(v)...), append(g.open, int32(v))
+	}
+	g.hull, g.touching, g.settled = hull.New(dim+1, vectors, nil, g.open), make([][]int32, dim+1), make([]bool, dim+1)
+	return nil
+}
+
+// vector returns a point as the hull takes it. It is moved by far less than the margin, so that
+// floats can decide about points that share a facet.
+func (g *Growth) vector(v int) []float64 {
+	vector, joggle := append(make([]float64, 0, g.p.Dim+1), 1), min(g.p.Zero, tol.Shadow)/8
+	for j, x := range g.Points[v] {
+		vector = append(vector, (x+joggle*Generic(v*g.p.Dim+j))*g.unit)
+	}
+	return vector
+}
+
+// support solves an LP and keeps its bound.
+func (g *Growth) support(x, direction []float64) (float64, error) {
+	value, err := g.program.Support(x, direction)
+	if err == nil {
+		g.Bounds = append(g.Bounds, Plane{Normal: floats.ScaleTo(make([]float64, len(direction)), 1/value, direction)})
+	}
+	return value, err
+}
+
+// below returns how far the lowest corner of a simplex is below a plane.
+func (g *Growth) below(s int32, normal []float64, value float64) (gap float64) {
+	for _, v := range g.hull.Corners(s) {
+		gap = max(gap, value-floats.Dot(normal, g.Points[v]))
+	}
+	return gap
+}
+
+// settle looks for a plane that holds a simplex among those that touch its corners.
+func (g *Growth) settle(s int32) bool {
+	for _, v := range g.hull.Corners(s) {
+	next:
+		for _, k := range g.touching[v] {
+			for _, corner := range g.hull.Corners(s) {
+				if floats.Dot(g.planes[k].Normal, g.Points[corner]) < 1-g.margin {
+					continue next
+				}
+			}
+			g.assign(s, k)
+			return true
+		}
+	}
+	return false
+}
+
+func (g *Growth) assign(s, plane int32) {
+	g.settled[s] = true
+	for _, v := range g.hull.Corners(s) {
+		if !slices.Contains(g.touching[v], plane) {
+			g.touching[v] = append(g.touching[v], plane)
+		}
+	}
+}
+
+// probe solves the LP along the normal of a simplex, which gives a point beyond it or a plane that holds it.
+// Unless this is the last resort, it may put the simplex off.
+func (g *Growth) probe(s int32, last bool) error {
+	inward, doubt := g.hull.Normal(s)
+	if last {
+		inward = g.hull.TrueNormal(s)
+	} else if !(doubt < tol.Default) {
+		g.slivers = append(g.slivers, s)
+		return nil
+	}
+	normal, x := make([]float64, g.p.Dim), make([]float64, g.p.Dim)
+	floats.ScaleTo(normal, -1/floats.Norm(inward[1:], 2), inward[1:])
+	value, err := g.support(x, normal)
+	if err != nil {
+		return err
+	}
+	gap := g.below(s, normal, value)
+	if gap < max(tol.ShadowAngle, g.margin) {
+		if level := g.program.Level(normal); level != nil {
+			height, err := g.program.Support(nil, level)
+			if err != nil {
+				return err
+			}
+			if g.below(s, level, height) <= g.margin*height {
+				return g.accept(s, level, height)
+			}
+		}
+	}
+	if gap > g.margin*min(value, 1) {
+		v := len(g.Points)
+		g.Points, g.touching = append(g.Points, x), append(g.touching, nil)
+		if fresh := g.hull.Extend(s, g.hull.Append(g.vector(v))); fresh != nil {
+			for _, made := range fresh {
+				for int(made) >= len(g.settled) {
+					g.settled = append(g.settled, false)
+				}
+				g.settled[made], g.open = false, append(g.open, made)
+			}
+			return nil
+		}
+	}
+	switch {
+	case !last:
+		g.slivers = append(g.slivers, s)
+		return nil
+	case gap > g.margin:
+		return errs.Numerical("a point is beyond a simplex of the hull, and yet not outside it")
+	}
+	if value, err = g.program.Support(nil, normal); err != nil {
+		return err
+	}
+	return g.accept(s, normal, value)
+}
+
+// accept adds the plane of the last LP.
+func (g *Growth) accept(s int32, normal []float64, value float64) error {
+	floats.Scale(1/value, normal)
+	g.planes = append(g.planes, Plane{Normal: normal})
+	g.assign(s, int32(len(g.planes)-1))
+	return g.program.Certify(max(tol.Default/4, g.margin))
+}
+
+// Interval returns the two planes of a projection on one dimension (Jones 2005, §4.3.3).
+func Interval(job *Job, p Polytope) (planes []Plane, err error) {
+	var program Program
+	defer job.Collect(&program)
+	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
+		return nil, err
+	}
+	for k, sign := range [...]float64{1, -1} {
+		value, err := program.Support(nil, []float64{sign})
+		if err != nil {
+			return nil, err
+		}
+		if err := program.Certify(max(tol.Default/4, p.Zero)); err != nil {
+			return nil, err
+		}
+		planes = append(planes, Plane{Normal: []float64{sign / value}, Near: []int32{int32(1 - k)}})
+	}
+	return planes, nil
+}

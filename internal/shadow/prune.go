@@ -1,0 +1,132 @@
+package shadow
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/parallel"
+)
+
+// Sort orders the numbers of some vectors lexicographically, the greatest first. Entries that no gap separates
+// count as equal, so rounding does not affect the order. It calls tie on each run of equal vectors.
+func Sort(order []int, vector func(int) []float64, gap float64, tie func(run []int)) {
+	var from func(order []int, j int)
+	from = func(order []int, j int) {
+		if len(order) == 1 || j == len(vector(order[0])) {
+			tie(order)
+			return
+		}
+		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(vector(b)[j], vector(a)[j]) })
+		first := 0
+		for i := range order {
+			if i+1 == len(order) || vector(order[i])[j]-vector(order[i+1])[j] > gap {
+				from(order[first:i+1], j+1)
+				first = i + 1
+			}
+		}
+	}
+	if len(order) > 0 {
+		from(order, 0)
+	}
+}
+
+// Merge returns the planes without those that repeat another within zero.
+func Merge(planes []Plane, zero float64) (merged []Plane) {
+	number := make([]int32, len(planes))
+	Sort(Range(0, len(planes)), func(i int) []float64 { return planes[i].Normal }, zero, func(run []int) {
+		p := planes[slices.Min(run)]
+		if len(run) > 1 {
+			p.Near = nil
+		}
+		for _, i := range run {
+			if number[i] = int32(len(merged)); len(run) > 1 {
+				p.Near = append(p.Near, planes[i].Near...)
+			}
+		}
+		merged = append(merged, p)
+	})
+	Renumber(merged, number)
+	return merged
+}
+
+// Renumber rewrites the Near lists of planes, ascending, given the new number of each old plane, or -1.
+func Renumber(planes []Plane, number []int32) {
+	for i := range planes {
+		near := planes[i].Near[:0]
+		for _, k := range planes[i].Near {
+			if k = number[k]; k >= 0 && int(k) != i {
+				near = append(near, k)
+			}
+		}
+		slices.Sort(near)
+		planes[i].Near = slices.Compact(near)
+	}
+}
+
+// depth returns how much a plane cuts off the set that the planes near it bound. What a facet cuts off is bounded
+// by its neighbours, so that is also what it cuts off the set of all the others.
+func depth(job *Job, p *Program, planes []Plane, i int, zero float64) (float64, error) {
+	a := input.NewMatrix(len(planes[i].Near), len(planes[i].Normal))
+	for k, other := range planes[i].Near {
+		copy(a.Row(k), planes[other].Normal)
+	}
+	if err := p.Load(job.Context, a, nil, zero); err != nil {
+		return 0, err
+	}
+	value, err := p.Maximize(planes[i].Normal)
+	return value - 1, err
+}
+
+// Prune removes the planes that cut off no more than least, by one small LP each. All must have their Near lists.
+// It returns the others, and for each how much it cuts off at least.
+func Prune(job *Job, planes []Plane, zero, least float64) (kept []Plane, depths []float64, err error) {
+	const batch = 256
+	all, programs := make([]float64, len(planes)), make([]Program, job.Workers)
+	err = parallel.For(job.Context, job.Workers, (len(planes)+batch-1)/batch, func(worker, k int) (err error) {
+		for i := k * batch; i < min((k+1)*batch, len(planes)) && err == nil; i++ {
+			all[i], err = depth(job, &programs[worker], planes, i, zero)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	// The shallowest go first, since each that goes deepens its neighbours.
+	shallow := slices.DeleteFunc(Range(0, len(planes)), func(i int) bool { return all[i] > least })
+	slices.SortStableFunc(shallow, func(a, b int) int { return cmp.Compare(all[a], all[b]) })
+	number := make([]int32, len(planes))
+	for _, i := range shallow {
+		if all[i], err = depth(job, &programs[0], planes, i, zero); err != nil || job.Context.Err() != nil {
+			return nil, nil, cmp.Or(err, job.Context.Err())
+		}
+		if all[i] > least {
+			continue
+		}
+		number[i] = -1
+		for _, k := range planes[i].Near {
+			near := slices.Concat(planes[k].Near, planes[i].Near)
+			slices.Sort(near)
+			planes[k].Near = slices.DeleteFunc(slices.Compact(near), func(other int32) bool { return other == k || number[other] < 0 })
+		}
+	}
+	for i, p := range planes {
+		if number[i] == 0 {
+			number[i], kept, depths = int32(len(kept)), append(kept, p), append(depths, all[i])
+		}
+	}
+	Renumber(kept, number)
+	return kept, depths, nil
+}
+
+// Irredundant returns, ascending, a row for each facet of Az ≤ 1, by Clarkson's method.
+func Irredundant(job *Job, a input.Matrix, zero float64) ([]int, error) {
+	s := hrep.System{A: a, B: slices.Repeat([]float64{1}, a.Rows)}
+	body, err := hrep.Job{Context: job.Context, Tolerance: zero}.NewBody(s)
+	if body == nil {
+		return nil, cmp.Or(err, errBorderline)
+	}
+	job.LPs += a.Rows
+	return body.Facets(&hrep.Hull{Tight: make([]bool, a.Rows), Point: make([]float64, a.Cols)})
+}

@@ -1,0 +1,199 @@
+package projection
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/shadow"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// Image returns the m·x + offset for x in s, in the minimal form of [Project]. The matrix may have any shape and rank, and
+// a nil offset is zero. The result is exact only with Options.Exact.
+func Image(ctx context.Context, s polytope.Set, m mat.Matrix, offset []float64, o *Options) (*polytope.H, error) {
+	if err := checkSet("s", s, input.Any); err != nil {
+		return nil, err
+	}
+	matrix, err := input.Read("m", m, input.Any, s.Dim())
+	if err != nil {
+		return nil, err
+	}
+	if offset == nil {
+		offset = make([]float64, matrix.Rows)
+	}
+	if err := input.Vector("offset", offset, matrix.Rows); err != nil {
+		return nil, err
+	}
+	t, err := newTask(ctx, o, matrix.Rows)
+	if err != nil {
+		return nil, err
+	}
+	if v, ok := s.(*polytope.V); ok && t.byVertices() && !t.Exact {
+		if v, err = v.Image(matrix, offset); err != nil {
+			return nil, errOverflow
+		}
+		return t.minimal(v)
+	}
+	p, err := t.toH(s)
+	if err != nil {
+		return nil, err
+	}
+	return t.sum(offset, term{matrix, p})
+}
+
+// MinkowskiSum returns the sums of a point of p and a point of q, in the minimal form of [Project]. It is exact if both are.
+// Auto and Vertex add two V-forms as they are. Otherwise a V-form is converted first.
+func MinkowskiSum(ctx context.Context, p, q polytope.Set, o *Options) (*polytope.H, error) {
+	if err := checkSet("p", p, input.Any); err != nil {
+		return nil, err
+	}
+	if err := checkSet("q", q, p.Dim()); err != nil {
+		return nil, err
+	}
+	t, err := newTask(ctx, o, p.Dim())
+	if err != nil {
+		return nil, err
+	}
+	t.Exact = t.Exact || isExact(p) && isExact(q)
+	v, _ := p.(*polytope.V)
+	if w, _ := q.(*polytope.V); v != nil && w != nil && t.byVertices() {
+		if v, err = v.MinkowskiSum(ctx, w, t.forSets()); err != nil {
+			return nil, err
+		}
+		return t.minimal(v)
+	}
+	if err := input.Size("the sum", float64(p.Dim()), float64(3*p.Dim())); err != nil {
+		return nil, err
+	}
+	terms := make([]term, 2)
+	for i, s := range [...]polytope.Set{p, q} {
+		terms[i].matrix = identity(p.Dim())
+		if terms[i].set, err = t.toH(s); err != nil {
+			return nil, err
+		}
+	}
+	return t.sum(make([]float64, p.Dim()), terms...)
+}
+
+func isExact(s polytope.Set) bool {
+	e, ok := s.(interface{ IsExact() bool })
+	return ok && e.IsExact()
+}
+
+func (t *task) byVertices() bool { return t.Method == Auto || t.Method == Vertex }
+
+// toH converts a set, which may be of the caller's own type.
+func (t *task) toH(s polytope.Set) (*polytope.H, error) {
+	p, err := s.ToH(t.ctx, t.forSets())
+	if err != nil {
+		return nil, err
+	}
+	return p, checkSet("the H-form of the set", p, s.Dim())
+}
+
+// minimal returns a set in the form of Project.
+func (t *task) minimal(s polytope.Set) (*polytope.H, error) {
+	p, err := t.toH(s)
+	if err != nil {
+		return nil, err
+	}
+	return t.leading(p, p.Dim())
+}
+
+// leading projects p on its first dim coordinates: exactly, only if the task is exact.
+func (t *task) leading(p *polytope.H, dim int) (*polytope.H, error) {
+	if t.Exact {
+		out, err := t.projectExactly(p, shadow.Range(0, p.Dim()), dim)
+		return out.set, err
+	}
+	out, err := t.projectFloats(rowsOf(p, nil), dim)
+	return out.set, err
+}
+
+// term is the image of a set.
+type term struct {
+	matrix input.Matrix
+	set    *polytope.H
+}
+
+func identity(n int) input.Matrix {
+	m := input.NewMatrix(n, n)
+	for i := range n {
+		m.Row(i)[i] = 1
+	}
+	return m
+}
+
+// sum returns the sum of the terms and an offset. Each term has coordinates of its own, so that its flatness is judged
+// at its own size, and equalities tie them to the sum.
+func (t *task) sum(offset []float64, terms ...term) (*polytope.H, error) {
+	dim := len(offset)
+	rows, cols := dim, dim
+	for _, term := range terms {
+		rows, cols = rows+term.set.NumInequalities()+term.set.NumEqualities(), cols+term.set.Dim()
+	}
+	if err := input.Size("the sum", float64(rows), float64(cols)); err != nil {
+		return nil, err
+	}
+	ties, first := input.NewMatrix(dim, cols), dim
+	for _, term := range terms {
+		for i := range dim {
+			ties.Row(i)[i] = 1
+			for j, a := range term.matrix.Row(i) {
+				ties.Row(i)[first+j] = 0 - a
+			}
+		}
+		first += term.set.Dim()
+	}
+	if t.Exact {
+		return t.exactSum(ties, offset, terms)
+	}
+	lifted := hrep.System{A: ties, B: slices.Clone(offset), Equalities: dim}
+	for _, equalities := range [...]bool{true, false} {
+		first = dim
+		for _, term := range terms {
+			s := rowsOf(term.set, nil)
+			for i, b := range s.B {
+				if equalities == (i < s.Equalities) {
+					row := make([]float64, cols)
+					copy(row[first:], s.A.Row(i))
+					lifted.A.Rows, lifted.A.Data, lifted.B = lifted.A.Rows+1, append(lifted.A.Data, row...), append(lifted.B, b)
+				}
+			}
+			first += s.A.Cols
+		}
+		if equalities {
+			lifted.Equalities = lifted.A.Rows
+		}
+	}
+	out, err := t.projectFloats(lifted, dim)
+	return out.set, err
+}
+
+func (t *task) exactSum(ties input.Matrix, offset []float64, terms []term) (*polytope.H, error) {
+	lifted, err := exactCopy(len(offset), nil)
+	for _, term := range terms {
+		factor, failure := exactCopy(term.set.Dim(), term.set)
+		if err = errors.Join(err, failure); err == nil {
+			lifted, err = lifted.Product(factor)
+		}
+	}
+	rows := make([][]*big.Rat, ties.Rows)
+	for i := range rows {
+		rows[i] = exact.Rats(ties.Row(i))
+	}
+	if err == nil {
+		lifted, err = lifted.WithExactEqualities(rows, exact.Rats(offset))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t.leading(lifted, len(offset))
+}

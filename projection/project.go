@@ -1,0 +1,220 @@
+package projection
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/shadow"
+	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// Project returns the projection of p on the coordinates in keep, in that order: the values of those
+// coordinates at the points of p. An index that is repeated or out of range gives ErrInvalid.
+//
+// The result is minimal: the equalities of its affine hull, and one inequality for each facet, or for an empty set the one row 0 ≤ -1.
+// Each row's largest coefficient is ±1. If p is exact, so is the result, with coprime integers in each row.
+// Its size can be exponential in that of p.
+//
+// If Hull is stopped by Options.MaxOutput or by ctx while it grows, and the data is not exact, the error comes
+// with a set that contains the projection. Otherwise the set is nil with an error.
+func Project(ctx context.Context, p *polytope.H, keep []int, o *Options) (*polytope.H, error) {
+	t, columns, err := begin(ctx, p, keep, o)
+	if err != nil {
+		return nil, err
+	}
+	s, err := t.project(p, columns, len(keep))
+	return s.set, err
+}
+
+// begin checks the arguments of a projection. It returns the coordinates of p with those in keep first.
+func begin(ctx context.Context, p *polytope.H, keep []int, o *Options) (t *task, columns []int, err error) {
+	if err := checkSet("p", p, input.Any); err != nil {
+		return nil, nil, err
+	}
+	if len(keep) == 0 {
+		return nil, nil, errs.Invalid("keep is empty")
+	}
+	kept := make([]bool, p.Dim())
+	for k, j := range keep {
+		switch {
+		case j < 0 || j >= len(kept):
+			return nil, nil, errs.Invalid("keep[%d] is %d, and p has dimension %d", k, j, len(kept))
+		case kept[j]:
+			return nil, nil, errs.Invalid("keep[%d] repeats the index %d", k, j)
+		}
+		kept[j] = true
+	}
+	columns = append(slices.Clone(keep), slices.DeleteFunc(shadow.Range(0, len(kept)), func(j int) bool { return kept[j] })...)
+	t, err = newTask(ctx, o, len(keep))
+	return t, columns, err
+}
+
+// outcome is a projection with what led to it.
+type outcome struct {
+	set    *polytope.H
+	method Method
+	// frame is nil if the set is empty, or if the rest says nothing about it.
+	frame *shadow.Frame
+	// planes has the plane of each inequality. If adjacent is set, their Near lists are their neighbours.
+	planes   []shadow.Plane
+	adjacent bool
+	// growth is the state of Hull.
+	growth shadow.Growth
+}
+
+// project projects p on the first dim of the given columns.
+func (t *task) project(p *polytope.H, columns []int, dim int) (*outcome, error) {
+	if t.Exact || p.IsExact() {
+		return t.projectExactly(p, columns, dim)
+	}
+	return t.projectFloats(rowsOf(p, columns), dim)
+}
+
+// rowsOf returns the rows of p with its coordinates in the given order.
+func rowsOf(p *polytope.H, columns []int) hrep.System {
+	s := hrep.System{A: input.Matrix{Cols: p.Dim()}, Equalities: p.NumEqualities()}
+	for _, rows := range [...]func() (*mat.Dense, []float64){p.Equalities, p.Inequalities} {
+		if a, b := rows(); a != nil {
+			s.A.Rows, s.A.Data, s.B = s.A.Rows+len(b), append(s.A.Data, a.RawMatrix().Data...), append(s.B, b...)
+		}
+	}
+	if columns != nil {
+		s.A = shadow.Columns(s.A, columns)
+	}
+	return s
+}
+
+// projectFloats projects s on its first dim coordinates. The outcome is never nil.
+func (t *task) projectFloats(s hrep.System, dim int) (out *outcome, err error) {
+	if out, err = t.search(s, dim); out.frame != nil && err == nil {
+		err = t.finish(out)
+	}
+	return out, err
+}
+
+// search finds the frame of s and the planes of its projection. It leaves the set for finish to make,
+// unless that is empty or an approximation.
+func (t *task) search(s hrep.System, dim int) (out *outcome, err error) {
+	out = &outcome{method: t.Method}
+	if out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim); out.frame == nil {
+		if err == nil {
+			out.set, err = polytope.Empty(dim)
+		}
+		return out, err
+	}
+	if err = t.solve(out); err != nil && out.method == Hull && t.stopped(err) {
+		rows := out.frame.Equalities()
+		count := len(rows)
+		for _, bound := range out.growth.Bounds {
+			if row := out.frame.Row(bound.Normal); row != nil {
+				rows = append(rows, row)
+			}
+		}
+		out.set, _ = assemble(dim, rows[:count], rows[count:])
+	}
+	return out, err
+}
+
+// stopped reports whether err comes from a cap or from the context.
+func (t *task) stopped(err error) bool { return errors.Is(err, ErrLimit) || t.ctx.Err() != nil }
+
+// reducible is the most rows that are handed to H.Reduce, whose time is quadratic in them, when their neighbours are known.
+const reducible = 4096
+
+// finish makes the minimal form from the planes of a method. A plane that clearly cuts something off its neighbours is a facet.
+// If some do not, H.Irredundant has the last word, so that the tolerance means what it does there.
+func (t *task) finish(out *outcome) (err error) {
+	f, dim := out.frame, len(out.frame.Width())
+	planes := shadow.Merge(out.planes, f.Zero)
+	var depths []float64
+	sure := len(planes) == 0 || f.Dim == 1
+	if !sure && planes[0].Near != nil {
+		count, least := len(planes), 4*f.Zero
+		if count > reducible {
+			least = max(least, t.Tolerance)
+		}
+		if planes, depths, err = shadow.Prune(&t.job, planes, f.Zero, least); err != nil {
+			return err
+		}
+		sure, out.adjacent = true, out.adjacent && len(planes) == count
+	}
+	rows, scaled := make([][]float64, len(planes)), make([][]float64, len(planes))
+	var order []int
+	for i, p := range planes {
+		if rows[i] = f.Row(p.Normal); rows[i] == nil {
+			continue
+		}
+		scaled[i], order = floats.MulTo(make([]float64, dim), rows[i][:dim], f.Width()), append(order, i)
+		if depths != nil && len(planes) <= reducible {
+			sure = sure && depths[i]*f.Slack(rows[i]) > 64*max(t.Tolerance, 16*f.Zero)*floats.Norm(scaled[i], 1)
+		}
+		floats.Scale(1/floats.Norm(scaled[i], 2), scaled[i])
+	}
+	shadow.Sort(order, func(i int) []float64 { return scaled[i] }, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
+	build := func() (err error) {
+		inequalities := make([][]float64, len(order))
+		for k, i := range order {
+			inequalities[k] = rows[i]
+		}
+		out.set, err = assemble(dim, f.Equalities(), inequalities)
+		return err
+	}
+	if err := build(); err != nil {
+		return err
+	}
+	if !sure {
+		kept, err := out.set.Irredundant(t.ctx, &polytope.Options{Tolerance: t.Tolerance})
+		if out.set = nil; err != nil {
+			return err
+		}
+		// The frame has decided that the set is neither empty nor flatter than this.
+		if !kept.Empty && kept.Hidden == nil {
+			for k, i := range kept.Inequalities {
+				order[k] = order[i]
+			}
+			order, out.adjacent = order[:len(kept.Inequalities)], out.adjacent && len(order) == len(kept.Inequalities)
+		}
+		if err := build(); err != nil {
+			return err
+		}
+	}
+	number := slices.Repeat([]int32{-1}, len(planes))
+	out.planes = make([]shadow.Plane, len(order))
+	for k, i := range order {
+		number[i], out.planes[k] = int32(k), planes[i]
+	}
+	shadow.Renumber(out.planes, number)
+	t.job.Facets = len(order)
+	return nil
+}
+
+// assemble returns the set with the given rows, each its coefficients and then its right-hand side.
+func assemble(dim int, equalities, inequalities [][]float64) (p *polytope.H, err error) {
+	split := func(rows [][]float64) (input.Matrix, []float64) {
+		a, b := input.NewMatrix(len(rows), dim), make([]float64, len(rows))
+		for i, row := range rows {
+			b[i] = row[copy(a.Row(i), row)]
+		}
+		return a, b
+	}
+	if len(inequalities) == 0 {
+		p = wholeSpace(dim)
+	} else {
+		p, err = polytope.NewH(split(inequalities))
+	}
+	if err == nil && len(equalities) > 0 {
+		p, err = p.WithEqualities(split(equalities))
+	}
+	if errors.Is(err, ErrInvalid) {
+		return nil, errOverflow
+	}
+	return p, err
+}

@@ -1,0 +1,201 @@
+package projection
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// System is the constrained linear system
+//
+//	x⁺ = A·x + B·u + w,  x in X,  u in U,  w in W.
+//
+// The input u is chosen knowing x, and the disturbance w after that.
+type System struct {
+	// A is square, and may be singular. A nil B is no input.
+	A, B mat.Matrix
+	// X and U are the constraints. A nil set is none.
+	X, U *polytope.H
+	// W has the dimension of x, and must be bounded and not empty. Nil is no disturbance.
+	// For a disturbance E·d with d in D, take the [Image] of D.
+	W polytope.Set
+}
+
+// FeasibleSet returns the states x_0 for which m has a feasible input sequence, in the minimal form of [Project], without
+// solving m (Jones 2005, §6.2). As in m, x_0 itself is not constrained. It ignores the weights and the norm.
+func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
+	p, err := m.Constraints()
+	if err != nil {
+		return nil, err
+	}
+	states, _ := m.A.Dims()
+	t, err := newTask(ctx, o, states)
+	if err != nil {
+		return nil, err
+	}
+	t.Exact = false
+	return t.leading(p, states)
+}
+
+// ControllableSet returns the states from which s can be steered into the target in exactly the given number of steps,
+// whatever the disturbance, with every state before the last in X. Each input may depend on the state that it is applied to.
+// With one step and no X, this is the set known as Pre.
+//
+// With ErrLimit or ctx's error it returns the set for the steps that are finished, whose number Options.Progress has been told.
+func ControllableSet(ctx context.Context, s *System, target polytope.Set, steps int, o *Options) (*polytope.H, error) {
+	return iterate(ctx, s, "target", target, steps, o, (*plant).before)
+}
+
+// ReachableSet returns the states that some inputs and disturbances lead to in exactly the given number of steps
+// from a state in start, with every state before the last in X. Its errors are those of [ControllableSet].
+func ReachableSet(ctx context.Context, s *System, start polytope.Set, steps int, o *Options) (*polytope.H, error) {
+	return iterate(ctx, s, "start", start, steps, o, (*plant).after)
+}
+
+func iterate(ctx context.Context, s *System, name string, from polytope.Set, steps int, o *Options,
+	step func(*plant, *polytope.H) (*polytope.H, error),
+) (*polytope.H, error) {
+	p, err := newPlant(ctx, s, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(checkSet(name, from, p.states), input.Count("steps", steps)); err != nil {
+		return nil, err
+	}
+	set, err := p.minimal(from)
+	if err != nil {
+		return nil, err
+	}
+	for range steps {
+		next, err := step(p, set)
+		if err != nil {
+			return p.interrupted(set, err)
+		}
+		set = next
+		p.stepped()
+	}
+	return set, nil
+}
+
+// plant is a task with a checked copy of a System. Where that has no input, this has one without effect.
+type plant struct {
+	*task
+	states  int
+	a, b    input.Matrix
+	x, u, w *polytope.H // only w may be nil
+	// disturbance is W in the form that it came in.
+	disturbance polytope.Set
+}
+
+func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) {
+	if s == nil {
+		return nil, errs.Invalid("System is nil")
+	}
+	p = &plant{x: s.X, u: s.U}
+	p.states, _ = input.Dims(s.A)
+	if p.a, err = input.Read("A", s.A, input.Any, p.states); err != nil {
+		return nil, err
+	}
+	if rows, _ := input.Dims(s.B); rows > 0 {
+		p.b, err = input.Read("B", s.B, p.states, input.Any)
+	} else if p.b = input.NewMatrix(p.states, 1); s.U != nil {
+		err = errs.Invalid("U is given, and B is nil")
+	}
+	if err != nil {
+		return nil, err
+	}
+	if p.x == nil {
+		p.x = wholeSpace(p.states)
+	}
+	if p.u == nil {
+		p.u = wholeSpace(p.b.Cols)
+	}
+	if err := errors.Join(checkSet("X", p.x, p.states), checkSet("U", p.u, p.b.Cols)); err != nil {
+		return nil, err
+	}
+	if p.task, err = newTask(ctx, o, p.states); err != nil {
+		return nil, err
+	}
+	p.Exact = false
+	return p, p.readDisturbance(s.W)
+}
+
+func (p *plant) readDisturbance(w polytope.Set) error {
+	if w == nil || w == (*polytope.H)(nil) || w == (*polytope.V)(nil) {
+		return nil
+	}
+	if err := checkSet("W", w, p.states); err != nil {
+		return err
+	}
+	lower, upper, err := polytope.BoundingBox(p.ctx, w, p.forSets())
+	if err != nil {
+		return err
+	}
+	if !input.AllFinite(lower) || !input.AllFinite(upper) {
+		return errs.Invalid("W is empty or unbounded")
+	}
+	p.disturbance = w
+	p.w, err = p.toH(w)
+	return err
+}
+
+func wholeSpace(dim int) *polytope.H {
+	p, _ := polytope.Box(nil, slices.Repeat([]float64{math.Inf(1)}, dim)) // it fails for no positive dimension
+	return p
+}
+
+func (p *plant) stepped() {
+	p.stats.Steps++
+	p.report()
+}
+
+// interrupted returns the last iterate with an error that has stopped the work, and nil with any other.
+func (p *plant) interrupted(last *polytope.H, err error) (*polytope.H, error) {
+	if !p.stopped(err) {
+		last = nil
+	}
+	return last, err
+}
+
+// before returns the states in X from which some input leads into the target, whatever the disturbance.
+func (p *plant) before(target *polytope.H) (_ *polytope.H, err error) {
+	if p.w != nil {
+		if target, err = polytope.PontryaginDifference(p.ctx, target, p.disturbance, p.forSets()); err != nil {
+			return nil, err
+		}
+	}
+	var both mat.Dense
+	both.Augment(p.a, p.b)
+	if target, err = target.Preimage(&both, nil); err != nil {
+		return nil, errOverflow
+	}
+	pairs, err := p.x.Product(p.u)
+	if err == nil {
+		pairs, err = pairs.Intersect(target)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p.leading(pairs, p.states)
+}
+
+// after returns the successors of the states of a set that are in X.
+func (p *plant) after(set *polytope.H) (*polytope.H, error) {
+	set, err := set.Intersect(p.x)
+	if err != nil {
+		return nil, err
+	}
+	terms := []term{{p.a, set}, {p.b, p.u}}
+	if p.w != nil {
+		terms = append(terms, term{identity(p.states), p.w})
+	}
+	return p.sum(make([]float64, p.states), terms...)
+}
