@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp"
@@ -22,7 +23,8 @@ type Projector func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H
 // SolveByProjection returns the critical regions of the linear program p from projections alone (Jones 2005, Algorithm 12.1).
 // The epigraph of the optimal value is a projection, and each of its lower facets lies above a region. Where the optimiser is not
 // unique, a further projection divides that region by a second cost: each variable in turn, so the regions and the optimiser
-// are those of [Solve], in another order. Solve is the faster way, and gives a [Solution] that can be evaluated and stored.
+// are those of [Solve], in another order, but for where the optimiser is held on a line.
+// Solve is the faster way, and gives a [Solution] that can be evaluated and stored.
 //
 // The errors are those of Solve, without a proof, and those of project. With an error the regions are those finished so far, and
 // their neighbours are Unexplored. Of the options, Tolerance, MaxRegions and Progress apply.
@@ -31,7 +33,7 @@ func SolveByProjection(ctx context.Context, p *Problem, project Projector, o *Op
 	if err != nil {
 		return nil, err
 	}
-	if err := s.divide(s.equal, p.C, 0); err != nil {
+	if err := s.divide(s.equal, s.cost, 0); err != nil {
 		return s.regions, err
 	}
 	return s.regions, s.connect()
@@ -48,7 +50,8 @@ type epigraphs struct {
 	a, e  input.Matrix
 	b     []float64
 	equal []bool
-	own   int // the number of rows in A and AEq
+	own   int       // the number of rows in A and AEq
+	unit  []float64 // by parameter: a length that balances the rows
 
 	feasible *polytope.H // the walls of the first epigraph
 	regions  []*Region
@@ -63,7 +66,7 @@ func newEpigraphs(ctx context.Context, p *Problem, project Projector, o *Options
 	if project == nil {
 		return nil, errs.Invalid("project is nil")
 	}
-	s := &epigraphs{ctx: ctx, project: project, cost: p.C}
+	s := &epigraphs{ctx: ctx, project: project, cost: slices.Clone(p.C)}
 	if o != nil {
 		s.options = *o
 	}
@@ -77,6 +80,12 @@ func newEpigraphs(ctx context.Context, p *Problem, project Projector, o *Options
 	if err := s.read(p); err != nil {
 		return nil, err
 	}
+	all := input.Matrix{Rows: len(s.b), Cols: s.e.Cols + s.a.Cols}
+	for i := range s.b {
+		all.Data = append(append(all.Data, s.e.Row(i)...), s.a.Row(i)...)
+	}
+	_, s.unit = hrep.System{A: all, B: s.b}.WithoutNoise()
+	s.unit = s.unit[:s.e.Cols]
 	if s.sets.Workers = s.options.Workers; s.options.MaxRegions == 0 {
 		s.options.MaxRegions = 500 << 20 / (1024 + 8*(len(s.b)+(s.a.Cols+32)*(s.e.Cols+2)))
 	}
@@ -191,11 +200,11 @@ func (s *epigraphs) divide(tight []bool, cost []float64, stage int) error {
 			lift.Set(j, j, 1)
 			lift.Set(d, j, -row[j]/row[d])
 		}
-		region, err := s.shadow(structure, i, lift, append(make([]float64, d), h[i]/row[d]))
+		region, err := s.under(epigraph, i, lift, append(make([]float64, d), h[i]/row[d]))
 		if err != nil {
 			return err
 		}
-		if err := s.settle(region, faceMiddle(structure.V(), generators)[:d], tight, cost, stage); err != nil {
+		if err := s.settle(region, s.middle(structure.V(), generators), tight, cost, stage); err != nil {
 			return err
 		}
 		found = true
@@ -214,9 +223,9 @@ func (s *epigraphs) unless(stage int, verdict error) error {
 	return verdict
 }
 
-// shadow returns the parameters under facet i of an epigraph, given the map that lifts them onto it.
-func (s *epigraphs) shadow(epigraph *polytope.Structure, i int, lift mat.Matrix, offset []float64) (*polytope.H, error) {
-	p, err := epigraph.H().Preimage(lift, offset)
+// under returns the parameters under facet i of an epigraph, given the map that lifts them onto it.
+func (s *epigraphs) under(epigraph *polytope.H, i int, lift mat.Matrix, offset []float64) (*polytope.H, error) {
+	p, err := epigraph.Preimage(lift, offset)
 	if err != nil {
 		return nil, errs.Numerical("the optimal value overflows float64")
 	}
@@ -236,22 +245,24 @@ func (s *epigraphs) shadow(epigraph *polytope.Structure, i int, lift mat.Matrix,
 	return region, err
 }
 
-// faceMiddle returns a point in the relative interior of the face with the given generators.
-func faceMiddle(v *polytope.V, generators []int) []float64 {
+// middle returns the parameter at a point in the relative interior of the face with the given generators.
+func (s *epigraphs) middle(v *polytope.V, generators []int) []float64 {
 	points, rays := v.Points(), v.Rays()
-	x, reach := make([]float64, v.Dim()), 0.0
+	theta := make([]float64, s.e.Cols)
 	count, _ := slices.BinarySearch(generators, v.NumPoints())
 	for _, k := range generators[:count] {
-		floats.AddScaled(x, 1/float64(count), points.RawRowView(k))
-		reach = max(reach, floats.Norm(points.RawRowView(k), math.Inf(1)))
-	}
-	if reach == 0 {
-		reach = 1
+		floats.AddScaled(theta, 1/float64(count), points.RawRowView(k)[:len(theta)])
 	}
 	for _, k := range generators[count:] {
-		floats.AddScaled(x, reach, rays.RawRowView(k-v.NumPoints()))
+		ray, size := rays.RawRowView(k - v.NumPoints())[:len(theta)], 0.0
+		for j, unit := range s.unit {
+			size = max(size, math.Abs(ray[j])/max(unit, math.Abs(theta[j])/1024))
+		}
+		if size > 0 {
+			floats.AddScaled(theta, 1/size, ray)
+		}
 	}
-	return x
+	return theta
 }
 
 // solveAt solves the program of one parameter on a face: (12.6).
@@ -261,7 +272,12 @@ func (s *epigraphs) solveAt(theta []float64, tight []bool, cost []float64) (*lp.
 		p.A = input.Matrix{Rows: s.own, Cols: s.a.Cols, Data: s.a.Data[:s.own*s.a.Cols]}
 	}
 	for i := range s.own {
-		p.RowUpper[i] = s.b[i] + floats.Dot(s.e.Row(i), theta)
+		// Where the feasible set is flat, θ is in it only up to rounding.
+		value, size := hrep.Dot(s.e.Row(i), theta)
+		_, typical := hrep.Dot(s.e.Row(i), s.unit)
+		if value += s.b[i]; math.Abs(value) > 16*tol.Rounding*(size+typical) {
+			p.RowUpper[i] = value
+		}
 		if p.RowLower[i] = math.Inf(-1); tight[i] {
 			p.RowLower[i] = p.RowUpper[i]
 		}
@@ -300,6 +316,12 @@ func (s *epigraphs) settle(region *polytope.H, theta []float64, tight []bool, co
 	r, err := s.solveAt(theta, tight, cost)
 	if err != nil {
 		return s.failure(err)
+	}
+	// A variable that only spans a line is held at zero from here on, by dropping it from the rows.
+	for j, status := range r.Basis.Variables {
+		for i := 0; status == lp.Free && i < s.own; i++ {
+			s.a.Row(i)[j], s.cost[j] = 0, 0
+		}
 	}
 	// The optimal face is where the rows with multipliers are tight.
 	face, loose := slices.Clone(tight), false
@@ -376,7 +398,7 @@ func (s *epigraphs) report(region *polytope.H, theta []float64) error {
 	}
 	var middles [][]float64
 	for _, generators := range structure.FacetGenerators() {
-		middles = append(middles, faceMiddle(structure.V(), generators))
+		middles = append(middles, s.middle(structure.V(), generators))
 	}
 	s.regions, s.middles = append(s.regions, r), append(s.middles, middles)
 	if s.options.Progress != nil {
@@ -390,7 +412,7 @@ func (s *epigraphs) report(region *polytope.H, theta []float64) error {
 func (s *epigraphs) connect() error {
 	d := s.e.Cols
 	rows, bounds := make([]*mat.Dense, len(s.regions)), make([][]float64, len(s.regions))
-	reach := make([]float64, d)
+	reach := slices.Clone(s.unit)
 	for k, r := range s.regions {
 		rows[k], bounds[k] = r.Polytope.Inequalities()
 		for _, x := range s.middles[k] {

@@ -287,6 +287,32 @@ func TestRandomPolyhedra(t *testing.T) {
 	})
 }
 
+// A shear makes the set thin along a diagonal, which no choice of units mends. Its numbers stay exact.
+func TestThinSets(t *testing.T) {
+	seeds.Run(t, 24, func(t *testing.T, rng *rand.Rand) {
+		r := integerRows(rng)
+		r.inequalities = append(r.inequalities, rowsOf(jones.Cube(r.dim, 3)).inequalities...)
+		keep, thin := rng.Perm(r.dim)[:2+rng.IntN(r.dim-1)], math.Ldexp(1, 8+rng.IntN(16))
+		want := reference(t, r.set(), keep)
+		if want == nil || want.H().NumEqualities() > 0 || must(polytope.AffineDim(t.Context(), r.set(), nil)) < r.dim {
+			return
+		}
+		// The old x[i] is thin·(x[i] − x[j]) in the new coordinates.
+		i, j, sheared := keep[0], keep[1], rowsOf(r.set())
+		for _, row := range sheared.inequalities {
+			row[i], row[j] = row[i]*thin, row[j]-row[i]*thin
+		}
+		for _, method := range methods {
+			got := rowsOf(must(projection.Project(t.Context(), sheared.set(), keep, &projection.Options{Method: method})))
+			for _, row := range got.inequalities {
+				row[0], row[1] = row[0]/thin, row[1]+row[0]
+				floats.Scale(1/floats.Norm(row[:got.dim], 2), row)
+			}
+			requireSame(t, want, got, 1e-13*thin, method)
+		}
+	})
+}
+
 func crossPolytope(n int) rows {
 	r := rows{dim: n}
 	for signs := range 1 << n {

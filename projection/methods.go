@@ -153,7 +153,11 @@ func (t *task) vertex(p shadow.Polytope) ([]shadow.Plane, error) {
 	if h, err = v.ToH(t.ctx, o); err != nil {
 		return nil, err
 	}
-	return planesOf(h)
+	planes, err := planesOf(h)
+	if err != nil {
+		return nil, err
+	}
+	return planes, shadow.Sharpen(&t.job, p, planes)
 }
 
 // planesOf returns the planes of a set that has the origin in its interior.

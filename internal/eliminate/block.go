@@ -15,6 +15,7 @@ func Block(job *shadow.Job, p shadow.Polytope) ([]shadow.Plane, error) {
 	if err != nil {
 		return nil, err
 	}
+	job.Report()
 	a := shadow.Select(p.A, needed)
 	if err := input.Size("the projection cone", float64(a.Rows+a.Cols), float64(a.Rows)); err != nil {
 		return nil, err

@@ -23,13 +23,13 @@ func (f *Frame) Row(normal []float64) []float64 {
 	if Magnitude(upright) <= 16*f.Zero*Magnitude(f.tilt) {
 		return nil
 	}
-	row, noise := make([]float64, len(f.width)+1), f.Zero/16*Magnitude(normal)
+	row, reach := make([]float64, len(f.width)+1), Magnitude(normal)
 	for k, j := range f.free {
 		var size float64
 		for i, v := range upright {
 			row[j], size = row[j]+v*f.axes.At(i, k), size+math.Abs(f.axes.At(i, k))
 		}
-		if math.Abs(row[j]) <= noise*size {
+		if math.Abs(row[j]) <= reach*(f.Zero/16*min(size, 1)+tol.Noise*size) {
 			row[j] = 0
 		}
 	}
@@ -60,14 +60,35 @@ func (f *Frame) finish(row []float64) []float64 {
 	a := row[:n]
 	floats.Div(a, f.width)
 	most := Magnitude(a)
-	for j := range row {
-		row[j] = row[j]/most + 0
+	row[n] /= most
+	for j := range a {
+		a[j] /= most
+		a[j] = tidy(a[j], 4*tol.Rounding*math.Abs(a[j]))
 	}
 	_, size := hrep.Dot(a, f.center)
-	if row[n] = 0 - slack(-row[n], a, f.center); math.Abs(row[n]) <= tol.Rounding*size {
-		row[n] = 0
-	}
+	row[n] = tidy(-slack(-row[n], a, f.center), 4*tol.Rounding*row[n]+tol.Noise/2*size)
 	return row
+}
+
+// tidy returns the number of few digits that x stands for, if one is within the given rounding error of it, and otherwise x.
+func tidy(x, noise float64) float64 {
+	if math.Abs(x) <= noise {
+		return 0
+	}
+	// Among numbers whose last digit is 10,000 times the noise, few are that near by chance.
+	place := math.Ceil(math.Log10(noise)) + 4
+	if !(math.Abs(place) <= 22) {
+		return x
+	}
+	unit := math.Pow10(int(math.Abs(place)))
+	short := math.Round(x*unit) / unit
+	if place > 0 {
+		short = math.Round(x/unit) * unit
+	}
+	if math.Abs(short-x) > noise {
+		return x
+	}
+	return short
 }
 
 // Parallel reports whether two planes meet only at infinity.

@@ -47,29 +47,39 @@ func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 		return nil, err
 	}
 	s = body.System()
-	bounded := true
 	f := &Frame{center: hull.Point, width: body.Widths(hull)}
+	bounded, anchor := input.AllFinite(body.Lower) && input.AllFinite(body.Upper), slices.Clone(hull.Point)
+	if !bounded {
+		if anchor, err = f.measureUnbounded(body, hull); err != nil {
+			return nil, err
+		}
+	}
 	for j, w := range f.width {
 		f.width[j] = 1 / scaling.Reciprocal(min(w, math.MaxFloat64/4))
-		bounded = bounded && !math.IsInf(body.Lower[j], 0) && !math.IsInf(body.Upper[j], 0)
 	}
 	for i, tight := range hull.Tight {
 		if tight {
 			f.Tight = append(f.Tight, i)
-		} else {
-			f.Origin = append(f.Origin, i)
 		}
 	}
-	rows := f.place(s, f.Origin)
-	equalities := f.place(s, hull.Rows)
-	if err := f.substitute(job.Context, rows, equalities, dim); err != nil {
-		return nil, err
+	// A centre that is far out along a ray comes in by stages, so that it stays clear of the rows beside it.
+	for stage := 0; ; stage++ {
+		var distance float64
+		for j, w := range f.width {
+			distance = max(distance, math.Abs(f.center[j]-anchor[j])/w)
+		}
+		for j := 0; j < len(anchor) && distance > 1; j++ {
+			f.center[j] = anchor[j] + (f.center[j]-anchor[j])/min(distance, 64)
+		}
+		if err := f.settle(job.Context, s, hull, dim); err != nil {
+			return nil, err
+		}
+		if distance <= 64 || stage == 8 {
+			break
+		}
 	}
-	move, err := center(job.Context, f.A, 0, 1, 0.05)
-	if err != nil {
-		return nil, err
-	}
-	f.shift(s, equalities, move, dim)
+	f.center, f.width, f.free = f.center[:dim], f.width[:dim], f.free[:f.Dim]
+	f.tied = slices.DeleteFunc(f.tied, func(j int) bool { return j >= dim })
 	if !bounded {
 		if err := f.bound(job.Context); err != nil {
 			return nil, err
@@ -82,6 +92,57 @@ func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 		return nil, errs.Numerical("the set overflows float64")
 	}
 	return f, nil
+}
+
+// measureUnbounded sets the widths that the body leaves open by the slacks of its rows at a vertex, which it returns. Unlike
+// the body's own, they don't grow with its distance from the origin. A cone has no slack there, and keeps those.
+func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []float64, err error) {
+	s := body.System()
+	inward := make([]float64, s.A.Cols)
+	for i, tight := range hull.Tight {
+		if _, size := hrep.Dot(s.A.Row(i), f.width); size > 0 && !tight {
+			floats.AddScaled(inward, (1.5+Generic(i)/2)/size, s.A.Row(i))
+		}
+	}
+	if _, vertex, err = body.Support(inward); vertex == nil {
+		return slices.Clone(hull.Point), err
+	}
+	reach := make([]float64, len(vertex))
+	for j, x := range vertex {
+		reach[j] = math.Abs(x) + f.width[j]
+	}
+	moved := hrep.System{A: s.A, B: make([]float64, len(s.B))}
+	for i, b := range s.B {
+		_, size := hrep.Dot(s.A.Row(i), reach)
+		if b = slack(b, s.A.Row(i), vertex); b > 64*tol.Rounding*size && !hull.Tight[i] {
+			moved.B[i] = b
+		}
+	}
+	if Magnitude(moved.B) == 0 {
+		return slices.Clone(vertex), nil
+	}
+	_, unit := moved.WithoutNoise()
+	for j := range unit {
+		if extent := body.Upper[j] - body.Lower[j]; math.IsInf(extent, 1) || extent < f.width[j]/2 {
+			f.width[j] = max(unit[j], reach[j]*0x1p-26)
+		}
+	}
+	return slices.Clone(vertex), nil
+}
+
+// settle makes the Polytope around the centre, and moves both to about the analytic centre.
+func (f *Frame) settle(ctx context.Context, s hrep.System, hull *hrep.Hull, dim int) error {
+	f.Origin = slices.DeleteFunc(Range(0, len(s.B)), func(i int) bool { return hull.Tight[i] })
+	f.Dim, f.free, f.tied, f.ties = 0, nil, nil, input.Matrix{Cols: dim}
+	rows, equalities := f.place(s, f.Origin), f.place(s, hull.Rows)
+	if err := f.substitute(ctx, rows, equalities, dim); err != nil {
+		return err
+	}
+	move, err := center(ctx, f.A, 0, 1, 0.05)
+	if err == nil {
+		f.shift(s, equalities, move, dim)
+	}
+	return err
 }
 
 // place returns some rows of s in u, each scaled to about 1 and followed by its right-hand side.
@@ -194,14 +255,12 @@ func (f *Frame) keepRows(rows []int) {
 }
 
 // shift moves the centre by the given free entries of u, and measures the rounding of the data there.
-// From here on the frame knows the kept coordinates only.
 func (f *Frame) shift(s hrep.System, equalities input.Matrix, move []float64, dim int) {
 	n := s.A.Cols
 	u := make([]float64, n)
 	for k, j := range f.free {
 		u[j] = move[k]
 	}
-	f.ties.Cols = dim
 	for k, j := range f.tied {
 		row := equalities.Row(k)
 		if u[j] = row[n] - floats.Dot(row[:n], u); j < dim {
@@ -218,8 +277,6 @@ func (f *Frame) shift(s hrep.System, equalities input.Matrix, move []float64, di
 		_, size := hrep.Dot(s.A.Row(i), reach)
 		f.Zero = max(f.Zero, min(4*tol.Epsilon*size/math.Abs(slack(s.B[i], s.A.Row(i), f.center)), tol.CoarseShadow))
 	}
-	f.center, f.width, f.free = f.center[:dim], f.width[:dim], f.free[:f.Dim]
-	f.tied = slices.DeleteFunc(f.tied, func(j int) bool { return j >= dim })
 }
 
 // bound makes the set bounded but for its lines. A row that y alone can leave for ever restricts no x, and goes.

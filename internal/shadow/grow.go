@@ -1,6 +1,7 @@
 package shadow
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -230,4 +231,27 @@ func Interval(job *Job, p Polytope) (planes []Plane, err error) {
 		planes = append(planes, Plane{Normal: []float64{sign / value}, Near: []int32{int32(1 - k)}})
 	}
 	return planes, nil
+}
+
+// Sharpen replaces planes that were fitted to points by those that the rows give, which are more precise.
+func Sharpen(job *Job, p Polytope, planes []Plane) error {
+	var program Program
+	defer job.Collect(&program)
+	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
+		return err
+	}
+	for _, plane := range planes {
+		normal := plane.Normal
+		floats.Scale(1/floats.Norm(normal, 2), normal)
+		if _, err := program.Support(nil, normal); err != nil || job.Context.Err() != nil {
+			return cmp.Or(err, job.Context.Err())
+		}
+		copy(normal, program.Level(normal))
+		value, err := program.Support(nil, normal)
+		if err != nil {
+			return err
+		}
+		floats.Scale(1/value, normal)
+	}
+	return nil
 }
