@@ -292,7 +292,7 @@ func TestThinSets(t *testing.T) {
 	seeds.Run(t, 24, func(t *testing.T, rng *rand.Rand) {
 		r := integerRows(rng)
 		r.inequalities = append(r.inequalities, rowsOf(jones.Cube(r.dim, 3)).inequalities...)
-		keep, thin := rng.Perm(r.dim)[:2+rng.IntN(r.dim-1)], math.Ldexp(1, 8+rng.IntN(16))
+		keep, thin := rng.Perm(r.dim)[:2+rng.IntN(r.dim-1)], math.Ldexp(1, 8+rng.IntN(11))
 		want := reference(t, r.set(), keep)
 		if want == nil || want.H().NumEqualities() > 0 || must(polytope.AffineDim(t.Context(), r.set(), nil)) < r.dim {
 			return

@@ -155,4 +155,3 @@ func (t *task) exactEqualitySets(facets []Facet, p *polytope.H, keep []int, proj
 	}
 	return nil
 }
-

@@ -11,19 +11,25 @@ import (
 	"github.com/hedra-go/hedra/internal/farkas"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/shadow"
+	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// projectExactly is project for data that is taken literally. The method runs in floats, and integers
-// then prove its facets and add any that it could not see.
+// projectExactly is project for data that is taken literally. The method runs in floats. Unless the data is
+// too coarse to hide anything within their error, integers then prove its facets and add any that it could not see.
 func (t *task) projectExactly(p *polytope.H, columns []int, dim int) (*outcome, error) {
+	t.Tolerance = tol.Default
 	rows := farkas.Rows(p, columns)
-	out, err := t.search(rowsOf(p, columns), dim)
+	out, err := t.projectFloats(rowsOf(p, columns), dim)
 	var hints [][]float64
 	if err == nil && out.frame != nil {
-		if err = t.finish(out); err == nil {
-			hints, err = t.hints(out)
+		if f := out.frame; f.Bounded && f.Tight == nil {
+			if facets := farkas.Round(rows, rowsOf(out.set, nil), f.Center(), f.Width(), max(tol.Default, 64*f.Zero)); facets != nil {
+				set, err := farkas.Set(nil, facets)
+				return &outcome{set: set, method: out.method}, err
+			}
 		}
+		hints, err = t.hints(out)
 	}
 	if err != nil && !errors.Is(err, ErrNumerical) {
 		return &outcome{method: out.method}, err // an approximation in floats is no exact bound

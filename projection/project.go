@@ -135,13 +135,15 @@ func (t *task) finish(out *outcome) (err error) {
 	f, dim := out.frame, len(out.frame.Width())
 	planes := shadow.Merge(out.planes, f.Zero)
 	var depths []float64
+	clearly := 64 * max(t.Tolerance, 16*f.Zero)
 	sure := len(planes) == 0 || f.Dim == 1
 	if !sure && planes[0].Near != nil {
-		count, least := len(planes), 4*f.Zero
+		count, least, ample := len(planes), 4*f.Zero, 64*clearly
 		if count > reducible {
 			least = max(least, t.Tolerance)
+			ample = least
 		}
-		if planes, depths, err = shadow.Prune(&t.job, planes, f.Zero, least); err != nil {
+		if planes, depths, err = shadow.Prune(&t.job, planes, f.Zero, least, ample); err != nil {
 			return err
 		}
 		sure, out.adjacent = true, out.adjacent && len(planes) == count
@@ -154,7 +156,7 @@ func (t *task) finish(out *outcome) (err error) {
 		}
 		scaled[i], order = floats.MulTo(make([]float64, dim), rows[i][:dim], f.Width()), append(order, i)
 		if depths != nil && len(planes) <= reducible {
-			sure = sure && depths[i]*f.Slack(rows[i]) > 64*max(t.Tolerance, 16*f.Zero)*floats.Norm(scaled[i], 1)
+			sure = sure && depths[i]*f.Slack(rows[i]) > clearly*floats.Norm(scaled[i], 1)
 		}
 		floats.Scale(1/floats.Norm(scaled[i], 2), scaled[i])
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -17,10 +18,16 @@ import (
 // recursion (Jones 2005, §4.3.2): the ridges of a degenerate facet are the facets of a projection with
 // one dimension less. Each attempt shoots in other directions.
 func Recursive(job *shadow.Job, p shadow.Polytope, attempt int) ([]shadow.Plane, error) {
-	whole := face{a: p.A, b: slices.Repeat([]float64{1}, p.A.Rows), dim: p.Dim}
+	whole := face{a: p.A, b: slices.Repeat([]float64{1}, p.A.Rows), dim: p.Dim, axes: input.NewMatrix(p.Dim, p.Dim)}
+	for i := range p.A.Rows {
+		whole.rows = append(whole.rows, int32(i))
+	}
+	for j := range p.Dim {
+		whole.axes.Row(j)[j] = 1
+	}
 	descents, workers := make([]descent, job.Workers), make([]oracles, job.Workers)
 	for i := range descents {
-		descents[i] = descent{job: job, zero: p.Zero, attempt: attempt}
+		descents[i] = descent{job: job, zero: p.Zero, attempt: attempt, stores: make([][]float64, p.Dim), known: map[key][]*facet{}}
 		workers[i] = wrapper{&descents[i], whole}
 	}
 	first, err := descents[0].shoot(whole, make([]float64, p.Dim))
@@ -45,6 +52,11 @@ type face struct {
 	a   input.Matrix
 	b   []float64
 	dim int
+	// key names its equality set in the whole polytope, and rows has the number there of each row.
+	key  key
+	rows []int32
+	// axes has, for each entry of x, its direction in the whole projection. They are orthonormal.
+	axes input.Matrix
 }
 
 // descent is the workspace of one goroutine.
@@ -54,6 +66,44 @@ type descent struct {
 	attempt int
 	program shadow.Program
 	section section
+	// stores has, for each dimension, the storage of the face that is being projected to it.
+	stores [][]float64
+	// known has the facets of the faces met within the present facet, in the rows and axes of the whole. A face lies in several
+	// larger ones, and would otherwise be projected once for each chain of them.
+	known map[key][]*facet
+}
+
+// recall is facets for a face that may have been projected before.
+func (d *descent) recall(f face) (facets []*facet, err error) {
+	whole, ok := d.known[f.key]
+	if !ok {
+		if whole, err = d.facets(f); err != nil {
+			return nil, err
+		}
+		for _, found := range whole {
+			for k, i := range found.rows {
+				found.rows[k] = f.rows[i]
+			}
+			normal := make([]float64, f.axes.Cols)
+			kernel.AddRows(normal, f.axes.Data, f.axes.Cols, found.normal)
+			found.normal = normal
+		}
+		d.known[f.key] = whole
+	}
+	for _, found := range whole {
+		local := &facet{rows: make([]int32, len(found.rows)), normal: make([]float64, f.dim, f.dim+1)}
+		for k, i := range found.rows {
+			place, ok := slices.BinarySearch(f.rows, i)
+			if local.rows[k] = int32(place); !ok {
+				return nil, errUnmatched
+			}
+		}
+		for j := range local.normal {
+			local.normal[j] = floats.Dot(f.axes.Row(j), found.normal)
+		}
+		facets = append(facets, local)
+	}
+	return facets, d.job.Check(len(d.known)*8, "faces")
 }
 
 // facets returns the facets of the projection of a face, with their equality sets and unit normals.
@@ -233,9 +283,11 @@ func (d *descent) restrict(f face, rows []int32, s solution, h reflection) (sub 
 	for _, i := range rows {
 		tight[i] = true
 	}
+	columns := slices.DeleteFunc(shadow.Range(0, n), func(j int) bool { return j == f.dim-1 || gone[j] })
 	count := f.a.Rows - len(rows)
-	sub = face{a: input.Matrix{Cols: n - 1 - len(s.columns)}, b: make([]float64, 0, count), dim: f.dim - 1}
-	sub.a.Data, origin = make([]float64, 0, count*sub.a.Cols), make([]int32, 0, count)
+	sub = face{a: input.Matrix{Cols: len(columns)}, b: make([]float64, 0, count), dim: f.dim - 1}
+	d.stores[sub.dim] = kernel.Grow(d.stores[sub.dim], count*sub.a.Cols)
+	origin = make([]int32, 0, count)
 	row := make([]float64, n+1)
 	for i, b := range f.b {
 		if tight[i] {
@@ -250,21 +302,30 @@ func (d *descent) restrict(f face, rows []int32, s solution, h reflection) (sub 
 		}
 		b = row[n] - s.offset*floats.Dot(row[:f.dim], s.normal)
 		h.apply(row[:f.dim])
-		first := len(sub.a.Data)
-		for j, v := range row[:n] {
-			if math.Abs(v) <= tol.Rounding {
-				v = 0
-			}
-			if j != f.dim-1 && !gone[j] {
-				sub.a.Data = append(sub.a.Data, v)
+		kept, size := d.stores[sub.dim][sub.a.Rows*sub.a.Cols:][:sub.a.Cols], 0.0
+		for k, j := range columns {
+			v := math.Abs(row[j])
+			if kept[k] = 0; v > tol.Rounding {
+				kept[k], size = row[j], size+v
 			}
 		}
-		if shadow.Magnitude(sub.a.Data[first:]) <= min(d.zero, tol.Shadow) {
-			sub.a.Data = sub.a.Data[:first]
+		if size <= min(d.zero, tol.Shadow) {
 			continue
 		}
 		sub.a.Rows, sub.b, origin = sub.a.Rows+1, append(sub.b, b), append(origin, int32(i))
 	}
+	sub.key, sub.rows, sub.axes = f.key, make([]int32, len(origin)), input.NewMatrix(sub.dim, f.axes.Cols)
+	for _, i := range rows {
+		sub.key = sub.key.with(f.rows[i])
+	}
+	for k, i := range origin {
+		sub.rows[k] = f.rows[i]
+	}
+	mirror := make([]float64, f.axes.Cols)
+	kernel.AddRows(mirror, f.axes.Data, f.axes.Cols, h)
+	copy(sub.axes.Data, f.axes.Data)
+	kernel.SubOuter(sub.axes.Data, f.axes.Cols, h[:sub.dim], mirror)
+	sub.a.Data = d.stores[sub.dim][:sub.a.Rows*sub.a.Cols]
 	return sub, origin
 }
 
@@ -282,7 +343,10 @@ func (w wrapper) visit(l lead, list map[key]int32) (*facet, error) {
 	}
 	h := newReflection(s.normal)
 	sub, origin := w.restrict(w.face, l.rows, s, h)
-	ridges, err := w.facets(sub)
+	if w.face.dim == w.face.axes.Cols {
+		clear(w.known) // so that the result does not depend on which worker had which facet
+	}
+	ridges, err := w.recall(sub)
 	if err != nil {
 		return nil, err
 	}
@@ -326,7 +390,7 @@ func (w wrapper) adjacent(rows []int32, normal, outward []float64) ([]int32, err
 	if err != nil {
 		return nil, err
 	}
-	tight, err := w.program.EqualitySet(min(w.zero, tol.Shadow) * max(1, math.Abs(value)/16))
+	tight, err := w.program.EqualitySet(w.zero * max(1, math.Abs(value)/16))
 	for k, i := range tight {
 		tight[k] = rows[i]
 	}

@@ -77,12 +77,12 @@ func canonical(ctx context.Context, p *polytope.H, o *polytope.Options) (*polyto
 		}
 		done++
 	}
-	Sort(rows[:count])
+	sortRows(rows[:count])
 	return Set(rows[count:], rows[:count])
 }
 
-// Sort orders rows lexicographically, the greatest first.
-func Sort(rows []Row) {
+// sortRows orders rows lexicographically, the greatest first.
+func sortRows(rows []Row) {
 	slices.SortFunc(rows, func(a, b Row) int {
 		for j := range a {
 			if order := b[j].Cmp(&a[j]); order != 0 {

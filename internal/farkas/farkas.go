@@ -15,7 +15,7 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// Row is an inequality in coprime integers: its coefficients, and then its right-hand side.
+// Row is an inequality in integers: its coefficients, and then its right-hand side.
 type Row = []big.Int
 
 // Rows returns the rows of p, taken literally, with the given columns first. An equality gives two.
@@ -27,7 +27,7 @@ func Rows(p *polytope.H, columns []int) (rows []Row) {
 				ordered[k] = a[i][j]
 			}
 			ordered[len(columns)] = b[i]
-			row := exact.Primitive(exact.NewVector(ordered).Num)
+			row := integers(ordered)
 			if rows = append(rows, row); equal {
 				rows = append(rows, negated(row))
 			}
@@ -38,6 +38,18 @@ func Rows(p *polytope.H, columns []int) (rows []Row) {
 	a, b = p.ExactEqualities()
 	add(a, b, true)
 	return rows
+}
+
+// integers returns the least multiple of x that has no fractions. It may share storage with x.
+func integers(x []*big.Rat) []big.Int {
+	z := make([]big.Int, len(x))
+	for j, v := range x {
+		if !v.IsInt() {
+			return exact.Primitive(exact.NewVector(x).Num)
+		}
+		z[j] = *v.Num()
+	}
+	return z
 }
 
 func negated(z []big.Int) []big.Int {
@@ -204,7 +216,12 @@ func cancel(rows []Row, dim int) Row {
 			}
 		}
 	}
-	return append(slices.Clone(rows[0][:dim]), rows[0][n])
+	cut := make(Row, dim+1)
+	for j := range dim {
+		cut[j].Set(&rows[0][j])
+	}
+	cut[dim].Set(&rows[0][n])
+	return exact.Primitive(cut)
 }
 
 // eliminated returns a positive multiple of row, plus the multiple of pivot that clears its entry j.

@@ -141,7 +141,9 @@ func (f *Frame) Generators(xs [][]float64) (points, rays, lines input.Matrix, er
 }
 
 // Slack returns how far the centre is inside a row from Row.
-func (f *Frame) Slack(row []float64) float64 { return slack(row[len(f.center)], row[:len(f.center)], f.center) }
+func (f *Frame) Slack(row []float64) float64 {
+	return slack(row[len(f.center)], row[:len(f.center)], f.center)
+}
 
 // Center returns a point in the relative interior of the projection.
 func (f *Frame) Center() []float64 { return f.center }

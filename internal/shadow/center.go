@@ -12,24 +12,39 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
-// center moves the origin of Az ≤ 1, along the unknowns from first on, towards the analytic centre, and scales the rows
-// back to slack 1. It minimises pull·|z|²/2 − Σ log(slack) by Newton's method until the squared decrement is
-// below goal, and returns the move. There, no row's slack is a small share of its range.
-func center(ctx context.Context, a input.Matrix, first int, pull, goal float64) ([]float64, error) {
+// newton is a search for the analytic centre: the point that minimises pull·|z|²/2 − Σ log(slack). There, no row's slack is
+// a small share of its range.
+type newton struct {
+	// first is the first unknown that may move.
+	first int
+	pull  float64
+	// goal is the squared Newton decrement that ends the search, and steps is the most that it takes.
+	goal  float64
+	steps int
+
+	// reached says that the goal was met, and then factors has the Hessian, and diagonal its diagonal.
+	reached  bool
+	factors  mat.Cholesky
+	diagonal []float64
+}
+
+// center moves the origin of Az ≤ 1 towards the centre, and scales the rows back to slack 1. It returns the move.
+func (c *newton) center(ctx context.Context, a input.Matrix) ([]float64, error) {
+	first, pull := c.first, c.pull
 	n := a.Cols - first
 	z, gradient, rates, opposite := make([]float64, n), make([]float64, n), make([]float64, a.Rows), make([]float64, n)
 	if n == 0 {
 		return z, nil
 	}
 	hessian := make([]float64, n*n)
-	var factors mat.Cholesky
-	var newton mat.VecDense
-	for range 64 {
+	var solution mat.VecDense
+	c.diagonal = make([]float64, n)
+	for range c.steps {
 		floats.ScaleTo(gradient, pull, z)
 		clear(hessian)
 		for i := range a.Rows {
-			if err := ctx.Err(); err != nil {
-				return nil, err
+			if i%64 == 0 && ctx.Err() != nil {
+				return nil, ctx.Err()
 			}
 			row := a.Row(i)[first:]
 			floats.Add(gradient, row)
@@ -41,13 +56,14 @@ func center(ctx context.Context, a input.Matrix, first int, pull, goal float64) 
 		}
 		for j := range n {
 			hessian[j*n+j] = hessian[j*n+j]*(1+float64(n)*tol.Rounding) + pull
+			c.diagonal[j] = hessian[j*n+j]
 		}
-		if !factors.Factorize(mat.NewSymDense(n, hessian)) {
+		if !input.AllFinite(c.diagonal) || !c.factors.Factorize(mat.NewSymDense(n, hessian)) {
 			break
 		}
-		_ = factors.SolveVecTo(&newton, mat.NewVecDense(n, gradient)) // a rough step serves too
-		step := newton.RawVector().Data
-		if !(floats.Dot(step, gradient) > goal) || !input.AllFinite(step) {
+		_ = c.factors.SolveVecTo(&solution, mat.NewVecDense(n, gradient)) // a rough step serves too
+		step := solution.RawVector().Data
+		if c.reached = floats.Dot(step, gradient) <= c.goal; c.reached || !input.AllFinite(step) {
 			break
 		}
 		for i := range rates {
@@ -72,7 +88,7 @@ func lineSearch(rates []float64, linear, quadratic float64) (t float64) {
 		}
 		// A damped Newton step never leaves the domain.
 		decrement := math.Abs(slope) / math.Sqrt(curve)
-		if !(decrement > 0) {
+		if !(decrement > 0) || !input.Finite(slope/curve) {
 			break
 		}
 		if t -= slope / curve / (1 + decrement); decrement < 0.1 {

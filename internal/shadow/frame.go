@@ -26,6 +26,8 @@ type Frame struct {
 	Origin []int
 	// Tight lists the rows of the polyhedron that hold with equality throughout.
 	Tight []int
+	// Bounded says whether the polyhedron is.
+	Bounded bool
 
 	center, width []float64
 	free, tied    []int
@@ -38,96 +40,27 @@ var errBorderline = errs.Numerical("the set is within the tolerance of being fla
 
 // NewFrame returns the frame for projecting s on its first dim coordinates, or nil if s is empty.
 func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
-	body, err := job.NewBody(s)
-	if body == nil {
+	f, err := plain(job, s, dim)
+	if f == nil && err == nil {
+		f, err = measured(job, s, dim)
+	}
+	if f == nil || err != nil {
 		return nil, err
-	}
-	hull, err := body.Hull()
-	if err != nil {
-		return nil, err
-	}
-	s = body.System()
-	f := &Frame{center: hull.Point, width: body.Widths(hull)}
-	bounded, anchor := input.AllFinite(body.Lower) && input.AllFinite(body.Upper), slices.Clone(hull.Point)
-	if !bounded {
-		if anchor, err = f.measureUnbounded(body, hull); err != nil {
-			return nil, err
-		}
-	}
-	for j, w := range f.width {
-		f.width[j] = 1 / scaling.Reciprocal(min(w, math.MaxFloat64/4))
-	}
-	for i, tight := range hull.Tight {
-		if tight {
-			f.Tight = append(f.Tight, i)
-		}
-	}
-	// A centre that is far out along a ray comes in by stages, so that it stays clear of the rows beside it.
-	for stage := 0; ; stage++ {
-		var distance float64
-		for j, w := range f.width {
-			distance = max(distance, math.Abs(f.center[j]-anchor[j])/w)
-		}
-		for j := 0; j < len(anchor) && distance > 1; j++ {
-			f.center[j] = anchor[j] + (f.center[j]-anchor[j])/min(distance, 64)
-		}
-		if err := f.settle(job.Context, s, hull, dim); err != nil {
-			return nil, err
-		}
-		if distance <= 64 || stage == 8 {
-			break
-		}
 	}
 	f.center, f.width, f.free = f.center[:dim], f.width[:dim], f.free[:f.Dim]
 	f.tied = slices.DeleteFunc(f.tied, func(j int) bool { return j >= dim })
-	if !bounded {
+	if !f.Bounded {
 		if err := f.bound(job.Context); err != nil {
 			return nil, err
 		}
 	}
-	if err := f.round(job.Context, bounded); err != nil {
+	if err := f.round(job.Context); err != nil {
 		return nil, err
 	}
 	if !input.AllFinite(f.A.Data) || !input.AllFinite(f.center) {
 		return nil, errs.Numerical("the set overflows float64")
 	}
 	return f, nil
-}
-
-// measureUnbounded sets the widths that the body leaves open by the slacks of its rows at a vertex, which it returns. Unlike
-// the body's own, they don't grow with its distance from the origin. A cone has no slack there, and keeps those.
-func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []float64, err error) {
-	s := body.System()
-	inward := make([]float64, s.A.Cols)
-	for i, tight := range hull.Tight {
-		if _, size := hrep.Dot(s.A.Row(i), f.width); size > 0 && !tight {
-			floats.AddScaled(inward, (1.5+Generic(i)/2)/size, s.A.Row(i))
-		}
-	}
-	if _, vertex, err = body.Support(inward); vertex == nil {
-		return slices.Clone(hull.Point), err
-	}
-	reach := make([]float64, len(vertex))
-	for j, x := range vertex {
-		reach[j] = math.Abs(x) + f.width[j]
-	}
-	moved := hrep.System{A: s.A, B: make([]float64, len(s.B))}
-	for i, b := range s.B {
-		_, size := hrep.Dot(s.A.Row(i), reach)
-		if b = slack(b, s.A.Row(i), vertex); b > 64*tol.Rounding*size && !hull.Tight[i] {
-			moved.B[i] = b
-		}
-	}
-	if Magnitude(moved.B) == 0 {
-		return slices.Clone(vertex), nil
-	}
-	_, unit := moved.WithoutNoise()
-	for j := range unit {
-		if extent := body.Upper[j] - body.Lower[j]; math.IsInf(extent, 1) || extent < f.width[j]/2 {
-			f.width[j] = max(unit[j], reach[j]*0x1p-26)
-		}
-	}
-	return slices.Clone(vertex), nil
 }
 
 // settle makes the Polytope around the centre, and moves both to about the analytic centre.
@@ -138,7 +71,7 @@ func (f *Frame) settle(ctx context.Context, s hrep.System, hull *hrep.Hull, dim 
 	if err := f.substitute(ctx, rows, equalities, dim); err != nil {
 		return err
 	}
-	move, err := center(ctx, f.A, 0, 1, 0.05)
+	move, err := (&newton{pull: 1, goal: 0.05, steps: 64}).center(ctx, f.A)
 	if err == nil {
 		f.shift(s, equalities, move, dim)
 	}
@@ -277,159 +210,4 @@ func (f *Frame) shift(s hrep.System, equalities input.Matrix, move []float64, di
 		_, size := hrep.Dot(s.A.Row(i), reach)
 		f.Zero = max(f.Zero, min(4*tol.Epsilon*size/math.Abs(slack(s.B[i], s.A.Row(i), f.center)), tol.CoarseShadow))
 	}
-}
-
-// bound makes the set bounded but for its lines. A row that y alone can leave for ever restricts no x, and goes.
-// The others have a positive combination without y, whose plane is moved to infinity.
-func (f *Frame) bound(ctx context.Context) error {
-	cone := Columns(f.A, Range(f.Dim, f.A.Cols))
-	for i := range cone.Rows {
-		if size := Magnitude(cone.Row(i)); size > tol.ShadowRank*Magnitude(f.A.Row(i)) {
-			floats.Scale(1/size, cone.Row(i))
-		} else {
-			clear(cone.Row(i))
-			clear(f.A.Row(i)[f.Dim:])
-		}
-	}
-	if cone.Cols > 0 {
-		var p Program
-		if err := p.Load(ctx, cone, make([]float64, cone.Rows), tol.Shadow); err != nil {
-			return err
-		}
-		held, err := p.EqualitySet(tol.Shadow)
-		if err != nil {
-			return err
-		}
-		rows := make([]int, len(held))
-		for k, i := range held {
-			rows[k] = int(i)
-		}
-		f.keepRows(rows)
-	}
-	if err := f.roundEliminated(ctx, tol.ShadowRank); err != nil {
-		return err
-	}
-	// At the centre of the fibre, the rows add up to one without y.
-	if _, err := center(ctx, f.A, f.Dim, 0, tol.Shadow); err != nil {
-		return err
-	}
-	f.A.Rows, f.A.Data, f.Origin = f.A.Rows+1, append(f.A.Data, make([]float64, f.A.Cols)...), append(f.Origin, -1)
-	return nil
-}
-
-// round takes rows for coordinates, first for y and then for x. With the largest pivots that leaves no large entry,
-// and it turns as many rows as it can into bounds. An unbounded set is tilted in between.
-func (f *Frame) round(ctx context.Context, bounded bool) error {
-	noise := tol.ShadowRank
-	if bounded {
-		noise = tol.Noise
-	}
-	sizes := rowSizes(f.A)
-	if err := f.roundEliminated(ctx, noise); err != nil {
-		return err
-	}
-	x := Columns(f.A, Range(0, f.Dim))
-	f.axes = input.NewMatrix(f.Dim, f.Dim)
-	var kept []int
-	for j := range f.Dim {
-		f.axes.Row(j)[j] = 1
-	}
-	for j := range f.Dim {
-		if pivot := takeRow(x, j, sizes, noise); pivot != nil {
-			axis := make([]float64, f.Dim)
-			for k, v := range pivot {
-				floats.AddScaled(axis, v, f.axes.Row(k))
-			}
-			copy(f.axes.Row(j), axis)
-			kept = append(kept, j)
-		}
-	}
-	for i := range x.Rows {
-		copy(f.A.Row(i), x.Row(i))
-	}
-	f.A = Columns(f.A, append(slices.Clone(kept), Range(f.Dim, f.A.Cols)...))
-	f.axes, f.Dim = Select(f.axes, kept), len(kept)
-	f.tilt = make([]float64, f.Dim)
-	if bounded {
-		return nil
-	}
-	for i := range f.A.Rows {
-		floats.AddScaled(f.tilt, 1/float64(f.A.Rows), f.A.Row(i)[:f.Dim])
-	}
-	for i := range f.A.Rows {
-		floats.Sub(f.A.Row(i)[:f.Dim], f.tilt)
-	}
-	return f.roundEliminated(ctx, tol.Noise)
-}
-
-// roundEliminated takes rows for the coordinates y, and drops those along which no row changes.
-func (f *Frame) roundEliminated(ctx context.Context, noise float64) error {
-	sizes, kept := rowSizes(f.A), Range(0, f.Dim)
-	for j := f.Dim; j < f.A.Cols; j++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if takeRow(f.A, j, sizes, noise) != nil {
-			kept = append(kept, j)
-		}
-	}
-	// The entries of y are in new units, in which only a row's own size says what is rounding.
-	for i, size := range sizes {
-		row := f.A.Row(i)
-		own := Magnitude(row[f.Dim:])
-		for j, v := range row {
-			if j >= f.Dim {
-				size = own
-			}
-			if math.Abs(v) <= tol.Rounding*size {
-				row[j] = 0
-			}
-		}
-	}
-	f.A = Columns(f.A, kept)
-	return nil
-}
-
-func rowSizes(a input.Matrix) []float64 {
-	sizes := make([]float64, a.Rows)
-	for i := range sizes {
-		sizes[i] = Magnitude(a.Row(i))
-	}
-	return sizes
-}
-
-// takeRow replaces unknown j by the value of the row that depends on it most, and returns that row as it was.
-// If no row depends on it by more than noise times its size, it clears the column and returns nil.
-func takeRow(a input.Matrix, j int, sizes []float64, noise float64) []float64 {
-	r, most := -1, 0.0
-	for i, size := range sizes {
-		v := math.Abs(a.At(i, j))
-		if v <= noise*size || 8*v <= most {
-			continue
-		}
-		if Sole(a.Row(i)) == j {
-			v *= 8 // a bound keeps the other rows as sparse as they are
-		}
-		if v > most {
-			r, most = i, v
-		}
-	}
-	if r < 0 {
-		for i := range a.Rows {
-			a.Row(i)[j] = 0
-		}
-		return nil
-	}
-	pivot := slices.Clone(a.Row(r))
-	sole := Sole(pivot) == j
-	for i := range a.Rows {
-		if row := a.Row(i); row[j] != 0 {
-			factor := row[j] / pivot[j]
-			if !sole {
-				floats.AddScaled(row, -factor, pivot)
-			}
-			row[j] = factor
-		}
-	}
-	return pivot
 }

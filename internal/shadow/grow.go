@@ -2,6 +2,7 @@ package shadow
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -36,7 +37,7 @@ type Growth struct {
 
 // Run returns the planes of the projection of p, which must have two dimensions or more.
 func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
-	*g = Growth{job: job, p: p, margin: 4 * p.Zero}
+	*g = Growth{job: job, p: p, margin: 4*p.Zero + 4*min(p.Zero, tol.Shadow)}
 	defer job.Collect(&g.program)
 	if err := g.start(); err != nil {
 		return nil, err
@@ -98,10 +99,10 @@ func (g *Growth) start() (err error) {
 	return nil
 }
 
-// vector returns a point as the hull takes it. It is moved by far less than the margin, so that
+// vector returns a point as the hull takes it. It is moved by less than the margin, so that
 // floats can decide about points that share a facet.
 func (g *Growth) vector(v int) []float64 {
-	vector, joggle := append(make([]float64, 0, g.p.Dim+1), 1), min(g.p.Zero, tol.Shadow)/8
+	vector, joggle := append(make([]float64, 0, g.p.Dim+1), 1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
 	for j, x := range g.Points[v] {
 		vector = append(vector, (x+joggle*Generic(v*g.p.Dim+j))*g.unit)
 	}
@@ -169,7 +170,7 @@ func (g *Growth) probe(s int32, last bool) error {
 	}
 	gap := g.below(s, normal, value)
 	if gap < max(tol.ShadowAngle, g.margin) {
-		if level := g.program.Level(normal); level != nil {
+		if level := g.program.Level(normal, tol.ShadowAngle); level != nil {
 			height, err := g.program.Support(nil, level)
 			if err != nil {
 				return err
@@ -246,7 +247,11 @@ func Sharpen(job *Job, p Polytope, planes []Plane) error {
 		if _, err := program.Support(nil, normal); err != nil || job.Context.Err() != nil {
 			return cmp.Or(err, job.Context.Err())
 		}
-		copy(normal, program.Level(normal))
+		level := program.Level(normal, tol.ShadowAngle)
+		if level == nil {
+			level = program.Level(normal, 1024*p.Zero)
+		}
+		copy(normal, level)
 		value, err := program.Support(nil, normal)
 		if err != nil {
 			return err

@@ -284,20 +284,20 @@ func reject(v []float64, axes [][]float64) float64 {
 	return length
 }
 
-// Level returns the unit normal that is square to all edges of the last optimum whose projections are nearly
+// Level returns the unit normal that is square to all edges of the last optimum whose projections are within an angle of being
 // square to its cost c, a unit vector, or nil if they span no hyperplane. Edges come from the rows
 // alone, so if c is near the normal of a facet, this is that normal to full precision.
-func (p *Program) Level(c []float64) []float64 {
+func (p *Program) Level(c []float64, angle float64) []float64 {
 	dim, edges := len(c), p.scratch[:0]
 	for _, k := range p.dict.Nonbasic() {
 		rate := math.Abs(p.dict.Rate(p.cost, k))
-		if rate > 1024*tol.ShadowAngle {
+		if rate > 1024*angle {
 			continue
 		}
 		for j := range dim {
 			edges = append(edges, p.dict.Rate(j, k))
 		}
-		if size := Magnitude(edges[len(edges)-dim:]); size <= tol.Shadow || rate > tol.ShadowAngle*size {
+		if size := Magnitude(edges[len(edges)-dim:]); size <= tol.Shadow || rate > angle*size {
 			edges = edges[:len(edges)-dim]
 		}
 	}

@@ -2,7 +2,10 @@ package shadow
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
@@ -79,14 +82,44 @@ func depth(job *Job, p *Program, planes []Plane, i int, zero float64) (float64, 
 	return value - 1, err
 }
 
-// Prune removes the planes that cut off no more than least, by one small LP each. All must have their Near lists.
-// It returns the others, and for each how much it cuts off at least.
-func Prune(job *Job, planes []Plane, zero, least float64) (kept []Plane, depths []float64, err error) {
+// leastDepth returns a lower bound on depth without an LP. It turns a ray away from the planes that it meets first.
+func leastDepth(planes []Plane, i int, scratch []float64) float64 {
+	own := planes[i].Normal
+	ray, away := scratch[:len(own)], scratch[len(own):]
+	turn := func(from int32) {
+		floats.SubTo(away, own, planes[from].Normal)
+		floats.AddScaled(ray, 1/math.Sqrt(floats.Dot(away, away)), away)
+	}
+	clear(ray)
+	for _, k := range planes[i].Near {
+		turn(k)
+	}
+	for range 8 {
+		first, fastest := int32(0), math.Inf(-1)
+		for _, k := range planes[i].Near {
+			if speed := floats.Dot(planes[k].Normal, ray); speed > fastest {
+				first, fastest = k, speed
+			}
+		}
+		if speed := floats.Dot(own, ray); speed > max(fastest, 0) {
+			return speed/max(fastest, speed/2) - 1
+		}
+		turn(first)
+	}
+	return 0
+}
+
+// Prune removes the planes that cut off no more than least, by at most one small LP each. All must have their Near lists.
+// It returns the others, and for each how much it cuts off, or if that is more than ample, some number that is too.
+func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, depths []float64, err error) {
 	const batch = 256
 	all, programs := make([]float64, len(planes)), make([]Program, job.Workers)
 	err = parallel.For(job.Context, job.Workers, (len(planes)+batch-1)/batch, func(worker, k int) (err error) {
+		scratch := make([]float64, 2*len(planes[0].Normal))
 		for i := k * batch; i < min((k+1)*batch, len(planes)) && err == nil; i++ {
-			all[i], err = depth(job, &programs[worker], planes, i, zero)
+			if all[i] = leastDepth(planes, i, scratch); !(all[i] > ample) {
+				all[i], err = depth(job, &programs[worker], planes, i, zero)
+			}
 		}
 		return err
 	})
