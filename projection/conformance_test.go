@@ -411,8 +411,8 @@ func gaussian(rng *rand.Rand, rows, cols int) *mat.Dense {
 
 func TestExactData(t *testing.T) {
 	seeds.Run(t, 32, func(t *testing.T, rng *rand.Rand) {
-		r := integerRows(rng)
-		if rng.IntN(2) == 0 {
+		r, plain := integerRows(rng), rng.IntN(2) == 0
+		if !plain {
 			// Details far below any tolerance must be kept.
 			row := r.inequalities[rng.IntN(len(r.inequalities))]
 			row[rng.IntN(len(row))] += 0x1p-48
@@ -421,7 +421,8 @@ func TestExactData(t *testing.T) {
 		want := reference(t, p, keep)
 		var previous string
 		for _, method := range [...]projection.Method{projection.Auto, methods[1+rng.IntN(7)]} {
-			got := must(projection.Project(t.Context(), p, keep, &projection.Options{Method: method, Exact: true}))
+			detailed := must(projection.ProjectDetailed(t.Context(), p, keep, &projection.Options{Method: method, Exact: true}))
+			got := detailed.Set
 			require.True(t, got.IsExact())
 			if text := string(must(got.MarshalJSON())); previous == "" {
 				previous = text
@@ -435,6 +436,9 @@ func TestExactData(t *testing.T) {
 			require.Equal(t, want.H().NumInequalities(), got.NumInequalities(), method)
 			require.Equal(t, want.H().NumEqualities(), got.NumEqualities(), method)
 			require.True(t, must(polytope.Equal(t.Context(), got, want.V(), nil)), method)
+			if plain && method == projection.Auto && got.NumInequalities() > 0 {
+				requireDetails(t, p, keep, want, requireSame(t, want, rowsOf(got), 1e-9, method), detailed.Facets)
+			}
 		}
 	})
 }

@@ -85,8 +85,7 @@ func (t *task) describe(p *polytope.H, keep []int, out *outcome) ([]Facet, error
 		if err := t.ctx.Err(); err != nil {
 			return nil, err
 		}
-		floats.Scale(1/floats.Norm(plane.Normal, 2), plane.Normal)
-		if _, err := program.Support(nil, plane.Normal); err != nil {
+		if _, err := program.Support(nil, floats.ScaleTo(make([]float64, f.Dim), 1/floats.Norm(plane.Normal, 2), plane.Normal)); err != nil {
 			return nil, err
 		}
 		tight, err := program.EqualitySet(max(4*f.Zero, tol.Default/16))

@@ -20,6 +20,10 @@ import (
 func (t *task) projectExactly(p *polytope.H, columns []int, dim int) (*outcome, error) {
 	t.Tolerance = tol.Default
 	rows := farkas.Rows(p, columns)
+	if dim == len(columns) {
+		set, err := t.prove(rows, dim, nil)
+		return &outcome{set: set, method: t.Method}, err
+	}
 	out, err := t.projectFloats(rowsOf(p, columns), dim)
 	var hints [][]float64
 	if err == nil && out.frame != nil {

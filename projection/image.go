@@ -104,7 +104,14 @@ func (t *task) minimal(s polytope.Set) (*polytope.H, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.leading(p, p.Dim())
+	if _, converted := s.(*polytope.V); !converted || t.Exact {
+		return t.leading(p, p.Dim())
+	}
+	out, err := t.search(rowsOf(p, nil), p.Dim())
+	if out.minimal = true; out.frame != nil && err == nil {
+		err = t.finish(out)
+	}
+	return out.set, err
 }
 
 // leading projects p on its first dim coordinates: exactly, only if the task is exact.

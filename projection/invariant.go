@@ -2,7 +2,6 @@ package projection
 
 import (
 	"context"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -128,16 +127,11 @@ func (p *plant) checkAutonomous(s *System, epsilon float64) error {
 	case !(epsilon > 0) || !input.Finite(epsilon):
 		return errs.Invalid("epsilon is %v, want a positive number", epsilon)
 	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(p.a, mat.EigenNone) {
-		return errs.Numerical("the eigenvalues of A did not converge")
+	radius, err := p.spectralRadius()
+	if err == nil && !(radius < 1-tol.Rounding) {
+		return errs.Invalid("A has the spectral radius %.6g, and so is not stable", radius)
 	}
-	for _, value := range eigen.Values(nil) {
-		if !(cmplx.Abs(value) < 1-tol.Rounding) {
-			return errs.Invalid("A has the eigenvalue %.6g, and so is not stable", value)
-		}
-	}
-	return nil
+	return err
 }
 
 // steadyState returns the x with x = A·x + w.

@@ -9,10 +9,8 @@ import (
 	"github.com/hedra-go/hedra/internal/eliminate"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/esp"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/mplp"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -46,12 +44,25 @@ func (t *task) solve(out *outcome) (err error) {
 	return err
 }
 
-// choose returns the method for a polytope, and for ESP how long to bear with degenerate facets.
+// choose returns the method for a polytope, and for ESP how long to bear with degenerate facets. The bounds are about
+// where the two methods take equally long: the simplices of Hull multiply with the dimension.
 func choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
-	if p.Dim <= 3 {
+	var spare, each float64
+	switch {
+	case p.Dim <= 2 || p.Dim == 3 && p.A.Cols <= 8 && p.A.Rows > 4*p.A.Cols:
 		return Hull, nil
+	case p.Dim == 3:
+		spare, each = 32, 1.5
+	case p.Dim == 4:
+		spare, each = 64, 8
+	case p.Dim <= 6:
+		spare, each = 1024, 64
+	case p.A.Cols-p.Dim <= 8:
+		spare, each = 4096, 64
+	default:
+		return ESP, nil
 	}
-	return ESP, func(pieces, facets int) bool { return pieces <= 256+8*facets }
+	return ESP, func(pieces, facets int) bool { return float64(pieces) <= spare+each*float64(facets) }
 }
 
 // forDegenerate returns the method for a polytope whose facets fall into many pieces.
@@ -67,11 +78,13 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 	job := &t.job
 	out.adjacent = false
 	switch m := out.method; {
-	case p.A.Cols == p.Dim || m == FourierMotzkin:
-		// With nothing to eliminate, every method has only to remove the redundant rows.
+	case p.A.Cols == p.Dim:
+		// With nothing to eliminate, every method has only to remove the redundant rows, which finish does.
+		out.planes = shadow.Planes(p.A)
+	case m == FourierMotzkin:
 		out.planes, err = eliminate.FourierMotzkin(job, p)
 	case m == Parametric:
-		out.planes, err = t.parametric(p)
+		out.planes, err = t.parametric(p, attempt)
 	case m == Block:
 		out.planes, err = eliminate.Block(job, p)
 	case m == Vertex:
@@ -88,46 +101,6 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 		out.adjacent = true
 	}
 	return err
-}
-
-// parametric is Algorithm 13.1 of Jones (2005). Package mplp has its parameters on the right, so it is given the dual
-// of (13.5): the least s with Cx + Dy ≤ s. The cost in each region is then the row λ'C of a facet.
-func (t *task) parametric(p shadow.Polytope) ([]shadow.Plane, error) {
-	m, k := p.A.Rows, p.A.Cols-p.Dim
-	a, e := input.NewMatrix(m, 1+k), shadow.Columns(p.A, shadow.Range(0, p.Dim))
-	for i := range m {
-		a.Row(i)[0] = -1
-		copy(a.Row(i)[1:], p.A.Row(i)[p.Dim:])
-	}
-	floats.Scale(-1, e.Data)
-	cost, before := make([]float64, 1+k), t.job.Stats
-	cost[0] = 1
-	count := func(s mplp.Stats) { t.job.LPs, t.job.Pivots = before.LPs+s.AdjacencyLPs, before.Pivots+s.Pivots }
-	solution, err := mplp.Solve(t.ctx, &mplp.Problem{C: cost, A: a, B: make([]float64, m), E: e}, &mplp.Options{
-		Workers: t.Workers, MaxRegions: t.MaxOutput, Progress: func(s mplp.Stats) { count(s); t.report() },
-	})
-	if errors.Is(err, mplp.ErrInfeasible) || errors.Is(err, mplp.ErrUnbounded) {
-		return nil, errUnbounded
-	}
-	if err != nil {
-		return nil, err
-	}
-	count(solution.Stats())
-	planes := make([]shadow.Plane, solution.NumRegions())
-	for i := range planes {
-		r, err := solution.Region(i)
-		if err = errors.Join(err, t.ctx.Err()); err != nil {
-			return nil, err
-		}
-		planes[i].Normal = r.CostGradient
-		for _, other := range r.Neighbors {
-			if other < 0 {
-				return nil, errUnbounded
-			}
-			planes[i].Near = append(planes[i].Near, int32(other))
-		}
-	}
-	return planes, nil
 }
 
 var errUnbounded = errs.Numerical("the set is too long to tell from an unbounded one")

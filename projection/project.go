@@ -66,6 +66,8 @@ type outcome struct {
 	// planes has the plane of each inequality. If adjacent is set, their Near lists are their neighbours.
 	planes   []shadow.Plane
 	adjacent bool
+	// minimal promises that no plane is redundant.
+	minimal bool
 	// growth is the state of Hull.
 	growth shadow.Growth
 }
@@ -136,7 +138,7 @@ func (t *task) finish(out *outcome) (err error) {
 	planes := shadow.Merge(out.planes, f.Zero)
 	var depths []float64
 	clearly := 64 * max(t.Tolerance, 16*f.Zero)
-	sure := len(planes) == 0 || f.Dim == 1
+	sure := len(planes) == 0 || f.Dim == 1 && len(planes) == 2 || out.minimal
 	if !sure && planes[0].Near != nil {
 		count, least, ample := len(planes), 4*f.Zero, 64*clearly
 		if count > reducible {

@@ -118,6 +118,52 @@ func TestWorkersChangeNothing(t *testing.T) {
 	}
 }
 
+// Each of these once lost facets, or gave up.
+func TestHardCases(t *testing.T) {
+	const far = 1e6
+	for name, c := range map[string]struct {
+		rows   rows
+		facets int
+	}{
+		"thin strip": {rows{dim: 3, inequalities: [][]float64{
+			{1, 0.9, 0, 1e-7}, {-1, -0.9, 0, 1e-7}, {1, 0, 1, 5}, {-1, 0, 1, 5}, {0, 0, -1, 0},
+		}}, 4},
+		"far cone with small facets": {rows{dim: 3, inequalities: [][]float64{
+			{-1, 0, 0, -far}, {0, -1, 1, -far}, {0, 0, -1, 0}, {-1, -1, 0, -2*far - 0.1}, {-2, -1, 0, -3*far - 0.12},
+		}}, 4},
+		"ties at infinity": {rows{dim: 3, inequalities: [][]float64{
+			{1, 0, 0, 1.4011861309072217e+06}, {0, 1, 0, 1.1941329145170462e+06 + 1}, {0, -1, 0, 2 - 1.1941329145170462e+06},
+			{0, -1, 1, 2 - 1.1941329145170462e+06 - 532612.3685553697}, {0, 0, -1, 532612.3685553697},
+		}}, 3},
+	} {
+		for _, method := range methods[1:] {
+			got := must(projection.ProjectDetailed(t.Context(), c.rows.set(), first(2), &projection.Options{Method: method}))
+			require.Equal(t, c.facets, got.Set.NumInequalities(), "%s by %v", name, method)
+			require.Equal(t, method, got.Method, name)
+		}
+	}
+}
+
+// Later inputs of a fast system leave entries of every size down to rounding.
+func TestFastModes(t *testing.T) {
+	a, b := mat.NewDense(2, 2, []float64{0.03, -0.09, 0.12, -0.06}), mat.NewDense(2, 1, []float64{-0.5, 0.3})
+	p := must(jones.Regulator(a, b, 16, 0, 5, 1).Constraints())
+	want := must(projection.Project(t.Context(), p, first(2), &projection.Options{Method: projection.FourierMotzkin}))
+	for _, method := range sensitive {
+		got := must(projection.Project(t.Context(), p, first(2), &projection.Options{Method: method}))
+		requireSame(t, must(polytope.StructureOf(t.Context(), want, nil)), rowsOf(got), 1e-9, method)
+	}
+}
+
+func TestAutoLeavesDegenerateESP(t *testing.T) {
+	// Each facet of the cube lies under every piece of a round surface.
+	r := rowsOf(must(jones.Cube(3, 4).Product(jones.Cube(6, 100))))
+	r.inequalities = append(r.inequalities, rowsOf(jones.Tangent(rand.New(rand.NewPCG(4, 4)), 200, 9)).inequalities...)
+	got := must(projection.ProjectDetailed(t.Context(), r.set(), first(3), nil))
+	require.Equal(t, projection.Hull, got.Method)
+	require.Equal(t, 6, got.Set.NumInequalities())
+}
+
 // The tolerance means what it does in package polytope.
 func TestSmallFacets(t *testing.T) {
 	corner := func(lower, upper, cut float64) *polytope.H {

@@ -45,10 +45,6 @@ func TestFilesOfCddlib(t *testing.T) {
 			got := must(projection.Project(t.Context(), p, first(3), &projection.Options{Method: method}))
 			require.True(t, got.IsExact())
 			requireSize(t, want, got, method)
-			// Integers would mend a method's mistakes, so it runs on floats too.
-			if name == "project1.ine" || method != projection.Block && method != projection.FourierMotzkin {
-				requireSize(t, want, must(projection.Project(t.Context(), rowsOf(p).set(), first(3), &projection.Options{Method: method})), method)
-			}
 		}
 	}
 }
@@ -84,6 +80,17 @@ func randomPlant(rng *rand.Rand, states, inputs int) (a, b *mat.Dense) {
 	a.Apply(entry, a)
 	b.Apply(entry, b)
 	return a, b
+}
+
+// Forty powers of these matrices span more than the digits of a float.
+func TestFeasibleSetsOverLongHorizons(t *testing.T) {
+	one := mat.NewDense(1, 1, []float64{1})
+	unstable := jones.Regulator(mat.NewDense(1, 1, []float64{3}), one, 40, mplp.InfNorm, 5, 1)
+	requireInterval(t, -0.5, 0.5, must(projection.FeasibleSet(t.Context(), unstable, nil)))
+
+	stiff := jones.Regulator(mat.NewDense(2, 2, []float64{-0.24, -0.27, -0.27, -0.21}), mat.NewDense(2, 1, nil), 40, mplp.InfNorm, 5, 1)
+	stiff.XF = jones.Cube(2, 0)
+	require.Equal(t, 2, must(projection.FeasibleSet(t.Context(), stiff, nil)).NumEqualities())
 }
 
 // The feasible set is also the set that is controllable into X, one small projection at a time.

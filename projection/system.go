@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/mplp"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -27,22 +27,6 @@ type System struct {
 	// W has the dimension of x, and must be bounded and not empty. Nil is no disturbance.
 	// For a disturbance E·d with d in D, take the [Image] of D.
 	W polytope.Set
-}
-
-// FeasibleSet returns the states x_0 for which m has a feasible input sequence, in the minimal form of [Project], without
-// solving m (Jones 2005, §6.2). As in m, x_0 itself is not constrained. It ignores the weights and the norm.
-func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
-	p, err := m.Constraints()
-	if err != nil {
-		return nil, err
-	}
-	states, _ := m.A.Dims()
-	t, err := newTask(ctx, o, states)
-	if err != nil {
-		return nil, err
-	}
-	t.Exact = false
-	return t.leading(p, states)
 }
 
 // ControllableSet returns the states from which s can be steered into the target in exactly the given number of steps,
@@ -150,6 +134,17 @@ func (p *plant) readDisturbance(w polytope.Set) error {
 func wholeSpace(dim int) *polytope.H {
 	p, _ := polytope.Box(nil, slices.Repeat([]float64{math.Inf(1)}, dim)) // it fails for no positive dimension
 	return p
+}
+
+func (p *plant) spectralRadius() (radius float64, err error) {
+	var eigen mat.Eigen
+	if !eigen.Factorize(p.a, mat.EigenNone) {
+		return 0, errs.Numerical("the eigenvalues of A did not converge")
+	}
+	for _, value := range eigen.Values(nil) {
+		radius = max(radius, cmplx.Abs(value))
+	}
+	return radius, nil
 }
 
 func (p *plant) stepped() {

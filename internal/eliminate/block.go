@@ -47,5 +47,5 @@ func Block(job *shadow.Job, p shadow.Polytope) ([]shadow.Plane, error) {
 	if needed, err = shadow.Irredundant(job, sums, p.Zero); err != nil {
 		return nil, err
 	}
-	return planes(shadow.Select(sums, needed)), nil
+	return shadow.Planes(shadow.Select(sums, needed)), nil
 }

@@ -34,20 +34,12 @@ func FourierMotzkin(job *shadow.Job, p shadow.Polytope) ([]shadow.Plane, error) 
 		}
 		job.Facets = s.a.Rows
 		if job.Report(); s.a.Cols == p.Dim {
-			return planes(s.a), nil
+			return shadow.Planes(s.a), nil
 		}
 		if err := s.eliminate(job, s.cheapest(p.Dim)); err != nil {
 			return nil, err
 		}
 	}
-}
-
-func planes(a input.Matrix) []shadow.Plane {
-	result := make([]shadow.Plane, a.Rows)
-	for i := range result {
-		result[i].Normal = a.Row(i)
-	}
-	return result
 }
 
 // split returns the rows that rise with unknown j, those that fall, and the others.

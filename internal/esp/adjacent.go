@@ -13,11 +13,12 @@ import (
 )
 
 // cross is the adjacency oracle (Jones 2005, Algorithm 4.2 with LP (5.1)). It returns a basis of the piece beyond the
-// ridge whose rows are in w.tight. The LP has only the rows of the ridge's equality set, and the dual simplex method
+// ridge whose rows are in w.tight, at the given places of w.varying.
+// The LP has only the rows of the ridge's equality set, and the dual simplex method
 // starts it from the basis of this piece, so without ties it takes one pivot.
-func (w *walker) cross() ([]int32, error) {
+func (w *walker) cross(group []int) ([]int32, error) {
 	w.crossings++
-	size, m, crossed := len(w.basis), w.A.Rows, len(w.tight)
+	size := len(w.basis)
 	w.tight = append(w.tight, w.idle...)
 	// The two costs come first. The last column has the slacks one step beyond the ridge.
 	w.tableau = kernel.Grow(w.tableau, (2+len(w.tight))*(size+1))
@@ -26,17 +27,13 @@ func (w *walker) cross() ([]int32, error) {
 	copy(t.Row(0), w.costs[:size])
 	copy(t.Row(1), w.costs[size:])
 	for r, i := range w.tight {
-		row := t.Row(2 + r)
-		w.express(row[:size], w.A.Row(int(i))[w.Dim:], -1, 1)
-		for j := 0; j < w.Dim && r < crossed; j++ {
-			row[size] -= math.Abs(w.slacks[j*m+int(i)])
-		}
+		w.express(t.Row(2 + r)[:size], w.A.Row(int(i))[w.Dim:], -1, 1)
+	}
+	var step float64
+	for r, k := range group {
+		t.Row(2 + r)[size], step = -w.sizes[k], max(step, w.sizes[k])
 	}
 	basis := slices.Clone(w.basis)
-	var step float64
-	for r := range crossed {
-		step = max(step, -t.At(2+r, size))
-	}
 	w.factors, w.row = kernel.Grow(w.factors, t.Rows), kernel.Grow(w.row, size+1)
 	for range 64 + 16*t.Rows {
 		r, worst := -1, 0.0

@@ -49,7 +49,9 @@ func Perturbed(job *shadow.Job, p shadow.Polytope, attempt int, patience func(pi
 // and over each x the least s is the gauge of the projection, which is normal·x above a facet.
 type layout struct {
 	shadow.Polytope
-	columns []float64 // A by columns
+	others  []int32   // the rows that are no bounds
+	columns []float64 // those, by columns
+	bounds  []int32   // the rows that are
 	bound   []int     // by row: the one entry of y that it has, or -1
 	cost    []float64 // the second cost
 	entry   float64   // the relative size up to which a multiplier is zero
@@ -57,12 +59,19 @@ type layout struct {
 
 func newLayout(p shadow.Polytope, attempt int) *layout {
 	m, n := p.A.Dims()
-	l := &layout{Polytope: p, columns: make([]float64, m*n), bound: make([]int, m), entry: min(p.Zero, tol.Shadow) / 16}
+	l := &layout{Polytope: p, bound: make([]int, m), entry: min(p.Zero, tol.Shadow) / 16}
 	for i := range m {
-		for j, a := range p.A.Row(i) {
-			l.columns[j*m+i] = a
+		if l.bound[i] = max(shadow.Sole(p.A.Row(i))-p.Dim, -1); l.bound[i] < 0 {
+			l.others = append(l.others, int32(i))
+		} else {
+			l.bounds = append(l.bounds, int32(i))
 		}
-		l.bound[i] = max(shadow.Sole(p.A.Row(i))-p.Dim, -1)
+	}
+	l.columns = make([]float64, 0, len(l.others)*n)
+	for j := range n {
+		for _, i := range l.others {
+			l.columns = append(l.columns, p.A.At(int(i), j))
+		}
 	}
 	for j := range n - p.Dim {
 		g := shadow.Generic(n*(attempt+7) + j)
@@ -82,20 +91,11 @@ func along(a input.Matrix, direction []float64) input.Matrix {
 	return ray
 }
 
-func randomDirection(dim, attempt int) []float64 {
-	direction := make([]float64, dim)
-	for j := range direction {
-		direction[j] = shadow.Generic(1000 + attempt*dim + j)
-	}
-	floats.Scale(1/floats.Norm(direction, 2), direction)
-	return direction
-}
-
 // shoot is the shooting oracle (Jones 2005, Algorithm 4.4). It returns a basis of a first piece.
 func (l *layout) shoot(job *shadow.Job, attempt int) (lead, error) {
 	var p shadow.Program
 	defer job.Collect(&p)
-	if err := p.Load(job.Context, along(l.A, randomDirection(l.Dim, attempt)), nil, l.Zero); err != nil {
+	if err := p.Load(job.Context, along(l.A, shadow.Direction(l.Dim, attempt)), nil, l.Zero); err != nil {
 		return lead{}, err
 	}
 	if _, err := p.Support(nil, []float64{1}); err != nil {
@@ -122,8 +122,10 @@ type walker struct {
 	free     []int     // the entries of y that no bound of the basis holds
 	perGauge []float64 // by entry of y: its derivative by s if a bound holds it, and otherwise 0
 	system   []float64 // a row for each free entry and for s: its derivatives by -x and by the general rows
-	slacks   []float64 // by entry of x and then by row: the derivative of the slack
+	slacks   []float64 // by entry of x and then by place in others: the derivative of the slack
 	inBasis  []bool
+	place    []int     // by entry of y: its place in free
+	sizes    []float64 // by place in varying: the size of the row on the plane of the piece
 
 	idle, varying, tight []int32
 	costs, tableau       []float64
@@ -156,7 +158,7 @@ func (w *walker) visit(l lead, list map[key]int32) (*facet, error) {
 		}
 		r := ridge{key: f.key.with(w.tight...)}
 		if _, listed := list[r.key]; !listed {
-			r.beyond.rows, err = w.cross()
+			r.beyond.rows, err = w.cross(group)
 		}
 		if f.ridges == nil {
 			f.ridges = make([]ridge, 0, len(w.section.finder.Facets))
@@ -181,6 +183,7 @@ func (w *walker) factor(rows []int32) bool {
 		return false
 	}
 	w.basis, w.perGauge, w.free = kernel.Grow(w.basis, k+1), kernel.Grow(w.perGauge, k), w.free[:0]
+	w.place = kernel.Grow(w.place, k)
 	clear(w.perGauge)
 	q, last := 0, k
 	for _, i := range rows {
@@ -194,7 +197,7 @@ func (w *walker) factor(rows []int32) bool {
 	}
 	for j, rate := range w.perGauge {
 		if rate == 0 {
-			w.free = append(w.free, j)
+			w.place[j], w.free = len(w.free), append(w.free, j)
 		}
 	}
 	width := 2*q + dim
@@ -254,8 +257,8 @@ func (w *walker) express(dst, form []float64, sign, gauge float64) {
 // restrict writes the other rows as inequalities on the plane of the piece (Jones 2005, Lemma 4.11). Those that
 // are zero there are idle: they complete its equality set.
 func (w *walker) restrict(normal []float64) {
-	m, dim := w.A.Rows, w.Dim
-	w.slacks, w.inBasis = kernel.Grow(w.slacks, (dim+1)*m), kernel.Grow(w.inBasis, m)
+	m, dim := len(w.others), w.Dim
+	w.slacks, w.inBasis = kernel.Grow(w.slacks, (dim+1)*m), kernel.Grow(w.inBasis, w.A.Rows)
 	share := w.slacks[dim*m:] // of s in each slack, negated
 	for i := range share {
 		share[i] = -1
@@ -274,29 +277,45 @@ func (w *walker) restrict(normal []float64) {
 	for _, i := range w.basis {
 		w.inBasis[i] = true
 	}
-	w.idle, w.varying = w.idle[:0], w.varying[:0]
-	w.section.shape(m-len(w.basis), dim-1)
+	w.idle, w.varying, w.sizes = w.idle[:0], w.varying[:0], w.sizes[:0]
+	w.section.start(dim - 1)
 	p, size := shadow.Largest(normal)
-	zero, inverse, a := max(w.Zero, tol.Rounding*steepest)*max(size, 1), 1/normal[p], w.direction[:dim-1]
-	for i, basic := range w.inBasis {
-		if basic {
-			continue
-		}
-		b := w.slacks[p*m+i] * inverse
+	zero, inverse := max(w.Zero, tol.Rounding*steepest)*max(size, 1), 1/normal[p]
+	// add takes the derivatives of a slack by x, a stride apart, and eliminates x[p] from them.
+	add := func(i int32, slack []float64, stride int) {
+		a, b := w.section.next(), slack[p*stride]*inverse
 		total := math.Abs(b)
 		for c := range a {
 			j := c
 			if c >= p {
 				j++
 			}
-			a[c] = b*normal[j] - w.slacks[j*m+i]
+			a[c] = b*normal[j] - slack[j*stride]
 			total += math.Abs(a[c])
 		}
 		if total <= zero {
-			w.idle = append(w.idle, int32(i))
-			continue
+			w.idle = append(w.idle, i)
+			return
 		}
-		w.section.set(len(w.varying), a, b)
-		w.varying = append(w.varying, int32(i))
+		w.section.add(b)
+		w.varying, w.sizes = append(w.varying, i), append(w.sizes, total)
+	}
+	for k, i := range w.others {
+		if !w.inBasis[i] {
+			add(i, w.slacks[k:], m)
+		}
+	}
+	for _, i := range w.bounds {
+		j := w.bound[i]
+		switch a := w.A.At(int(i), dim+j); {
+		case w.inBasis[i]:
+		case w.perGauge[j] == 0:
+			for c, v := range w.solved(w.place[j])[:dim] {
+				w.direction[c] = normal[c] + a*v
+			}
+			add(i, w.direction, 1)
+		case 1-a*w.perGauge[j] <= zero:
+			w.idle = append(w.idle, i)
+		}
 	}
 }

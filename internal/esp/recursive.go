@@ -134,9 +134,10 @@ func (d *descent) facets(f face) (facets []*facet, err error) {
 
 // direct returns the facets of a face that has no y left (Jones 2005, §4.3.1).
 func (d *descent) direct(f face) (facets []*facet, err error) {
-	d.section.shape(f.a.Rows, f.dim)
+	d.section.start(f.dim)
 	for i, b := range f.b {
-		d.section.set(i, f.a.Row(i), b)
+		copy(d.section.next(), f.a.Row(i))
+		d.section.add(b)
 	}
 	err = d.section.ridges(d.job.Context, d.zero, func(group []int) error {
 		found, longest := new(facet), 0.0
@@ -181,7 +182,7 @@ func (d *descent) shoot(f face, inside []float64) (l lead, err error) {
 		b[i] -= floats.Dot(f.a.Row(i)[:f.dim], inside)
 	}
 	for try := range 8 {
-		l.outward = randomDirection(f.dim, 8*d.attempt+try)
+		l.outward = shadow.Direction(f.dim, 8*d.attempt+try)
 		if err := d.program.Load(d.job.Context, along(f.a, l.outward), b, d.zero); err != nil {
 			return l, err
 		}

@@ -3,6 +3,7 @@ package esp
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/simplex"
@@ -15,34 +16,47 @@ type section struct {
 	dict   simplex.Dictionary
 	finder simplex.FacetFinder
 	group  []int
+	dim    int
+	rows   []float64 // each its coefficients and then its right-hand side
 }
 
-// shape makes room for the given number of rows, in dim unknowns.
-func (s *section) shape(rows, dim int) {
+// start begins a facet with dim unknowns.
+func (s *section) start(dim int) { s.dim, s.rows = dim, s.rows[:0] }
+
+// next returns room for the coefficients a of a row.
+func (s *section) next() []float64 {
+	s.rows = slices.Grow(s.rows, s.dim+1)
+	return s.rows[len(s.rows):][:s.dim]
+}
+
+// add adds the inequality a·x ≤ b, with the a from next.
+func (s *section) add(b float64) { s.rows = append(s.rows[:len(s.rows)+s.dim], b) }
+
+// load makes the model of the rows.
+func (s *section) load() {
 	m := &s.model
-	m.Shape(rows, dim)
+	m.Shape(len(s.rows)/(s.dim+1), s.dim)
 	m.Floor = 1
 	for k := range m.Lower {
 		m.Free(k)
 	}
-}
-
-// set makes row i the inequality a·x ≤ b.
-func (s *section) set(i int, a []float64, b float64) {
-	m, size := &s.model, 1.0
-	for _, v := range a {
-		size += math.Abs(v)
+	for i := range m.Rows {
+		a, size := s.rows[i*(s.dim+1):][:s.dim+1], 1.0
+		for _, v := range a[:s.dim] {
+			size += math.Abs(v)
+		}
+		scale := -1 / size
+		for j, v := range a[:s.dim] {
+			m.A[j*m.Stride+i] = v * scale
+		}
+		m.Lower[m.Cols+i] = a[s.dim] * scale
 	}
-	scale := -1 / size
-	for j, v := range a {
-		m.A[j*m.Stride+i] = v * scale
-	}
-	m.Lower[m.Cols+i] = b * scale
 }
 
 // ridges calls yield for each ridge with the rows that define it, Q(i) of (4.10), in storage that it reuses.
 func (s *section) ridges(ctx context.Context, zero float64, yield func(rows []int) error) error {
 	d := &s.dict
+	s.load()
 	d.Reset(&s.model, simplex.Precision{Entry: zero / 8, Value: zero / 8, Drift: 64})
 	d.Begin(ctx)
 	d.Load()

@@ -24,7 +24,8 @@ type key [2]uint64
 
 func (k key) with(rows ...int32) key {
 	for _, i := range rows {
-		k[0], k[1] = k[0]+hull.Mix(2*i), k[1]+hull.Mix(2*i+1)
+		h := hull.Mix(i)
+		k[0], k[1] = k[0]+h, k[1]+(h^h>>32)*h
 	}
 	return k
 }

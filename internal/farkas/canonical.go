@@ -34,13 +34,14 @@ func Set(equalities, inequalities []Row) (p *polytope.H, err error) {
 
 // rationals splits rows into their two sides. Those too long for float64 are scaled down.
 func rationals(rows []Row) (a [][]*big.Rat, b []*big.Rat) {
-	for _, row := range rows {
-		n, den := len(row)-1, big.NewInt(1)
-		if bits := largest(row).BitLen(); bits > 900 {
-			den.Lsh(den, uint(bits-900))
+	a, b = make([][]*big.Rat, len(rows)), make([]*big.Rat, len(rows))
+	for i, row := range rows {
+		n, bits := len(row)-1, 0
+		for j := range row {
+			bits = max(bits, row[j].BitLen())
 		}
-		rats := exact.Vector{Num: row, Den: den}.Rats()
-		a, b = append(a, rats[:n]), append(b, rats[n])
+		rats := exact.Vector{Num: row, Den: new(big.Int).Lsh(big.NewInt(1), uint(max(bits-900, 0)))}.Rats()
+		a[i], b[i] = rats[:n], rats[n]
 	}
 	return a, b
 }
@@ -60,6 +61,9 @@ func canonical(ctx context.Context, p *polytope.H, o *polytope.Options) (*polyto
 	rows, count := all[:p.NumInequalities():p.NumInequalities()], p.NumInequalities()
 	for i := count; i < len(all); i += 2 {
 		rows = append(rows, all[i])
+	}
+	for _, row := range rows {
+		exact.Primitive(row)
 	}
 	done := count
 	for j := range columns {

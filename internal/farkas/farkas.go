@@ -27,7 +27,7 @@ func Rows(p *polytope.H, columns []int) (rows []Row) {
 				ordered[k] = a[i][j]
 			}
 			ordered[len(columns)] = b[i]
-			row := integers(ordered)
+			row := integers(ordered) // a and b are copies
 			if rows = append(rows, row); equal {
 				rows = append(rows, negated(row))
 			}
@@ -64,6 +64,13 @@ func negated(z []big.Int) []big.Int {
 // just outside its facets. With one for each facet a single round proves the result, and with none it is still right.
 // After each round it reports the number of LPs that it took.
 func Project(ctx context.Context, rows []Row, dim int, hints [][]float64, o *polytope.Options, report func(lps int)) (*polytope.H, error) {
+	if len(rows) > 0 && len(rows[0]) == dim+1 {
+		whole, err := Set(nil, rows)
+		if err != nil {
+			return nil, err
+		}
+		return canonical(ctx, whole, o)
+	}
 	// A point x is (x, -1) and a ray (x, 0), so that a row holds if the product is at most 0.
 	var queries [][]big.Int
 	for _, x := range hints {

@@ -20,8 +20,9 @@ import (
 func Round(rows []Row, approximate hrep.System, center, width []float64, share float64) []Row {
 	const safety = 16
 	dim, n := len(center), len(rows[0])-1
-	var whole, eliminated, kept []float64 // the lengths of each row, and of its parts
-	for _, row := range rows {
+	// These are the lengths of each row, and of its parts.
+	whole, eliminated, kept := make([]float64, len(rows)), make([]float64, len(rows)), make([]float64, len(rows))
+	for i, row := range rows {
 		var squares [2]float64
 		for j := range row {
 			if row[j].BitLen() > 40 {
@@ -31,8 +32,7 @@ func Round(rows []Row, approximate hrep.System, center, width []float64, share f
 				squares[min(j/dim, 1)] += v * v
 			}
 		}
-		whole, kept = append(whole, math.Sqrt(squares[0]+squares[1])), append(kept, math.Sqrt(squares[0]))
-		eliminated = append(eliminated, math.Sqrt(squares[1]))
+		whole[i], kept[i], eliminated[i] = math.Sqrt(squares[0]+squares[1]), math.Sqrt(squares[0]), math.Sqrt(squares[1])
 	}
 	facets, lengths := make([]Row, len(approximate.B)), make([]float64, len(approximate.B))
 	store, row := make([]big.Int, len(facets)*(dim+1)), make([]float64, dim+1)

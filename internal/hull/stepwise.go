@@ -39,3 +39,6 @@ func (h *Hull) Extend(s, v int32) []int32 {
 	h.grow(s)
 	return h.fresh
 }
+
+// Neighbors returns the simplices that share a ridge with s, sharing storage.
+func (h *Hull) Neighbors(s int32) []int32 { return h.neighborsOf(s) }

@@ -112,8 +112,11 @@ func (f *Frame) Generators(xs [][]float64) (points, rays, lines input.Matrix, er
 	}
 	add := func(to *input.Matrix, free []float64) []float64 {
 		u := make([]float64, n)
+		noise := f.Zero / 16 * Magnitude(free)
 		for k, j := range f.free {
-			u[j] = free[k]
+			if math.Abs(free[k]) > noise {
+				u[j] = free[k]
+			}
 		}
 		for k, j := range f.tied {
 			u[j] = -floats.Dot(f.ties.Row(k), u)

@@ -40,6 +40,9 @@ var errBorderline = errs.Numerical("the set is within the tolerance of being fla
 
 // NewFrame returns the frame for projecting s on its first dim coordinates, or nil if s is empty.
 func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
+	if err := input.Size("the set", float64(s.A.Cols), float64(s.A.Cols)); err != nil {
+		return nil, err
+	}
 	f, err := plain(job, s, dim)
 	if f == nil && err == nil {
 		f, err = measured(job, s, dim)

@@ -31,8 +31,10 @@ type Growth struct {
 
 	planes        []Plane
 	touching      [][]int32 // by point: the planes that have settled a simplex with this corner
-	settled       []bool    // by simplex
+	settled       []int32   // by simplex: 1 plus the plane that has settled it, or 0
+	loose         bool      // some plane may hold no more than a sliver
 	open, slivers []int32
+	block         []float64
 }
 
 // Run returns the planes of the projection of p, which must have two dimensions or more.
@@ -58,18 +60,49 @@ func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
 		}
 		s := (*from)[len(*from)-1]
 		*from = (*from)[:len(*from)-1]
-		if corners := g.hull.Corners(s); corners != nil && !g.settled[s] && !g.settle(s) {
+		if corners := g.hull.Corners(s); corners != nil && g.settled[s] == 0 && !g.settle(s) {
 			if err := g.probe(s, last); err != nil {
 				return nil, err
 			}
 		}
 	}
-	for _, planes := range g.touching {
-		for _, k := range planes {
-			g.planes[k].Near = append(g.planes[k].Near, planes...)
+	g.link()
+	return g.planes, nil
+}
+
+// link lists the planes near each: those of adjacent simplices, or if some planes may be no facets, all with a common corner.
+func (g *Growth) link() {
+	store := make([]int32, 4*g.p.Dim*len(g.planes))
+	for k := range g.planes {
+		g.planes[k].Near = store[4*g.p.Dim*k:][: 0 : 4*g.p.Dim]
+	}
+	for s, settled := range g.settled {
+		corners := g.hull.Corners(int32(s))
+		if corners == nil {
+			continue
+		}
+		near := &g.planes[settled-1].Near
+		add := func(other int32) {
+			if !slices.Contains(*near, other) {
+				*near = append(*near, other)
+			}
+		}
+		for k, other := range g.hull.Neighbors(int32(s)) {
+			for i := 0; g.loose && i < len(g.touching[corners[k]]); i++ {
+				add(g.touching[corners[k]][i])
+			}
+			add(g.settled[other] - 1)
 		}
 	}
-	return g.planes, nil
+	// A plane whose simplices have all gone has no neighbours. Others hold what it held.
+	number, all := make([]int32, len(g.planes)), g.planes
+	g.planes = all[:0]
+	for k, plane := range all {
+		if number[k] = -1; len(plane.Near) > 0 {
+			number[k], g.planes = int32(len(g.planes)), append(g.planes, plane)
+		}
+	}
+	Renumber(g.planes, number)
 }
 
 // start measures the projection and makes the first simplex.
@@ -95,25 +128,34 @@ func (g *Growth) start() (err error) {
 	for v := range g.Points {
 		vectors, g.open = append(vectors, g.vector(v)...), append(g.open, int32(v))
 	}
-	g.hull, g.touching, g.settled = hull.New(dim+1, vectors, nil, g.open), make([][]int32, dim+1), make([]bool, dim+1)
+	g.hull, g.touching, g.settled = hull.New(dim+1, vectors, nil, g.open), make([][]int32, dim+1), make([]int32, dim+1)
 	return nil
 }
 
 // vector returns a point as the hull takes it. It is moved by less than the margin, so that
 // floats can decide about points that share a facet.
 func (g *Growth) vector(v int) []float64 {
-	vector, joggle := append(make([]float64, 0, g.p.Dim+1), 1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
+	vector, joggle := append(g.room(g.p.Dim + 1)[:0], 1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
 	for j, x := range g.Points[v] {
 		vector = append(vector, (x+joggle*Generic(v*g.p.Dim+j))*g.unit)
 	}
 	return vector
 }
 
+// room returns storage for n numbers, from larger blocks.
+func (g *Growth) room(n int) (v []float64) {
+	if len(g.block) < n {
+		g.block = make([]float64, 128*n)
+	}
+	v, g.block = g.block[:n:n], g.block[n:]
+	return v
+}
+
 // support solves an LP and keeps its bound.
 func (g *Growth) support(x, direction []float64) (float64, error) {
 	value, err := g.program.Support(x, direction)
 	if err == nil {
-		g.Bounds = append(g.Bounds, Plane{Normal: floats.ScaleTo(make([]float64, len(direction)), 1/value, direction)})
+		g.Bounds = append(g.Bounds, Plane{Normal: floats.ScaleTo(g.room(len(direction)), 1/value, direction)})
 	}
 	return value, err
 }
@@ -144,7 +186,7 @@ func (g *Growth) settle(s int32) bool {
 }
 
 func (g *Growth) assign(s, plane int32) {
-	g.settled[s] = true
+	g.settled[s] = plane + 1
 	for _, v := range g.hull.Corners(s) {
 		if !slices.Contains(g.touching[v], plane) {
 			g.touching[v] = append(g.touching[v], plane)
@@ -162,7 +204,7 @@ func (g *Growth) probe(s int32, last bool) error {
 		g.slivers = append(g.slivers, s)
 		return nil
 	}
-	normal, x := make([]float64, g.p.Dim), make([]float64, g.p.Dim)
+	normal, x := g.room(g.p.Dim), g.room(g.p.Dim)
 	floats.ScaleTo(normal, -1/floats.Norm(inward[1:], 2), inward[1:])
 	value, err := g.support(x, normal)
 	if err != nil {
@@ -176,19 +218,20 @@ func (g *Growth) probe(s int32, last bool) error {
 				return err
 			}
 			if g.below(s, level, height) <= g.margin*height {
+				g.loose = g.loose || last
 				return g.accept(s, level, height)
 			}
 		}
 	}
 	if gap > g.margin*min(value, 1) {
 		v := len(g.Points)
-		g.Points, g.touching = append(g.Points, x), append(g.touching, nil)
+		g.Points, g.touching = append(g.Points, x), append(g.touching, make([]int32, 0, 2*g.p.Dim))
 		if fresh := g.hull.Extend(s, g.hull.Append(g.vector(v))); fresh != nil {
 			for _, made := range fresh {
 				for int(made) >= len(g.settled) {
-					g.settled = append(g.settled, false)
+					g.settled = append(g.settled, 0)
 				}
-				g.settled[made], g.open = false, append(g.open, made)
+				g.settled[made], g.open = 0, append(g.open, made)
 			}
 			return nil
 		}
@@ -203,6 +246,7 @@ func (g *Growth) probe(s int32, last bool) error {
 	if value, err = g.program.Support(nil, normal); err != nil {
 		return err
 	}
+	g.loose = true
 	return g.accept(s, normal, value)
 }
 

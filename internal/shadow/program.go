@@ -28,6 +28,7 @@ type Program struct {
 
 	dense, open, locked []int
 	weights, scratch    []float64
+	axes                [][]float64
 }
 
 // link says that a row reads scale·variable ≤ bound. A row without entries has the variable -1.
@@ -88,7 +89,7 @@ func (p *Program) Load(ctx context.Context, a input.Matrix, b []float64, zero fl
 
 // link gives each row its variable, and returns how many rows the tableau needs.
 func (p *Program) link(a input.Matrix, b []float64) (rows int) {
-	p.links, p.dense = kernel.Grow(p.links, a.Rows), p.dense[:0]
+	p.links, p.dense = kernel.Grow(p.links, a.Rows), kernel.Grow(p.dense, a.Rows)[:0]
 	for j := len(p.weights); j < a.Cols; j++ {
 		p.weights = append(p.weights, Generic(j))
 	}
@@ -145,11 +146,14 @@ func (p *Program) Maximize(c []float64) (float64, error) {
 
 // Support is Maximize over a bounded set. It writes the leading entries of an optimiser into x.
 func (p *Program) Support(x, c []float64) (float64, error) {
+	before := p.dict.Pivots
 	value, err := p.Maximize(c)
 	if err != nil || math.IsInf(value, 1) {
 		return 0, cmp.Or(err, Failure(&p.dict, simplex.Unbounded))
 	}
-	p.dict.Refine()
+	if p.dict.Pivots != before {
+		p.dict.Refine()
+	}
 	p.Point(x)
 	return p.dict.Value(p.cost), nil
 }
@@ -301,28 +305,25 @@ func (p *Program) Level(c []float64, angle float64) []float64 {
 			edges = edges[:len(edges)-dim]
 		}
 	}
-	p.scratch = edges
-	axes := make([][]float64, 0, dim)
-	for range dim - 1 {
-		var longest []float64
-		most := tol.Default
-		for edge := range slices.Chunk(edges, dim) {
-			if size := Magnitude(edge); size > most {
-				longest, most = edge, size
-			}
-		}
-		if longest == nil {
+	p.scratch, p.axes = edges, p.axes[:0]
+	for len(p.axes) < dim-1 {
+		// The longest edge becomes the next axis, and moves in front of the others.
+		place, most := Largest(edges)
+		if !(most > tol.Default) {
 			return nil
 		}
-		axis := slices.Clone(longest)
-		reject(axis, axes)
-		axes = append(axes, axis)
-		for edge := range slices.Chunk(edges, dim) {
-			floats.AddScaled(edge, -floats.Dot(edge, axis), axis)
+		axis, longest := edges[:dim], edges[place-place%dim:]
+		for j := range axis {
+			axis[j], longest[j] = longest[j], axis[j]
+		}
+		reject(axis, p.axes)
+		p.axes, edges = append(p.axes, axis), edges[dim:]
+		for k := 0; k < len(edges); k += dim {
+			floats.AddScaled(edges[k:k+dim], -floats.Dot(edges[k:k+dim], axis), axis)
 		}
 	}
 	normal := slices.Clone(c)
-	if !(reject(normal, axes) > 0.5) {
+	if !(reject(normal, p.axes) > 0.5) {
 		return nil
 	}
 	return normal
@@ -339,10 +340,12 @@ func (p *Program) Certify(limit float64) error {
 	kernel.MulVec(activity, size, m.A, m.Stride, z)
 	var worst float64
 	for k, v := range p.scratch[:n] {
-		worst = max(worst, m.Lower[k]-v, v-m.Upper[k])
+		worst = max(worst, math.Abs(v-kernel.Clamp(v, m.Lower[k], m.Upper[k])))
 	}
 	for i, v := range activity[:m.Rows] {
-		worst = max(worst, m.Lower[n+i]-v, v-m.Upper[n+i])
+		if !(m.Lower[n+i]-v <= limit && v-m.Upper[n+i] <= limit) {
+			worst = math.Inf(1)
+		}
 	}
 	for j := range rest {
 		rest[j] = m.At(m.Rows-1, j)

@@ -36,8 +36,8 @@ func Sort(order []int, vector func(int) []float64, gap float64, tie func(run []i
 }
 
 // Merge returns the planes without those that repeat another within zero.
-func Merge(planes []Plane, zero float64) (merged []Plane) {
-	number := make([]int32, len(planes))
+func Merge(planes []Plane, zero float64) []Plane {
+	number, merged := make([]int32, len(planes)), make([]Plane, 0, len(planes))
 	Sort(Range(0, len(planes)), func(i int) []float64 { return planes[i].Normal }, zero, func(run []int) {
 		p := planes[slices.Min(run)]
 		if len(run) > 1 {
@@ -94,7 +94,7 @@ func leastDepth(planes []Plane, i int, scratch []float64) float64 {
 	for _, k := range planes[i].Near {
 		turn(k)
 	}
-	for range 8 {
+	for range 32 {
 		first, fastest := int32(0), math.Inf(-1)
 		for _, k := range planes[i].Near {
 			if speed := floats.Dot(planes[k].Normal, ray); speed > fastest {
@@ -113,7 +113,7 @@ func leastDepth(planes []Plane, i int, scratch []float64) float64 {
 // It returns the others, and for each how much it cuts off, or if that is more than ample, some number that is too.
 func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, depths []float64, err error) {
 	const batch = 256
-	all, programs := make([]float64, len(planes)), make([]Program, job.Workers)
+	all, programs := make([]float64, len(planes)), make([]Program, min(job.Workers, 1+len(planes)/batch))
 	err = parallel.For(job.Context, job.Workers, (len(planes)+batch-1)/batch, func(worker, k int) (err error) {
 		scratch := make([]float64, 2*len(planes[0].Normal))
 		for i := k * batch; i < min((k+1)*batch, len(planes)) && err == nil; i++ {
@@ -144,6 +144,7 @@ func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, 
 			planes[k].Near = slices.DeleteFunc(slices.Compact(near), func(other int32) bool { return other == k || number[other] < 0 })
 		}
 	}
+	kept, depths = planes[:0], all[:0]
 	for i, p := range planes {
 		if number[i] == 0 {
 			number[i], kept, depths = int32(len(kept)), append(kept, p), append(depths, all[i])

@@ -77,7 +77,12 @@ func (f *Frame) round(ctx context.Context) error {
 		}
 	}
 	for i := range x.Rows {
-		copy(f.A.Row(i), x.Row(i))
+		noise := tol.Rounding * Magnitude(x.Row(i))
+		for j, v := range x.Row(i) {
+			if f.A.Row(i)[j] = 0; math.Abs(v) > noise {
+				f.A.Row(i)[j] = v
+			}
+		}
 	}
 	f.A = Columns(f.A, append(slices.Clone(kept), Range(f.Dim, f.A.Cols)...))
 	f.axes, f.Dim = Select(f.axes, kept), len(kept)

@@ -7,6 +7,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hull"
 	"github.com/hedra-go/hedra/internal/input"
@@ -27,6 +29,15 @@ type Plane struct {
 	// Near numbers other planes of the same list, all the neighbours of this one among them.
 	// It is nil if they are not known.
 	Near []int32
+}
+
+// Planes returns the rows of a as planes, sharing storage.
+func Planes(a input.Matrix) []Plane {
+	planes := make([]Plane, a.Rows)
+	for i := range planes {
+		planes[i].Normal = a.Row(i)
+	}
+	return planes
 }
 
 // Stats counts the work of a method.
@@ -59,6 +70,16 @@ func (j *Job) Collect(p *Program) {
 
 // Generic returns the i-th of a fixed sequence of numbers in (-1, 1) that are as good as random.
 func Generic(i int) float64 { return (float64(hull.Mix(int32(i))>>12)+0.5)/(1<<51) - 1 }
+
+// Direction returns the i-th of a fixed sequence of unit vectors that are as good as random.
+func Direction(dim, i int) []float64 {
+	direction := make([]float64, dim)
+	for j := range direction {
+		direction[j] = Generic(1000 + i*dim + j)
+	}
+	floats.Scale(1/floats.Norm(direction, 2), direction)
+	return direction
+}
 
 // Largest returns the place and the magnitude of the largest entry of v, or 0 and 0 if it has none.
 func Largest(v []float64) (place int, magnitude float64) {

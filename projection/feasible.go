@@ -1,0 +1,72 @@
+package projection
+
+import (
+	"context"
+	"math"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// FeasibleSet returns the states x_0 for which m has a feasible input sequence, in the minimal form of [Project], without
+// solving m (Jones 2005, §6.2). As in m, x_0 itself is not constrained. It ignores the weights and the norm.
+//
+// It projects [mplp.MPC.Constraints] on x_0. Where the powers of A in those would lose digits, as for an unstable system over a
+// long horizon or a flat terminal set, it steps back from the terminal set instead, one projection at a time.
+func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
+	if m == nil {
+		return nil, errs.Invalid("MPC is nil")
+	}
+	short := *m
+	short.Horizon = min(m.Horizon, 1)
+	if _, err := short.Constraints(); err != nil {
+		return nil, err
+	}
+	p, err := newPlant(ctx, &System{A: m.A, B: m.B, X: m.X, U: m.U}, o)
+	if err != nil {
+		return nil, err
+	}
+	set := p.x
+	if m.XF != nil {
+		if set, err = set.Intersect(m.XF); err != nil {
+			return nil, err
+		}
+	}
+	condense, err := p.condensable(set, m.Horizon)
+	if err != nil {
+		return nil, err
+	}
+	if condense {
+		if set, err = m.Constraints(); err != nil {
+			return nil, err
+		}
+		return p.leading(set, p.states)
+	}
+	for left := m.Horizon; left > 0; left-- {
+		if left == 1 {
+			p.x = wholeSpace(p.states)
+		}
+		if set, err = p.before(set); err != nil {
+			return nil, err
+		}
+		p.stepped()
+	}
+	return set, nil
+}
+
+// The limits on a problem that is projected in one piece: how much an unstable mode may grow, and how many inputs there may be.
+const (
+	condensedGrowth = 1e3
+	condensedInputs = 512
+)
+
+// condensable reports whether the states of a horizon that ends in the given set can be eliminated safely.
+func (p *plant) condensable(terminal *polytope.H, horizon int) (bool, error) {
+	radius, err := p.spectralRadius()
+	if err != nil || math.Pow(radius, float64(horizon)) > condensedGrowth || horizon > condensedInputs/p.b.Cols {
+		return false, err
+	}
+	dim, err := polytope.AffineDim(p.ctx, terminal, p.forSets())
+	return dim == p.states, err
+}
