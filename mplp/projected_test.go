@@ -86,7 +86,7 @@ func TestDoubleIntegratorByProjection(t *testing.T) {
 	for method := projection.Auto; method <= projection.Vertex; method++ {
 		var pieces [][]float64
 		for _, r := range requireSameAsSolve(t, p, method) {
-			piece := append(r.CostGradient, r.CostOffset)
+			piece := append(slices.Clone(r.CostGradient), r.CostOffset)
 			if !slices.ContainsFunc(pieces, func(known []float64) bool { return floats.EqualApprox(known, piece, 1e-9) }) {
 				pieces = append(pieces, piece)
 			}

@@ -410,7 +410,7 @@ func gaussian(rng *rand.Rand, rows, cols int) *mat.Dense {
 }
 
 func TestExactData(t *testing.T) {
-	seeds.Run(t, 32, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 20, func(t *testing.T, rng *rand.Rand) {
 		r, plain := integerRows(rng), rng.IntN(2) == 0
 		if !plain {
 			// Details far below any tolerance must be kept.

@@ -109,6 +109,9 @@ var errUnbounded = errs.Numerical("the set is too long to tell from an unbounded
 func (t *task) vertex(p shadow.Polytope) ([]shadow.Plane, error) {
 	o := t.forSets()
 	o.Exact, o.Tolerance, o.Progress = false, p.Zero, func(polytope.Progress) { t.report() }
+	if p.Zero > tol.Shadow {
+		o.Tolerance *= 16 // conversions need their tolerance well clear of the rounding of the data
+	}
 	h, err := polytope.NewH(p.A, slices.Repeat([]float64{1}, p.A.Rows))
 	if err != nil {
 		return nil, err

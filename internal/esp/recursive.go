@@ -91,7 +91,7 @@ func (d *descent) recall(f face) (facets []*facet, err error) {
 		d.known[f.key] = whole
 	}
 	for _, found := range whole {
-		local := &facet{rows: make([]int32, len(found.rows)), normal: make([]float64, f.dim, f.dim+1)}
+		local := &facet{rows: make([]int32, len(found.rows)), normal: make([]float64, f.dim)}
 		for k, i := range found.rows {
 			place, ok := slices.BinarySearch(f.rows, i)
 			if local.rows[k] = int32(place); !ok {
@@ -359,7 +359,8 @@ func (w wrapper) visit(l lead, list map[key]int32) (*facet, error) {
 		}
 		r := ridge{key: f.key.with(rows[len(l.rows):]...)}
 		if _, listed := list[r.key]; !listed {
-			r.beyond.outward = append(found.normal, 0)
+			r.beyond.outward = make([]float64, w.face.dim)
+			copy(r.beyond.outward, found.normal)
 			h.apply(r.beyond.outward)
 			if r.beyond.rows, err = w.adjacent(rows, f.normal, r.beyond.outward); err != nil {
 				return nil, err

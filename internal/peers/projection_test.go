@@ -87,7 +87,8 @@ func BenchmarkProject2(b *testing.B) {
 	require.NoError(b, err)
 	startUp := map[string]time.Duration{}
 	for _, tool := range []string{"lrs", "scdd", "scdd_gmp"} {
-		startUp[tool] = toolStartUp(b, tinyCDD, tool)
+		_, segment := written(b, jones.Cube(1, 1))
+		startUp[tool] = toolStartUp(b, string(segment), tool)
 	}
 	for name, p := range map[string]*polytope.H{"exact": set.(*polytope.H), "floats": rounded} {
 		b.Run(name, func(b *testing.B) {

@@ -135,9 +135,10 @@ func (g *Growth) start() (err error) {
 // vector returns a point as the hull takes it. It is moved by less than the margin, so that
 // floats can decide about points that share a facet.
 func (g *Growth) vector(v int) []float64 {
-	vector, joggle := append(g.room(g.p.Dim + 1)[:0], 1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
+	vector, joggle := g.room(g.p.Dim+1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
+	vector[0] = 1
 	for j, x := range g.Points[v] {
-		vector = append(vector, (x+joggle*Generic(v*g.p.Dim+j))*g.unit)
+		vector[1+j] = (x + joggle*Generic(v*g.p.Dim+j)) * g.unit
 	}
 	return vector
 }
@@ -298,6 +299,9 @@ func Sharpen(job *Job, p Polytope, planes []Plane) error {
 		copy(normal, level)
 		value, err := program.Support(nil, normal)
 		if err != nil {
+			return err
+		}
+		if err := program.Certify(max(tol.Default/4, 4*p.Zero)); err != nil {
 			return err
 		}
 		floats.Scale(1/value, normal)

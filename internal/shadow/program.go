@@ -24,6 +24,7 @@ type Program struct {
 	dict   simplex.Dictionary
 	links  []link
 	cost   int // the variable of the cost row
+	zero   float64
 	solved int
 
 	dense, open, locked []int
@@ -49,15 +50,9 @@ func Failure(d *simplex.Dictionary, status simplex.Status) error {
 	return nil
 }
 
-// Precision returns the precision of dictionaries over a polytope with the given Zero.
-func Precision(zero float64) simplex.Precision {
-	fine := min(zero, tol.Shadow) / 16
-	return simplex.Precision{Entry: fine, Value: fine, Drift: 64}
-}
-
 // Load sets the rows and finds a feasible point. A nil b is all ones.
 func (p *Program) Load(ctx context.Context, a input.Matrix, b []float64, zero float64) error {
-	m, d, n := &p.model, &p.dict, a.Cols
+	m, n := &p.model, a.Cols
 	rows := p.link(a, b)
 	m.Shape(rows+1, n)
 	p.ctx, p.cost, m.Floor = ctx, n+rows, 1
@@ -81,8 +76,15 @@ func (p *Program) Load(ctx context.Context, a input.Matrix, b []float64, zero fl
 			m.Lower[k] = min(max(m.Lower[k], l.bound/l.scale), m.Upper[k])
 		}
 	}
-	d.Reset(m, Precision(zero))
-	d.Begin(ctx)
+	p.zero = zero
+	return p.start(zero / 16)
+}
+
+// start finds a feasible point from scratch, with entries up to the given size taken for zero.
+func (p *Program) start(entry float64) error {
+	d := &p.dict
+	d.Reset(&p.model, simplex.Precision{Entry: entry, Value: min(p.zero, tol.Shadow) / 16, Drift: 64})
+	d.Begin(p.ctx)
 	d.Load()
 	return Failure(d, d.Restore(simplex.NoCost))
 }
@@ -137,11 +139,41 @@ func (p *Program) Maximize(c []float64) (float64, error) {
 		}
 	}
 	d.RowChanged(p.cost)
-	status := p.minimize(p.cost, -1)
-	if status == simplex.Unbounded {
-		return math.Inf(1), nil
+	// A pivot on noise makes a basis so ill-conditioned that it passes for optimal. Then the LP is repeated with finer
+	// entries, in case they were true, and with coarser ones.
+	limit := max(tol.Default/4, 4*p.zero) * Magnitude(c)
+	for _, entry := range [...]float64{0, p.zero / 4096, 4 * p.zero} {
+		if entry > 0 {
+			if len(p.locked) > 0 {
+				break
+			}
+			if err := p.start(entry); err != nil {
+				return 0, err
+			}
+		}
+		status := p.minimize(p.cost, -1)
+		if status == simplex.Unbounded {
+			return math.Inf(1), nil
+		}
+		if err := Failure(d, status); err != nil || p.gain() <= limit {
+			return d.Value(p.cost), err
+		}
 	}
-	return d.Value(p.cost), Failure(d, status)
+	return 0, errUncertified
+}
+
+var errUncertified = errs.Numerical("the optimum of a linear program failed its check")
+
+// gain returns the greatest rate at which a nonbasic variable that may move still raises the cost.
+func (p *Program) gain() (most float64) {
+	m, d := &p.model, &p.dict
+	for _, k := range d.Nonbasic() {
+		rate, state := d.Rate(p.cost, k), d.State(k)
+		if math.Abs(rate) > most && rate*float64(state) >= 0 && m.Lower[k] < m.Upper[k] && !slices.Contains(p.locked, k) {
+			most = math.Abs(rate)
+		}
+	}
+	return most
 }
 
 // Support is Maximize over a bounded set. It writes the leading entries of an optimiser into x.
@@ -352,9 +384,6 @@ func (p *Program) Certify(limit float64) error {
 	}
 	for _, k := range d.Nonbasic() {
 		rate := d.Rate(p.cost, k)
-		if state := d.State(k); state == simplex.Between || rate*float64(state) > 0 && m.Lower[k] < m.Upper[k] {
-			worst = max(worst, math.Abs(rate))
-		}
 		if k < n {
 			rest[k] -= rate
 			continue
@@ -364,7 +393,7 @@ func (p *Program) Certify(limit float64) error {
 		}
 	}
 	if !(max(worst, Magnitude(rest)) <= limit) {
-		return errs.Numerical("the optimum of a linear program failed its check")
+		return errUncertified
 	}
 	return nil
 }

@@ -2,11 +2,13 @@ package shadow
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/parallel"
@@ -69,16 +71,20 @@ func Renumber(planes []Plane, number []int32) {
 }
 
 // depth returns how much a plane cuts off the set that the planes near it bound. What a facet cuts off is bounded
-// by its neighbours, so that is also what it cuts off the set of all the others.
+// by its neighbours, so that is also what it cuts off the set of all the others. It is NaN if the LP can't tell.
 func depth(job *Job, p *Program, planes []Plane, i int, zero float64) (float64, error) {
 	a := input.NewMatrix(len(planes[i].Near), len(planes[i].Normal))
 	for k, other := range planes[i].Near {
 		copy(a.Row(k), planes[other].Normal)
 	}
-	if err := p.Load(job.Context, a, nil, zero); err != nil {
-		return 0, err
+	var value float64
+	err := p.Load(job.Context, a, nil, zero)
+	if err == nil {
+		value, err = p.Maximize(planes[i].Normal)
 	}
-	value, err := p.Maximize(planes[i].Normal)
+	if errors.Is(err, errs.ErrNumerical) {
+		return math.NaN(), nil
+	}
 	return value - 1, err
 }
 
@@ -110,7 +116,8 @@ func leastDepth(planes []Plane, i int, scratch []float64) float64 {
 }
 
 // Prune removes the planes that cut off no more than least, by at most one small LP each. All must have their Near lists.
-// It returns the others, and for each how much it cuts off, or if that is more than ample, some number that is too.
+// It returns the others, and for each how much it cuts off, or if that is more than ample, some number that is too,
+// or NaN if that is not known.
 func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, depths []float64, err error) {
 	const batch = 256
 	all, programs := make([]float64, len(planes)), make([]Program, min(job.Workers, 1+len(planes)/batch))
@@ -127,14 +134,14 @@ func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, 
 		return nil, nil, err
 	}
 	// The shallowest go first, since each that goes deepens its neighbours.
-	shallow := slices.DeleteFunc(Range(0, len(planes)), func(i int) bool { return all[i] > least })
+	shallow := slices.DeleteFunc(Range(0, len(planes)), func(i int) bool { return !(all[i] <= least) })
 	slices.SortStableFunc(shallow, func(a, b int) int { return cmp.Compare(all[a], all[b]) })
 	number := make([]int32, len(planes))
 	for _, i := range shallow {
 		if all[i], err = depth(job, &programs[0], planes, i, zero); err != nil || job.Context.Err() != nil {
 			return nil, nil, cmp.Or(err, job.Context.Err())
 		}
-		if all[i] > least {
+		if !(all[i] <= least) {
 			continue
 		}
 		number[i] = -1
