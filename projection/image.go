@@ -107,10 +107,8 @@ func (t *task) minimal(s polytope.Set) (*polytope.H, error) {
 	if _, converted := s.(*polytope.V); !converted || t.Exact {
 		return t.leading(p, p.Dim())
 	}
-	out, err := t.search(rowsOf(p, nil), p.Dim())
-	if out.minimal = true; out.frame != nil && err == nil {
-		err = t.finish(out)
-	}
+	out := &outcome{method: t.Method, minimal: true}
+	err = t.fill(out, rowsOf(p, nil), p.Dim())
 	return out.set, err
 }
 

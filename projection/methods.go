@@ -78,10 +78,10 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 	job := &t.job
 	out.adjacent = false
 	switch m := out.method; {
-	case p.A.Cols == p.Dim:
-		// With nothing to eliminate, every method has only to remove the redundant rows, which finish does.
+	case p.A.Cols == p.Dim && out.minimal:
 		out.planes = shadow.Planes(p.A)
-	case m == FourierMotzkin:
+	case p.A.Cols == p.Dim || m == FourierMotzkin:
+		// With nothing to eliminate, every method has only to remove the redundant rows.
 		out.planes, err = eliminate.FourierMotzkin(job, p)
 	case m == Parametric:
 		out.planes, err = t.parametric(p, attempt)

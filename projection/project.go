@@ -66,7 +66,7 @@ type outcome struct {
 	// planes has the plane of each inequality. If adjacent is set, their Near lists are their neighbours.
 	planes   []shadow.Plane
 	adjacent bool
-	// minimal promises that no plane is redundant.
+	// minimal promises that there is nothing to eliminate, and no redundant row.
 	minimal bool
 	// growth is the state of Hull.
 	growth shadow.Growth
@@ -95,24 +95,23 @@ func rowsOf(p *polytope.H, columns []int) hrep.System {
 }
 
 // projectFloats projects s on its first dim coordinates. The outcome is never nil.
-func (t *task) projectFloats(s hrep.System, dim int) (out *outcome, err error) {
-	if out, err = t.search(s, dim); out.frame != nil && err == nil {
-		err = t.finish(out)
-	}
-	return out, err
+func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
+	out := &outcome{method: t.Method}
+	return out, t.fill(out, s, dim)
 }
 
-// search finds the frame of s and the planes of its projection. It leaves the set for finish to make,
-// unless that is empty or an approximation.
-func (t *task) search(s hrep.System, dim int) (out *outcome, err error) {
-	out = &outcome{method: t.Method}
+// fill finds the frame of s, the planes of its projection, and the set.
+func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
 	if out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim); out.frame == nil {
 		if err == nil {
 			out.set, err = polytope.Empty(dim)
 		}
-		return out, err
+		return err
 	}
-	if err = t.solve(out); err != nil && out.method == Hull && t.stopped(err) {
+	if err = t.solve(out); err == nil {
+		return t.finish(out)
+	}
+	if out.method == Hull && t.stopped(err) {
 		rows := out.frame.Equalities()
 		count := len(rows)
 		for _, bound := range out.growth.Bounds {
@@ -122,7 +121,7 @@ func (t *task) search(s hrep.System, dim int) (out *outcome, err error) {
 		}
 		out.set, _ = assemble(dim, rows[:count], rows[count:])
 	}
-	return out, err
+	return err
 }
 
 // stopped reports whether err comes from a cap or from the context.

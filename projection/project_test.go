@@ -144,6 +144,15 @@ func TestHardCases(t *testing.T) {
 	}
 }
 
+// A row that only touches a thin set at the origin must not come back through rounding.
+func TestRowThatTouchesThinSet(t *testing.T) {
+	const thin = 1 << 18
+	p := rows{dim: 4, inequalities: [][]float64{
+		{0, 0, -1, 0, 1}, {-thin, thin, 0, 0, 1}, {0, -1, 0, 1, 1}, {0, 0, 1, -1, -1}, {thin, 1 - thin, 0, 0, -1}, {0, 1, 0, 0, 0},
+	}}.set()
+	require.Equal(t, 5, must(projection.Project(t.Context(), p, first(4), nil)).NumInequalities())
+}
+
 // Later inputs of a fast system leave entries of every size down to rounding.
 func TestFastModes(t *testing.T) {
 	a, b := mat.NewDense(2, 2, []float64{0.03, -0.09, 0.12, -0.06}), mat.NewDense(2, 1, []float64{-0.5, 0.3})
