@@ -212,8 +212,12 @@ func (g *Growth) probe(s int32, last bool) error {
 		return err
 	}
 	gap := g.below(s, normal, value)
-	if gap < max(tol.ShadowAngle, g.margin) {
-		if level := g.program.Level(normal, tol.ShadowAngle); level != nil {
+	angle := tol.ShadowAngle
+	if last {
+		angle *= 1024 // the normal of a tiny simplex is rough
+	}
+	if gap < max(angle, g.margin) {
+		if level := g.program.Level(normal, angle); level != nil {
 			height, err := g.program.Support(nil, level)
 			if err != nil {
 				return err
