@@ -75,6 +75,9 @@ func tidy(x, noise float64) float64 {
 	if math.Abs(x) <= noise {
 		return 0
 	}
+	if whole := math.Round(x); noise < 1e-4 && math.Abs(whole-x) <= noise {
+		return whole
+	}
 	// Among numbers whose last digit is 10,000 times the noise, few are that near by chance.
 	place := math.Ceil(math.Log10(noise)) + 4
 	if !(math.Abs(place) <= 22) {

@@ -120,6 +120,7 @@ func (g *Growth) start() (err error) {
 		}
 		reach = max(reach, value)
 	}
+	g.open, g.Bounds = make([]int32, 0, 256), slices.Grow(g.Bounds, 256)
 	g.unit = scaling.Reciprocal(reach)
 	if g.Points, err = g.program.Span(dim); err != nil {
 		return err
@@ -164,7 +165,7 @@ func (g *Growth) support(x, direction []float64) (float64, error) {
 // below returns how far the lowest corner of a simplex is below a plane.
 func (g *Growth) below(s int32, normal []float64, value float64) (gap float64) {
 	for _, v := range g.hull.Corners(s) {
-		gap = max(gap, value-floats.Dot(normal, g.Points[v]))
+		gap = max(gap, value-dot(normal, g.Points[v]))
 	}
 	return gap
 }
@@ -175,7 +176,7 @@ func (g *Growth) settle(s int32) bool {
 	next:
 		for _, k := range g.touching[v] {
 			for _, corner := range g.hull.Corners(s) {
-				if floats.Dot(g.planes[k].Normal, g.Points[corner]) < 1-g.margin {
+				if dot(g.planes[k].Normal, g.Points[corner]) < 1-g.margin {
 					continue next
 				}
 			}

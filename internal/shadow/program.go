@@ -312,10 +312,10 @@ func (p *Program) Span(dim int) (points [][]float64, err error) {
 func reject(v []float64, axes [][]float64) float64 {
 	for range 2 {
 		for _, axis := range axes {
-			floats.AddScaled(v, -floats.Dot(v, axis), axis)
+			floats.AddScaled(v, -dot(v, axis), axis)
 		}
 	}
-	length := math.Sqrt(floats.Dot(v, v))
+	length := math.Sqrt(dot(v, v))
 	floats.Scale(1/length, v)
 	return length
 }
@@ -351,7 +351,7 @@ func (p *Program) Level(c []float64, angle float64) []float64 {
 		reject(axis, p.axes)
 		p.axes, edges = append(p.axes, axis), edges[dim:]
 		for k := 0; k < len(edges); k += dim {
-			floats.AddScaled(edges[k:k+dim], -floats.Dot(edges[k:k+dim], axis), axis)
+			floats.AddScaled(edges[k:k+dim], -dot(edges[k:k+dim], axis), axis)
 		}
 	}
 	normal := slices.Clone(c)

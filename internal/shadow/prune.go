@@ -94,7 +94,7 @@ func leastDepth(planes []Plane, i int, scratch []float64) float64 {
 	ray, away := scratch[:len(own)], scratch[len(own):]
 	turn := func(from int32) {
 		floats.SubTo(away, own, planes[from].Normal)
-		floats.AddScaled(ray, 1/math.Sqrt(floats.Dot(away, away)), away)
+		floats.AddScaled(ray, 1/math.Sqrt(dot(away, away)), away)
 	}
 	clear(ray)
 	for _, k := range planes[i].Near {
@@ -103,11 +103,11 @@ func leastDepth(planes []Plane, i int, scratch []float64) float64 {
 	for range 32 {
 		first, fastest := int32(0), math.Inf(-1)
 		for _, k := range planes[i].Near {
-			if speed := floats.Dot(planes[k].Normal, ray); speed > fastest {
+			if speed := dot(planes[k].Normal, ray); speed > fastest {
 				first, fastest = k, speed
 			}
 		}
-		if speed := floats.Dot(own, ray); speed > max(fastest, 0) {
+		if speed := dot(own, ray); speed > max(fastest, 0) {
 			return speed/max(fastest, speed/2) - 1
 		}
 		turn(first)

@@ -81,6 +81,15 @@ func Direction(dim, i int) []float64 {
 	return direction
 }
 
+// dot is floats.Dot for vectors so short that a call costs more than the sum.
+func dot(u, v []float64) (sum float64) {
+	v = v[:len(u)]
+	for j, a := range u {
+		sum += a * v[j]
+	}
+	return sum
+}
+
 // Largest returns the place and the magnitude of the largest entry of v, or 0 and 0 if it has none.
 func Largest(v []float64) (place int, magnitude float64) {
 	for j, a := range v {
