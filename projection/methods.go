@@ -1,0 +1,151 @@
+package projection
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/eliminate"
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/esp"
+	"github.com/hedra-go/hedra/internal/shadow"
+	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/polytope"
+)
+
+// solve finds the planes of the projection in the frame of out. A search that fails its check is repeated at other
+// tolerances, then left to Hull, whose surface can't tear, and in the end done exactly.
+func (t *task) solve(out *outcome) (err error) {
+	p := out.frame.Polytope
+	var patience func(pieces, facets int) bool
+	if t.Method == Auto {
+		out.method, patience = choose(p)
+	}
+	if p.Dim == 0 {
+		return nil
+	}
+	for attempt, zero := range [...]float64{p.Zero, tol.FineShadow, 16 * p.Zero, p.Zero} {
+		if p.Zero = zero; attempt == 3 {
+			out.method = Hull
+		}
+		if err = t.run(out, p, attempt, patience); errors.Is(err, esp.ErrDegenerate) {
+			out.method = forDegenerate(p)
+			err = t.run(out, p, attempt, nil)
+		}
+		if !errors.Is(err, ErrNumerical) {
+			return err
+		}
+		t.stats.Restarts++
+	}
+	t.stats.ExactFallbacks++
+	out.adjacent = false
+	out.planes, err = t.exactPlanes(p)
+	return err
+}
+
+// choose returns the method for a polytope, and for ESP how long to bear with degenerate facets. The bounds are about
+// where the two methods take equally long: the simplices of Hull multiply with the dimension.
+func choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
+	var spare, each float64
+	switch {
+	case p.Dim <= 2 || p.Dim == 3 && p.A.Cols <= 8 && p.A.Rows > 4*p.A.Cols:
+		return Hull, nil
+	case p.Dim == 3:
+		spare, each = 32, 1.5
+	case p.Dim == 4:
+		spare, each = 64, 8
+	case p.Dim <= 6:
+		spare, each = 1024, 64
+	case p.A.Cols-p.Dim <= 8:
+		spare, each = 4096, 64
+	default:
+		return ESP, nil
+	}
+	return ESP, func(pieces, facets int) bool { return float64(pieces) <= spare+each*float64(facets) }
+}
+
+// forDegenerate returns the method for a polytope whose facets fall into many pieces.
+func forDegenerate(p shadow.Polytope) Method {
+	if p.Dim <= 6 {
+		return Hull
+	}
+	return FourierMotzkin
+}
+
+// run applies the method of out once.
+func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(pieces, facets int) bool) (err error) {
+	job := &t.job
+	out.adjacent = false
+	switch m := out.method; {
+	case p.A.Cols == p.Dim && out.minimal:
+		out.planes = shadow.Planes(p.A)
+	case p.A.Cols == p.Dim || m == FourierMotzkin:
+		// With nothing to eliminate, every method has only to remove the redundant rows.
+		out.planes, err = eliminate.FourierMotzkin(job, p)
+	case m == Parametric:
+		out.planes, err = t.parametric(p, attempt)
+	case m == Block:
+		out.planes, err = eliminate.Block(job, p)
+	case m == Vertex:
+		out.planes, err = t.vertex(p)
+	case p.Dim == 1:
+		out.planes, err = shadow.Interval(job, p)
+	case m == Hull:
+		out.planes, err = out.growth.Run(job, p)
+	case m == ESP:
+		out.planes, err = esp.Perturbed(job, p, attempt, patience)
+		out.adjacent = true
+	default:
+		out.planes, err = esp.Recursive(job, p, attempt)
+		out.adjacent = true
+	}
+	return err
+}
+
+var errUnbounded = errs.Numerical("the set is too long to tell from an unbounded one")
+
+// vertex projects the vertices.
+func (t *task) vertex(p shadow.Polytope) ([]shadow.Plane, error) {
+	o := t.forSets()
+	o.Exact, o.Tolerance, o.Progress = false, p.Zero, func(polytope.Progress) { t.report() }
+	if p.Zero > tol.Shadow {
+		o.Tolerance *= 16 // conversions need their tolerance well clear of the rounding of the data
+	}
+	h, err := polytope.NewH(p.A, slices.Repeat([]float64{1}, p.A.Rows))
+	if err != nil {
+		return nil, err
+	}
+	v, err := h.ToV(t.ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	if v.NumPoints() == 0 || v.NumRays()+v.NumLines() > 0 {
+		return nil, errUnbounded
+	}
+	if v, err = polytope.NewV(v.Points().Slice(0, v.NumPoints(), 0, p.Dim), nil, nil); err != nil {
+		return nil, err
+	}
+	if h, err = v.ToH(t.ctx, o); err != nil {
+		return nil, err
+	}
+	planes, err := planesOf(h)
+	if err != nil {
+		return nil, err
+	}
+	return planes, shadow.Sharpen(&t.job, p, planes)
+}
+
+// planesOf returns the planes of a set that has the origin in its interior.
+func planesOf(h *polytope.H) ([]shadow.Plane, error) {
+	a, b := h.Inequalities()
+	if h.NumEqualities() > 0 || len(b) == 0 || !(floats.Min(b) > 0) {
+		return nil, errs.Numerical("the hull of the projection misses its centre")
+	}
+	planes := make([]shadow.Plane, len(b))
+	for i := range b {
+		planes[i].Normal = a.RawRowView(i)
+		floats.Scale(1/b[i], planes[i].Normal)
+	}
+	return planes, nil
+}
