@@ -7,9 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Size returns the number of simplices of the boundary.
-func (h *Hull) Size() int { return len(h.simplices) - len(h.free) }
-
 // Add appends a vector and inserts it at once. It reports false if the vector is not
 // outside. Unlike Insert, it seldom looks at every simplex.
 func (h *Hull) Add(vector []float64) bool {
