@@ -17,8 +17,14 @@ func Run(t *testing.T, n int, test func(*testing.T, *rand.Rand)) {
 		n *= factor
 	}
 	for seed := range n {
-		t.Run(strconv.Itoa(seed), func(t *testing.T) { test(t, rand.New(rand.NewPCG(uint64(seed), 0x4ed7a))) })
+		One(t, seed, test)
 	}
+}
+
+// One runs the subtest of one seed, to keep a case that only a long run meets.
+func One(t *testing.T, seed int, test func(*testing.T, *rand.Rand)) {
+	t.Helper()
+	t.Run(strconv.Itoa(seed), func(t *testing.T) { test(t, rand.New(rand.NewPCG(uint64(seed), 0x4ed7a))) })
 }
 
 // Disguise returns, for n coordinates, either nothing, or units that spread over the
