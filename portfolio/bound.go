@@ -15,7 +15,7 @@ func (p *SparseQP) ContinuousBound() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return q.Unconstrained().Value, nil
+	return q.Unconstrained().Least(), nil
 }
 
 // BallBound bounds the optimum from below by the ball around the objective's contour
@@ -69,7 +69,7 @@ func (p *SparseQP) bound(ctx context.Context, compute func(*ccqo.Root) (float64,
 		return 0, err
 	}
 	if budget == q.Blocks() {
-		return q.Unconstrained().Value, nil
+		return q.Unconstrained().Least(), nil
 	}
 	root, err := ccqo.NewRoot(q, budget)
 	if err != nil {

@@ -142,6 +142,10 @@ func TestLongOnlyIgnoresUnitsOrderAndWorkers(t *testing.T) {
 		const n = 40
 		p := &portfolio.LongOnly{Market: randomMarket(t, rng, 70, n), MaxAssets: 6, Lower: slices.Repeat([]float64{0.05}, n)}
 		one, err := p.MinVariance(t.Context(), 1.025, &portfolio.Options{Workers: 1})
+		if slices.Max(p.Mean) < 1.025 {
+			require.ErrorIs(t, err, portfolio.ErrInfeasible)
+			return
+		}
 		require.NoError(t, err)
 		requireAllowed(t, p, 1.025, one)
 		many, err := p.MinVariance(t.Context(), 1.025, &portfolio.Options{Workers: 4})

@@ -100,6 +100,9 @@ func (p Period) compile(name string) (period, error) {
 	if best.Ray {
 		return period{}, fmt.Errorf("%w: assets %v of %s form an arbitrage", ErrUnbounded, best.Support, name)
 	}
+	if best.Least() < best.Value {
+		return period{}, errs.Numerical("%s is so near to an arbitrage that rounding its covariance decides the answer", name)
+	}
 	sharpe := max(-2*best.Value, 0)
 	floats.Scale(-1/(1+sharpe), best.X)
 	return period{direction: best.X, sharpe: sharpe, riskless: p.Riskless}, nil

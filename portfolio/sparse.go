@@ -59,6 +59,9 @@ func (s settings) sparse(least, most int) ccqo.Settings {
 // D may be singular. The error is ErrUnbounded if the objective falls along a null vector
 // of D that is sparse enough, which needs Linear to be outside the range of D (Gao 2009,
 // Assumption 5.1). If only denser null vectors do that, the optimum is finite and is returned.
+//
+// If D is so near to singular that its rounding decides which support is best, as with nearly
+// collinear features, the error is ErrNumerical, beside the best answer found. A ridge cures that.
 func SolveSparseQP(ctx context.Context, p *SparseQP, o *Options) (*SparseResult, error) {
 	all, err := solveSparse(ctx, p, o, false)
 	if all == nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // certify reports whether a perspective bound shows that no point with as many blocks as s
@@ -39,7 +40,7 @@ func (p *Problem) certify(s Solution, slack float64) bool {
 		if _, in := slices.BinarySearch(s.Support, i/m); in {
 			lambda = 1 / lambda
 		}
-		rest[i*n+i] -= shrink * lambda
+		rest[i*n+i] -= shrink*lambda + tol.Rounding // A factorisation that succeeds by rounding proves nothing.
 	}
 	return spd.Cholesky(rest, n, 0, make([]float64, n))
 }

@@ -35,7 +35,7 @@ func (w *worker) fill(nd *node, places int, third []int) error {
 				return err
 			}
 		}
-		if places == 1 || d <= noise {
+		if places == 1 {
 			continue
 		}
 		row, f, gain := nd.g[i*nd.stride:][:i], 1/d, gradient[i]*gradient[i]/(d-noise/2)
@@ -44,7 +44,10 @@ func (w *worker) fill(nd *node, places int, third []int) error {
 			kernel.AddRows(row, pivot, 0, factor[i:i+1])
 		}
 		for j := 0; ; j++ {
-			if j += kernel.FirstGain(row[j:], gradient[j:], diagonal[j:], gradient[i]*f, f, 2*(base-w.cutoff[nd.lo])-gain, noise*f); j == i {
+			if least := 2*(base-w.cutoff[nd.lo]) - gain; d > noise && least > 0 {
+				j += kernel.FirstGain(row[j:], gradient[j:], diagonal[j:], gradient[i]*f, f, least, noise*f)
+			}
+			if j == i {
 				break
 			}
 			if err := w.try(nd, append(slices.Clip(third), nd.free[i], nd.free[j])...); err != nil {

@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -34,6 +36,19 @@ type Solution struct {
 	Support []int
 	// Ray says that X is instead a direction with DX = 0 and Linear·X < 0.
 	Ray bool
+	// Doubt is how far rounding D can move Value, or 0 if that is under tol.SubsetDoubt of it.
+	Doubt float64
+	// Unsettled says that the objective still slopes along a direction whose curvature
+	// is lost in rounding. The minimum over the blocks is then anywhere below Value.
+	Unsettled bool
+}
+
+// Least returns a bound on the minimum over the blocks that s was solved on.
+func (s Solution) Least() float64 {
+	if s.Unsettled {
+		return math.Inf(-1)
+	}
+	return s.Value - s.Doubt
 }
 
 // scaled returns p in the units in which D has a unit diagonal, and those units.
@@ -143,10 +158,14 @@ func (p *Problem) solveOn(blocks []int) (s Solution, nullity int) {
 	nullity = t.n - t.sweepAll()
 	s.X = make([]float64, n)
 	for j, swept := range t.swept {
-		if !swept && p.ray(s.X, t, index, j) {
-			s.Ray, s.Value, s.Support = true, math.Inf(-1), p.support(s.X)
-			return s, nullity
+		if swept {
+			continue
 		}
+		ray, level := p.follow(s.X, t, index, j)
+		if ray {
+			return Solution{X: s.X, Value: math.Inf(-1), Support: p.support(s.X), Ray: true}, nullity
+		}
+		s.Unsettled = s.Unsettled || !level
 	}
 	clear(s.X)
 	for range 2 { // The second Newton step refines the first.
@@ -162,14 +181,17 @@ func (p *Problem) solveOn(blocks []int) (s Solution, nullity int) {
 		}
 	}
 	s.Value, s.Support = spd.Form(p.D, s.X)/2+spd.Dot(p.Linear, s.X), p.support(s.X)
+	if doubt := tol.Noise * spd.Dot(s.X, s.X); doubt > tol.SubsetDoubt*math.Abs(s.Value) {
+		s.Doubt = doubt
+	}
 	return s, nullity
 }
 
-// ray sets x to the null vector that the dependent variable j gives, and reports
-// whether the objective falls along it.
-func (p *Problem) ray(x []float64, t *table, index []int, j int) bool {
+// follow sets x to the null vector that the dependent variable j gives. It reports whether
+// the objective clearly falls without end along it, and whether it is level but for rounding.
+func (p *Problem) follow(x []float64, t *table, index []int, j int) (ray, level bool) {
 	slope := t.at(j, t.n)
-	sign, size, noise := -math.Copysign(1, slope), math.Abs(p.Linear[index[j]]), 0.0
+	sign, size, largest := -math.Copysign(1, slope), math.Abs(p.Linear[index[j]]), 0.0
 	clear(x)
 	x[index[j]] = sign
 	for i, r := range index {
@@ -179,12 +201,12 @@ func (p *Problem) ray(x []float64, t *table, index []int, j int) bool {
 		}
 	}
 	if p.D[index[j]*(len(x)+1)] > 0 {
-		for _, d := range p.Linear {
-			noise = max(noise, tol.WeightRank*math.Abs(d))
-		}
+		largest = floats.Norm(p.Linear, math.Inf(1))
 	}
+	slope, length := math.Abs(slope), floats.Norm(x, 1)
 	// A curvature too slight to pivot on can still account for a slight slope.
-	return math.Abs(slope) > tol.WeightRange*size+noise+10*math.Sqrt(math.Abs(t.at(j, j)*t.value()))
+	ray = t.at(j, j) <= tol.Noise*length*length && slope > tol.WeightRange*(size+largest)+10*math.Sqrt(math.Abs(t.at(j, j)*t.value()))
+	return ray, slope <= tol.WeightLevel*length*largest
 }
 
 func (p *Problem) support(x []float64) []int {

@@ -120,7 +120,13 @@ func (w *worker) handBack(nd *node) {
 // try evaluates the chosen blocks together with some more.
 func (w *worker) try(nd *node, more ...int) error {
 	found, _ := w.p.solveOn(slices.Concat(nd.chosen, more))
-	return w.offer(found)
+	if err := w.offer(found); err != nil || !found.Unsettled {
+		return err
+	}
+	if size := len(nd.chosen) + len(more); size <= w.Most && nd.bound < slices.Max(w.cutoff[max(size, w.Least):]) {
+		return unsettled(slices.Concat(nd.chosen, more))
+	}
+	return nil
 }
 
 func (w *worker) offer(found Solution) error {
@@ -132,7 +138,7 @@ func (w *worker) offer(found Solution) error {
 	if !found.Ray {
 		w.record(found, func(int) { better = true })
 	}
-	if better {
+	if size := len(found.Support); better || found.Doubt > 0 && size <= w.Most && found.Value-found.Doubt < slices.Max(w.cutoff[max(size, w.Least):]) {
 		w.out.Found = append(w.out.Found, found)
 	}
 	return nil
@@ -307,7 +313,7 @@ func (w *worker) singular(nd *node) (int, error) {
 			return -1, err
 		}
 		if nd.nullity = nullity; nullity > 0 {
-			nd.bound = max(nd.bound, found.Value)
+			nd.bound = max(nd.bound, found.Least())
 		}
 		if nd.bound >= slices.Max(w.cutoff[nd.lo:nd.hi+1]) {
 			return -1, nil

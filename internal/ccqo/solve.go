@@ -1,6 +1,7 @@
 package ccqo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,8 +52,10 @@ type incumbents struct {
 }
 
 // record notes a solution, and calls improved for each budget under which it is the best.
+// It counts at the worst value that it may have, so that no rival within its doubt is pruned.
 func (in *incumbents) record(found Solution, improved func(budget int)) {
 	size := len(found.Support)
+	found.Value += found.Doubt
 	for s := in.Least; s <= in.Most; s++ {
 		target := math.Inf(1)
 		if size <= s && found.Value < in.value[s] {
@@ -99,8 +102,10 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 	r := &Result{Best: make([]Solution, s.Most+1), Bound: make([]float64, s.Most+1)}
 	unknown := slices.Repeat([]float64{math.Inf(1)}, s.Most+1)
 	best := &incumbents{&s, unknown, slices.Clone(unknown)}
+	rivals := make(doubtful, s.Most+1)
 	accept := func(found Solution) {
 		if !found.Ray {
+			rivals.add(found)
 			best.record(found, func(budget int) { r.Best[budget] = found })
 		} else if !r.Ray.Ray && len(found.Support) <= s.Most {
 			r.Ray = found
@@ -145,7 +150,7 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		}
 	}
 	root := subtree{state: slices.Repeat([]decision{undecided}, p.Blocks()), lo: s.Least, hi: s.Most}
-	nodes, open, err := search.Run(ctx, bnb.Task[subtree]{Bound: whole.Value, Node: root})
+	nodes, open, err := search.Run(ctx, bnb.Task[subtree]{Bound: whole.Least(), Node: root})
 
 	r.Nodes = nodes
 	copy(r.Bound, best.value)
@@ -155,7 +160,14 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		}
 	}
 	for budget := s.Least; budget <= s.Most; budget++ {
-		r.Best[budget] = r.Best[budget].in(unit)
+		if rivals.threaten(best, r.Best[budget], budget, whole.Least()) {
+			err = cmp.Or(err, errDoubt)
+		}
+	}
+	for budget := s.Least; budget <= s.Most; budget++ {
+		if r.Best[budget] = r.Best[budget].in(unit); err != nil {
+			r.Bound[budget] = min(r.Bound[budget], rivals.least(budget, nil))
+		}
 	}
 	if r.Ray.Ray || errors.Is(err, errRay) {
 		r.Ray, err = r.Ray.in(unit), errRay

@@ -9,10 +9,18 @@ const (
 	// WeightRank is the pivot at which a matrix with unit diagonal counts as singular.
 	WeightRank = 1e-13
 
-	// WeightRange is how far, relative to its terms, a vector may lie outside
-	// the range of a singular matrix and count as inside. It is about the root
+	// WeightRange is how far, relative to its terms, a vector must lie outside
+	// the range of a singular matrix to count as outside. It is about the root
 	// of WeightRank, as a column that passes for dependent may be off by that.
 	WeightRange = 3e-7
+
+	// WeightLevel is how far such a vector may lie outside, relative to its largest
+	// entry, and be inside but for rounding. Between the two nothing can be said.
+	WeightLevel = 1e-12
+
+	// SubsetDoubt is the share of the optimum up to which rounding the matrix of a
+	// sparse QP may decide between two supports without an error.
+	SubsetDoubt = 1e-6
 
 	// QPFeasible is how far a point may break a row, relative to the row's terms.
 	QPFeasible = 1e-12

@@ -1,0 +1,56 @@
+package ccqo
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/tol"
+)
+
+var errDoubt = errs.Numerical("D is so near to singular that its rounding decides which support is best")
+
+func unsettled(blocks []int) error {
+	slices.Sort(blocks)
+	return errs.Numerical("D is singular to rounding on the support %v, and Linear is not quite in its range", blocks)
+}
+
+// doubtful holds, for each size of support, the two solutions with a Doubt that may be
+// the lowest. At most one of them is the answer, so the other speaks for all the rest.
+type doubtful [][]Solution
+
+func (d doubtful) add(s Solution) {
+	size := len(s.Support)
+	if s.Doubt == 0 || size >= len(d) || slices.ContainsFunc(d[size], s.sameSupport) {
+		return
+	}
+	list := append(d[size], s)
+	slices.SortStableFunc(list, func(a, b Solution) int { return cmp.Compare(a.Value-a.Doubt, b.Value-b.Doubt) })
+	d[size] = list[:min(len(list), 2)]
+}
+
+func (s Solution) sameSupport(other Solution) bool { return slices.Equal(s.Support, other.Support) }
+
+// least returns the least value that a solution within the budget may have, other than except.
+func (d doubtful) least(budget int, except *Solution) float64 {
+	least := math.Inf(1)
+	for _, s := range slices.Concat(d[:budget+1]...) {
+		if except == nil || !s.sameSupport(*except) {
+			least = min(least, s.Value-s.Doubt)
+		}
+	}
+	return least
+}
+
+// threaten reports whether a rival may beat the best solution under a budget by a margin
+// that counts. No value is below floor.
+func (d doubtful) threaten(in *incumbents, best Solution, budget int, floor float64) bool {
+	value, cutoff, except := in.value[budget], in.cutoff[budget], &best
+	margin := tol.SubsetDoubt * math.Abs(in.Offset+value)
+	// Under Settings.Rival another budget may lead, and then this one's best is a rival too.
+	if value-in.Tolerance*math.Abs(in.Offset+value) > cutoff+margin {
+		except = nil
+	}
+	return max(d.least(budget, except), floor) < cutoff-margin
+}

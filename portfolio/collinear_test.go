@@ -1,0 +1,103 @@
+package portfolio_test
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/portfolio"
+)
+
+// columns returns the given columns of x.
+func columns(x *mat.Dense, index []int) *mat.Dense {
+	rows, _ := x.Dims()
+	picked := mat.NewDense(rows, len(index), nil)
+	for k, j := range index {
+		picked.SetCol(k, mat.Col(nil, j, x))
+	}
+	return picked
+}
+
+func TestCollinearFeaturesAreRightOrRefused(t *testing.T) { seeds.Run(t, 100, collinearRegression) }
+
+// The last places of a node are filled through a filter, which must pass nearly dependent pairs.
+func TestNestedNearDependence(t *testing.T) {
+	for _, seed := range []int{55, 3789, 3994, 4527} {
+		seeds.One(t, seed, collinearRegression)
+	}
+}
+
+// collinearRegression has features that nearly repeat others, and a response that may lie
+// along the difference.
+func collinearRegression(t *testing.T, rng *rand.Rand) {
+	n, decades := 3+rng.IntN(7), 2+7*rng.Float64()
+	rows := n + 2 + rng.IntN(20)
+	x, y := gaussian(rng, rows, n), gaussian(rng, rows, 1)
+	order := rng.Perm(n)
+	for _, j := range order[:1+rng.IntN(2)] {
+		first, second, share, weight := order[n-1], order[2+rng.IntN(n-2)], float64(rng.IntN(2)), float64(3*rng.IntN(2))
+		for i := range rows {
+			y.Set(i, 0, y.At(i, 0)+weight*x.At(i, j))
+			x.Set(i, j, x.At(i, first)+share*x.At(i, second)+math.Pow(10, -decades)*x.At(i, j))
+		}
+	}
+	condition := mat.Cond(x, 2)
+	if condition > 1e10 { // Even Linear has lost the difference.
+		return
+	}
+	want, p := bestFits(x, y, 1), regression(x, y)
+	o := &portfolio.Options{Method: methods[rng.IntN(2)]}
+	check := func(limit int, r *portfolio.SparseResult, err error) {
+		if errors.Is(err, portfolio.ErrNumerical) && condition > 1e3 {
+			require.LessOrEqual(t, r.Bound, want[limit]*(1-2e-6))
+			return
+		}
+		if errors.Is(err, portfolio.ErrUnbounded) && condition > 1e7 { // That is true of a D within rounding of this one.
+			if r.Ray != nil {
+				ray := mat.NewVecDense(n, r.Ray)
+				require.Less(t, mat.Inner(ray, p.D, ray), 1e-14*mat.Trace(p.D)*mat.Dot(ray, ray))
+				require.Negative(t, floats.Dot(p.Linear, r.Ray))
+			}
+			return
+		}
+		require.NoError(t, err)
+		require.InEpsilon(t, want[limit], bestFits(columns(x, r.Support), y, 1)[len(r.Support)], 2e-6, "limit %d, condition %.0e", limit, condition)
+	}
+	for p.MaxNonzero = 1; p.MaxNonzero <= n; p.MaxNonzero++ {
+		r, err := portfolio.SolveSparseQP(t.Context(), p, o)
+		check(p.MaxNonzero, r, err)
+	}
+	p.MaxNonzero = 1 + rng.IntN(n)
+	path, err := portfolio.SolveSparsePath(t.Context(), p, o)
+	for limit := 1; limit <= p.MaxNonzero; limit++ {
+		check(limit, path[limit], err)
+	}
+}
+
+func TestCurvatureLostInRounding(t *testing.T) {
+	// The first two features fit the response exactly, but D can't tell them apart.
+	x := mat.NewDense(3, 3, []float64{1, 1, 0, 0, 1e-8, 0, 0, 0, 1})
+	p := regression(x, mat.NewDense(3, 1, []float64{1, 5, 2}))
+	p.MaxNonzero = 1
+	r, err := portfolio.SolveSparseQP(t.Context(), p, nil)
+	require.NoError(t, err)
+	require.Equal(t, []int{2}, r.Support)
+
+	p.MaxNonzero = 2
+	_, err = portfolio.SolveSparseQP(t.Context(), p, nil)
+	require.ErrorIs(t, err, portfolio.ErrNumerical)
+	require.ErrorContains(t, err, "[0 1]")
+	bound, err := p.ContinuousBound()
+	require.NoError(t, err)
+	require.LessOrEqual(t, bound, -15.0)
+
+	period := portfolio.Period{Market: portfolio.Market{Mean: []float64{2, 2 + 5e-8, 3}, Covariance: p.D}, Riskless: 1}
+	_, err = (&portfolio.MultiPeriod{Periods: []portfolio.Period{period}, MaxActive: 1}).Frontier()
+	require.ErrorIs(t, err, portfolio.ErrNumerical)
+}
