@@ -39,13 +39,13 @@ type ContinuousProblem struct {
 
 // ContinuousResult is a solution of a [ContinuousProblem].
 type ContinuousResult struct {
-	// X is a minimiser, and Cost its cost. After an error they are nil and +Inf.
+	// X is a minimiser, and Cost its cost. After an error they are nil and +Inf,
+	// unless it is that Options.Epsilon is out of reach.
 	X    []float64
 	Cost float64
 
 	// Epsilon bounds the distance of each variable from a minimiser, but for the
-	// rounding of the costs. It is zero where no approximation was made. It exceeds
-	// Options.Epsilon only if that is finer than the rounding of a sum of X.
+	// rounding of the costs. It is zero where no approximation was made.
 	Epsilon float64
 
 	Stats
@@ -54,6 +54,9 @@ type ContinuousResult struct {
 // AllocateContinuous returns a minimiser of p, to within o.Epsilon. X meets the bounds
 // of the variables exactly, and those of the prefixes to the rounding of a sum. Under
 // [Auto], linear and quadratic costs are solved to rounding.
+//
+// An Epsilon under about 1e-16·n·Σ|x[i]| is out of reach. The error is then ErrNumerical,
+// and the result has the best X that can be had, and its Epsilon.
 //
 // The result is nil if p or o is malformed. With other errors it holds the counters.
 func AllocateContinuous(ctx context.Context, p *ContinuousProblem, o *Options) (*ContinuousResult, error) {
@@ -86,10 +89,10 @@ func AllocateContinuous(ctx context.Context, p *ContinuousProblem, o *Options) (
 
 func solveReals(ctx context.Context, run *nested.Run, p *nested.RealProblem) (*ContinuousResult, error) {
 	s, err := run.SolveReal(ctx, p)
-	if err != nil {
-		return &ContinuousResult{Cost: math.Inf(1), Stats: Stats(run.Stats)}, exported(err)
+	if s.X == nil {
+		s.Cost = math.Inf(1)
 	}
-	return &ContinuousResult{s.X, s.Cost, s.Epsilon, Stats(run.Stats)}, nil
+	return &ContinuousResult{s.X, s.Cost, s.Epsilon, Stats(run.Stats)}, exported(err)
 }
 
 func solveQuadratic(ctx context.Context, p *ContinuousProblem, b *nestedqp.Bounds, value func(int, float64) float64) (*ContinuousResult, error) {

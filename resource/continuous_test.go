@@ -341,3 +341,23 @@ func TestLargeContinuousOracles(t *testing.T) {
 		require.Less(t, floats.Distance(r.X, plain.X, inf), 1e-6, name)
 	}
 }
+
+func TestEpsilonOutOfReach(t *testing.T) {
+	p := &resource.ContinuousProblem{
+		N: 3, Total: resource.Exactly(3e6),
+		Cost: func(_ int, x float64) float64 { return x * x }, Marginal: func(_ int, x float64) float64 { return 2 * x },
+	}
+	r, err := resource.AllocateContinuous(t.Context(), p, &resource.Options{Epsilon: 1e-12})
+	require.ErrorIs(t, err, resource.ErrNumerical)
+	require.InDeltaSlice(t, []float64{1e6, 1e6, 1e6}, r.X, r.Epsilon)
+	require.Less(t, r.Epsilon, 2e-16*3*3e6)
+
+	again, err := resource.AllocateContinuous(t.Context(), p, &resource.Options{Epsilon: r.Epsilon})
+	require.NoError(t, err)
+	require.LessOrEqual(t, again.Epsilon, r.Epsilon)
+
+	lots := &resource.LotSizing[float64]{Demand: []float64{1e6, 2e6}, Production: p.Cost}
+	plan, err := resource.PlanProduction(t.Context(), lots, &resource.Options{Epsilon: 1e-12})
+	require.ErrorIs(t, err, resource.ErrNumerical)
+	require.Nil(t, plan.Production)
+}

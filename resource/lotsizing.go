@@ -77,6 +77,7 @@ func PlanProduction[T Amount](ctx context.Context, p *LotSizing[T], o *Options) 
 		plan.Production = any(x).([]T)
 	}
 	if plan.Stats = Stats(run.Stats); err != nil {
+		plan.Production = nil
 		return plan, err
 	}
 	var cost nested.Sum

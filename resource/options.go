@@ -25,7 +25,8 @@ var (
 	ErrInvalid = errs.ErrInvalid
 	// ErrLimit says that a sum or a matrix would be too large.
 	ErrLimit = errs.ErrLimit
-	// ErrNumerical says that an answer in floats overflowed or failed its check.
+	// ErrNumerical says that an answer in floats overflowed or failed its check, or
+	// that Options.Epsilon is out of reach.
 	ErrNumerical = errs.ErrNumerical
 )
 
@@ -106,8 +107,9 @@ type Options struct {
 	Method Method
 
 	// Epsilon is how far each real variable may be from a minimiser. The default is
-	// 1e-9 of the largest variable. It has no effect on integers, or on linear and
-	// quadratic costs under Auto.
+	// 1e-9 of the largest variable, or the least that can be had if that is more. One
+	// that can't be had gives ErrNumerical. It has no effect on integers, or on linear
+	// and quadratic costs under Auto.
 	Epsilon float64
 
 	// Tolerance is the relative error that the values of a cost function are taken

@@ -161,7 +161,8 @@ func (p *RealProblem) step(epsilon, variable, sum float64) float64 {
 func (p *RealProblem) spread() float64 { return 3 * float64(p.N) }
 
 // SolveReal solves p on a grid. The grid is changed if the solution turns out to be of
-// another size than the bounds suggested.
+// another size than the bounds suggested. If no grid is fine enough for Epsilon, the solution
+// on the finest comes beside the error.
 func (r *Run) SolveReal(ctx context.Context, p *RealProblem) (RealSolution, error) {
 	if _, err := p.Check(); err != nil {
 		return RealSolution{}, err
@@ -197,7 +198,14 @@ func (r *Run) SolveReal(ctx context.Context, p *RealProblem) (RealSolution, erro
 		finer, goal := p.step(r.Epsilon, variable, 4*sum), cmp.Or(r.Epsilon, tol.Default*variable)/p.spread()
 		if refined++; refined > 3 || finer > step/32 && (step <= goal || finer > goal) {
 			cost, err := r.settle(p, x)
-			return RealSolution{x, cost, step * p.spread()}, err
+			if err != nil {
+				return RealSolution{}, err
+			}
+			reached := step * p.spread()
+			if r.Epsilon > 0 && reached > r.Epsilon {
+				err = errs.Numerical("Options.Epsilon is %v, but sums of this size allow no less than %v", r.Epsilon, reached)
+			}
+			return RealSolution{x, cost, reached}, err
 		}
 		sum *= 4
 	}
