@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"path"
 	"runtime/debug"
 	"slices"
 	"testing"
@@ -333,19 +332,20 @@ func TestNetlibWarmStarts(t *testing.T) {
 
 func TestNetlibLexicographic(t *testing.T) {
 	eachNetlib(t, 30000, func(t *testing.T, p *lp.Problem, _ float64) {
-		if path.Base(t.Name()) == "ganges" {
-			t.Skip("the optimiser moves with the threshold for a tie")
-		}
 		first, err := solveSparse(t, p, lp.Options{Lexicographic: true})
 		require.NoError(t, err)
-		o := &lp.Options{Lexicographic: true, Method: lp.Primal, SkipPresolve: true}
-		if len(p.C)*len(p.RowLower) < 50000 {
-			o.Engine = lp.DenseEngine
-		}
-		second, err := lp.Solve(t.Context(), p, o)
-		require.NoError(t, err)
-		for j, x := range first.X {
-			require.InDelta(t, x, second.X[j], 1e-6*(1+math.Abs(x)), "x[%d]", j)
+		for _, skip := range []bool{false, true} {
+			o := &lp.Options{Lexicographic: true, Method: lp.Primal, SkipPresolve: skip}
+			if skip && len(p.C)*len(p.RowLower) < 50000 {
+				o.Engine = lp.DenseEngine
+			}
+			second, err := lp.Solve(t.Context(), p, o)
+			require.NoError(t, err)
+			for j, x := range first.X {
+				if math.Abs(x-second.X[j]) > 1e-6*(1+math.Abs(x)) {
+					t.Fatalf("x[%d] is %v, and %v with %+v", j, x, second.X[j], o)
+				}
+			}
 		}
 	})
 }

@@ -77,7 +77,9 @@ func (s *Solver) Unique() bool {
 	s.primalKnown, s.dualKnown = false, false
 	s.compute()
 	tie := max(s.Tolerance, tol.Rounding) // the share of its terms up to which a reduced cost is zero
-	open := s.n                           // the nonbasic variables that may still move
+	// A dual value that would be zero but for the rounding of the data has no terms to show it.
+	residue := s.Tolerance * tol.Pivot / tol.SparseTie
+	open := s.n // the nonbasic variables that may still move
 	hold := func(k int) {
 		s.lower[k], s.upper[k], s.move[k] = s.x[k], s.x[k], 0
 		if open--; s.status[k] == sparse.Free {
@@ -86,7 +88,7 @@ func (s *Solver) Unique() bool {
 	}
 	for k, status := range s.status {
 		_, size := sparse.DotSize(s.columns.Line(k), s.y)
-		if status != sparse.Basic && (s.move[k] == 0 || math.Abs(s.reduced[k]) > tie*size+min(s.Tolerance, tol.SparseDrop)) {
+		if status != sparse.Basic && (s.move[k] == 0 || math.Abs(s.reduced[k]) > tie*size+residue) {
 			hold(k)
 		}
 	}
@@ -126,6 +128,24 @@ func (s *Solver) placeOf(k int) int {
 	return s.places[k]
 }
 
+// refineRates computes again, from a refined row of the inverse, those small rates of
+// basic variable k that would count. Worn factors can lift a zero above tol.Pivot.
+func (s *Solver) refineRates(k int) {
+	refined := false
+	for i, e := range s.row {
+		if rate := math.Abs(e.Value); rate <= tol.Pivot || rate > tol.SparseAgreement || s.move[e.Index] == 0 {
+			continue
+		}
+		if !refined {
+			copy(s.y, s.inverseRow.Value)
+			s.cost[k] = 1
+			s.refineDual(s.y, s.cost)
+			s.cost[k], s.dualKnown, refined = 0, false, true
+		}
+		s.row[i].Value = sparse.Dot(s.columns.Line(e.Index), s.y)
+	}
+}
+
 // minimize minimises way times variable k, and reports whether that has a minimum.
 // If so, s.row holds the rates at which the nonbasic variables lower k.
 func (s *Solver) minimize(k int, way float64) bool {
@@ -133,6 +153,7 @@ func (s *Solver) minimize(k int, way float64) bool {
 		s.row = append(s.row[:0], sparse.Entry{Index: k, Value: -1})
 		if s.status[k] == sparse.Basic {
 			s.loadRow(s.placeOf(k))
+			s.refineRates(k)
 		}
 		// Steps are mostly of length zero. Random weights keep them from cycling.
 		q, best := -1, 0.0
