@@ -111,28 +111,34 @@ func TestReduceMatchesExactArithmetic(t *testing.T) {
 	})
 }
 
-func TestReduceSurvivesTransformations(t *testing.T) {
-	seeds.Run(t, 1000, func(t *testing.T, rng *rand.Rand) {
-		rows := degenerateRows(rng)
-		want, err := fromRows(t, rows...).Reduce(t.Context(), nil)
-		require.NoError(t, err)
-		n := want.Dim()
-		unit, shift := seeds.Disguise(rng, n, 12)
-		var moved [][]float64
-		for _, row := range rows {
-			for range 1 + rng.IntN(2) {
-				a := floats.MulTo(make([]float64, n), row[:n], unit)
-				a = append(a, row[n]+floats.Dot(a, shift))
-				floats.Scale(math.Pow(10, 16*rng.Float64()-8), a)
-				moved = append(moved, a)
-			}
+// disguiseRows moves a set and changes its units, and repeats, scales and shuffles its rows.
+func disguiseRows(rng *rand.Rand, rows [][]float64, unit, shift []float64) (moved [][]float64) {
+	n := len(unit)
+	for _, row := range rows {
+		for range 1 + rng.IntN(2) {
+			a := floats.MulTo(make([]float64, n), row[:n], unit)
+			a = append(a, row[n]+floats.Dot(a, shift))
+			floats.Scale(math.Pow(10, 16*rng.Float64()-8), a)
+			moved = append(moved, a)
 		}
-		rng.Shuffle(len(moved), func(i, j int) { moved[i], moved[j] = moved[j], moved[i] })
-		got, err := fromRows(t, moved...).Reduce(t.Context(), nil)
-		require.NoError(t, err)
-		require.Equal(t, want.NumEqualities(), got.NumEqualities())
-		require.Equal(t, want.NumInequalities(), got.NumInequalities())
-	})
+	}
+	rng.Shuffle(len(moved), func(i, j int) { moved[i], moved[j] = moved[j], moved[i] })
+	return moved
+}
+
+func TestReduceSurvivesTransformations(t *testing.T) { seeds.Run(t, 1000, reduceInDisguise) }
+
+func reduceInDisguise(t *testing.T, rng *rand.Rand) {
+	rows := degenerateRows(rng)
+	want, err := fromRows(t, rows...).Reduce(t.Context(), nil)
+	require.NoError(t, err)
+	n := want.Dim()
+	unit, shift := seeds.Disguise(rng, n, 12)
+	moved := disguiseRows(rng, rows, unit, shift)
+	got, err := fromRows(t, moved...).Reduce(t.Context(), nil)
+	require.NoError(t, err)
+	require.Equal(t, want.NumEqualities(), got.NumEqualities())
+	require.Equal(t, want.NumInequalities(), got.NumInequalities())
 }
 
 func TestReduceCloseCalls(t *testing.T) {
@@ -200,4 +206,55 @@ func BenchmarkReduce(b *testing.B) {
 			}
 		})
 	}
+}
+
+// Rounding leaves a far point a tiny polytope or nothing at all, and both must read as a point.
+func TestReduceShiftedPoints(t *testing.T) {
+	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
+		n := 1 + rng.IntN(5)
+		var rows [][]float64
+		for {
+			rows = append(rows, make([]float64, n+1))
+			for j := range n {
+				rows[len(rows)-1][j] = float64(rng.IntN(5) - 2)
+			}
+			if len(rows) > n && len(rows)%3 == 0 {
+				hull, err := fromRows(t, rows...).AffineHull(t.Context(), nil)
+				require.NoError(t, err)
+				if hull.NumEqualities() == n {
+					break
+				}
+			}
+		}
+		for range 8 {
+			shift := make([]float64, n)
+			for j := range shift {
+				shift[j] = 1e6 * rng.NormFloat64()
+			}
+			moved := disguiseRows(rng, rows, slices.Repeat([]float64{1}, n), shift)
+			got, err := fromRows(t, moved...).Reduce(t.Context(), nil)
+			require.NoError(t, err)
+			require.Equal(t, [2]int{n, 0}, [2]int{got.NumEqualities(), got.NumInequalities()})
+		}
+	})
+}
+
+func TestReduceAtTheEdgeOfRounding(t *testing.T) {
+	// The point (-4270, -630497), whose small coordinate is pinned by rows with large terms.
+	point, err := fromRows(t, [][]float64{
+		{0.0027645248784429243, 0.0027645248784429243, -1754.8270824534866},
+		{-0.015346641563780381, 0.015346641563780381, -9610.486148204694},
+		{-1.9306475270468334e-08, 1.9306475270468334e-08, -0.012090242180112969},
+		{-0.004797847670141526, 0, 20.484246879457032},
+		{8.28368953367864e+07, 8.28368953367864e+07, -5.258206518482552e+13},
+		{-3.9558684243760506e-07, -3.9558684243760506e-07, 0.2511051754262958},
+		{1.0792749356375044, -0.5396374678187522, 335631.75905625377},
+		{-2.999657479929229e-06, 0, 0.012806935233704022},
+		{28.658105113496127, -14.329052556748064, 8.912066715215845e+06},
+	}...).Reduce(t.Context(), nil)
+	require.NoError(t, err)
+	require.Equal(t, [2]int{2, 0}, [2]int{point.NumEqualities(), point.NumInequalities()})
+
+	// A flat set whose bounding box is measured at the origin alone, and which has other vertices.
+	seeds.One(t, 51716, reduceInDisguise)
 }

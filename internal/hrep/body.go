@@ -30,6 +30,9 @@ type Body struct {
 	// the vertices met. reach is their greatest magnitude.
 	extent, reach []float64
 	points, rays  [][]float64
+	// blur is how far rounding the rows can move a coordinate that varies by no more
+	// than that, and 0 for the others. Rows with large terms may pin a small coordinate.
+	blur []float64
 }
 
 // NewBody measures s with two LPs per coordinate. It returns nil if s is empty.
@@ -133,6 +136,7 @@ func (b *Body) measure() (*lp.Result, error) {
 	n := b.system.A.Cols
 	b.Lower, b.Upper, b.points, b.rays = make([]float64, n), make([]float64, n), nil, nil
 	axis := make([]float64, n)
+	b.blur = make([]float64, n)
 	for j := range n {
 		for side, box := range [...][]float64{b.Lower, b.Upper} {
 			axis[j] = float64(2*side - 1)
@@ -144,9 +148,12 @@ func (b *Body) measure() (*lp.Result, error) {
 				return r, err
 			}
 			box[j] = axis[j]*r.Value + 0
+			b.blur[j] += b.rounding(r)
 			b.remember(r)
 		}
-		axis[j] = 0
+		if axis[j] = 0; !(b.Upper[j]-b.Lower[j] <= b.blur[j]) {
+			b.blur[j] = 0
+		}
 	}
 	b.extent, b.reach = make([]float64, n), make([]float64, n)
 	for j := range n {
@@ -157,6 +164,17 @@ func (b *Body) measure() (*lp.Result, error) {
 		b.extent[j], b.reach[j] = high-low, max(-low, high)
 	}
 	return nil, nil
+}
+
+// rounding returns how far a few roundings of the rows can move an optimal value.
+func (b *Body) rounding(r *lp.Result) (sum float64) {
+	for i, y := range r.Dual {
+		if y != 0 {
+			_, size := Dot(b.system.A.Row(i), r.X)
+			sum += math.Abs(y) * size
+		}
+	}
+	return tol.Noise * sum
 }
 
 func (b *Body) remember(r *lp.Result) {
@@ -180,7 +198,8 @@ func (b *Body) flatness(i int) float64 {
 	row := b.system.A.Row(i)
 	_, extent := Dot(row, b.extent)
 	_, reach := Dot(row, b.reach)
-	return b.job.Tolerance*extent + tol.Rounding*reach
+	_, blur := Dot(row, b.blur)
+	return b.job.Tolerance*extent + tol.Rounding*reach + blur
 }
 
 // boxSupport returns the greatest a·x over the bounding box.

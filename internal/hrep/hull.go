@@ -37,7 +37,7 @@ func (b *Body) Hull() (*Hull, error) {
 			if err != nil {
 				return nil, err
 			}
-			if r.Ray != nil || s.B[i]+r.Value > b.flatness(i) {
+			if r.Ray != nil || b.off(i, b.flatness(i), r.X) {
 				b.remember(r)
 				continue
 			}
@@ -49,10 +49,17 @@ func (b *Body) Hull() (*Hull, error) {
 	return h, nil
 }
 
+// off reports whether x has more slack in row i than its flatness. In an unbounded body x
+// may lie beyond all the points that were measured, so its own rounding must be exceeded too.
+func (b *Body) off(i int, flatness float64, x []float64) bool {
+	value, size := Dot(b.system.A.Row(i), x)
+	return b.system.B[i]-value > max(flatness, tol.Rounding*size)
+}
+
 // leaves reports whether a known point or ray moves off row i.
 func (b *Body) leaves(i int) bool {
-	row, limit := b.system.A.Row(i), b.system.B[i]-b.flatness(i)
-	return slices.ContainsFunc(b.points, func(x []float64) bool { return floats.Dot(row, x) < limit }) ||
+	row, flatness := b.system.A.Row(i), b.flatness(i)
+	return slices.ContainsFunc(b.points, func(x []float64) bool { return b.off(i, flatness, x) }) ||
 		slices.ContainsFunc(b.rays, func(ray []float64) bool {
 			rate, size := Dot(row, ray)
 			return -rate > b.job.Tolerance*size
