@@ -124,13 +124,6 @@ func (s settings) reduction() riccati.Reduction {
 	return r
 }
 
-func checkPrice(name string, price float64) error {
-	if !(price >= 0 && input.Finite(price)) {
-		return errs.Invalid("%s is %v, want a finite number from 0 up", name, price)
-	}
-	return nil
-}
-
 func checkRange(name string, value, most int) error {
 	if value < 0 || value > most {
 		return errs.Invalid("%s is %d, want 0 to %d", name, value, most)

@@ -26,7 +26,7 @@ func (p *Sparse) compile() (*riccati.Problem, error) {
 		return nil, errs.Invalid("the problem is nil")
 	}
 	c, err := p.Problem.compile()
-	if err = cmp.Or(err, input.Count("MaxMoves", p.MaxMoves), checkPrice("MoveCost", p.MoveCost)); err != nil {
+	if err = cmp.Or(err, input.Count("MaxMoves", p.MaxMoves), input.NonnegativeScalar("MoveCost", p.MoveCost)); err != nil {
 		return nil, err
 	}
 	c.Budget, c.Price = p.MaxMoves, p.MoveCost

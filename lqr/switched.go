@@ -66,7 +66,7 @@ func (p *Switched) modes() (*riccati.Problem, error) {
 	return &riccati.Problem{
 		States: n, Choices: len(stages), Switching: true, Budget: p.MaxSwitches, Price: p.SwitchCost,
 		Stage: func(_, mode int) *riccati.Stage { return stages[mode] },
-	}, cmp.Or(input.Count("MaxSwitches", p.MaxSwitches), checkPrice("SwitchCost", p.SwitchCost))
+	}, cmp.Or(input.Count("MaxSwitches", p.MaxSwitches), input.NonnegativeScalar("SwitchCost", p.SwitchCost))
 }
 
 func (p *Switched) compile() (*riccati.Problem, error) {

@@ -58,7 +58,7 @@ func (p *MultiPeriod) Frontier() (*Frontier, error) {
 	if p == nil || len(p.Periods) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Periods")
 	}
-	err := cmp.Or(checkFinite("Wealth", p.Wealth), input.Count("MaxActive", p.MaxActive), checkNonnegative("Fee", p.Fee), checkFinite("Owed", p.Owed))
+	err := cmp.Or(input.FiniteScalar("Wealth", p.Wealth), input.Count("MaxActive", p.MaxActive), input.NonnegativeScalar("Fee", p.Fee), input.FiniteScalar("Owed", p.Owed))
 	if err != nil {
 		return nil, err
 	}
@@ -136,7 +136,7 @@ func (f *Frontier) MaxMean(variance float64) (*Policy, error) {
 	if f == nil || f.slope == nil {
 		return nil, errUnbuilt
 	}
-	if err := checkNonnegative("variance", variance); err != nil {
+	if err := input.NonnegativeScalar("variance", variance); err != nil {
 		return nil, err
 	}
 	best, deviation := 0, math.Sqrt(variance)
@@ -154,7 +154,7 @@ func (f *Frontier) MinVariance(mean float64) (*Policy, error) {
 	if f == nil || f.slope == nil {
 		return nil, errUnbuilt
 	}
-	if err := checkFinite("mean", mean); err != nil {
+	if err := input.FiniteScalar("mean", mean); err != nil {
 		return nil, err
 	}
 	if mean <= f.safe {
@@ -193,7 +193,7 @@ func (p *MultiPeriod) Advance(wealth float64, active bool, more ...Period) (*Mul
 	if p == nil || len(p.Periods) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Periods")
 	}
-	if err := checkFinite("wealth", wealth); err != nil {
+	if err := input.FiniteScalar("wealth", wealth); err != nil {
 		return nil, err
 	}
 	next := *p
@@ -245,7 +245,7 @@ func (p *Policy) Holdings(dst []float64, t int, wealth float64) ([]float64, erro
 	if dst == nil {
 		dst = make([]float64, len(now.direction))
 	}
-	if err := cmp.Or(checkFinite("wealth", wealth), input.Length("dst", dst, len(now.direction))); err != nil {
+	if err := cmp.Or(input.FiniteScalar("wealth", wealth), input.Length("dst", dst, len(now.direction))); err != nil {
 		return nil, err
 	}
 	clear(dst)

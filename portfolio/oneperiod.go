@@ -49,8 +49,8 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 	if prices == nil {
 		prices = slices.Repeat([]float64{1}, n)
 	}
-	if err = cmp.Or(err, bad, input.Vector("Prices", prices, n), checkFinite("Riskless", p.Riskless), checkFinite("Wealth", p.Wealth),
-		input.Count("MaxAssets", p.MaxAssets), checkNonnegative("AssetCost", p.AssetCost), checkFinite("mean", mean)); err != nil {
+	if err = cmp.Or(err, bad, input.Vector("Prices", prices, n), input.FiniteScalar("Riskless", p.Riskless), input.FiniteScalar("Wealth", p.Wealth),
+		input.Count("MaxAssets", p.MaxAssets), input.NonnegativeScalar("AssetCost", p.AssetCost), input.FiniteScalar("mean", mean)); err != nil {
 		return nil, err
 	}
 	build := func(weights []float64) *Portfolio {

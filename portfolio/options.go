@@ -95,20 +95,6 @@ func (o *Options) settings(ctx context.Context) (s settings, err error) {
 
 var errNil = errs.Invalid("the problem is nil")
 
-func checkFinite(name string, x float64) error {
-	if !input.Finite(x) {
-		return errs.Invalid("%s is %v", name, x)
-	}
-	return nil
-}
-
-func checkNonnegative(name string, x float64) error {
-	if x < 0 {
-		return errs.Invalid("%s is %v, want at least 0", name, x)
-	}
-	return checkFinite(name, x)
-}
-
 func checkOverflow(results ...float64) error {
 	if !input.AllFinite(results) {
 		return errs.Numerical("the result overflows")

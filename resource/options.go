@@ -146,8 +146,8 @@ func (o *Options) start(ctx context.Context) (*nested.Run, error) {
 	if o.Method < Auto || o.Method > Hochbaum {
 		return nil, errs.Invalid("Options.Method is %d", o.Method)
 	}
-	if !(o.Epsilon >= 0 && input.Finite(o.Epsilon)) {
-		return nil, errs.Invalid("Options.Epsilon is %v, want a finite number of at least 0", o.Epsilon)
+	if err := input.NonnegativeScalar("Options.Epsilon", o.Epsilon); err != nil {
+		return nil, err
 	}
 	if o.Tolerance != 0 {
 		var err error

@@ -62,12 +62,11 @@ func (p mpsProgram) startUp(b *testing.B) time.Duration {
 	a, err := lp.NewSparseMatrix(2, 2, []lp.Triplet{{Value: 1}, {Col: 1, Value: 2}, {Row: 1, Value: 2}, {Row: 1, Col: 1, Value: 1}})
 	require.NoError(b, err)
 	model := &lp.Model{Problem: lp.Problem{C: []float64{1, 1}, A: a, RowLower: []float64{1, 1}, Lower: []float64{0, 0}}}
-	path, least := writeMPSFile(b, model, lp.FixedMPS), time.Hour
-	for range 30 {
+	path := writeMPSFile(b, model, lp.FixedMPS)
+	return leastTime(30, func() time.Duration {
 		_, elapsed := p.run(b, path)
-		least = min(least, elapsed)
-	}
-	return least
+		return elapsed
+	})
 }
 
 func writeMPSFile(t testing.TB, m *lp.Model, format lp.MPSFormat) string {

@@ -52,12 +52,10 @@ func polyhedralTool(t testing.TB, limit time.Duration, name string, content []by
 // toolStartUp returns the least time that a program takes on a tiny input.
 func toolStartUp(t testing.TB, content string, command ...string) time.Duration {
 	t.Helper()
-	least := time.Hour
-	for range 5 {
+	return leastTime(5, func() time.Duration {
 		_, elapsed, _ := polyhedralTool(t, time.Minute, "set.ine", []byte(content), command...)
-		least = min(least, elapsed)
-	}
-	return least
+		return elapsed
+	})
 }
 
 const tinyCDD = "H-representation\nbegin\n2 2 integer\n1 1\n1 -1\nend\n"

@@ -11,24 +11,12 @@ import (
 	"regexp"
 	"strconv"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/hedra-go/hedra/internal/corpus"
 	"github.com/hedra-go/hedra/internal/sdp"
 )
-
-// bestOf returns the shortest of some runs, in seconds.
-func bestOf(runs int, run func()) float64 {
-	best := math.Inf(1)
-	for range runs {
-		begin := time.Now()
-		run()
-		best = min(best, time.Since(begin).Seconds())
-	}
-	return best
-}
 
 // BenchmarkSDPLib times reading and solving each file against csdp, less csdp's time on
 // a problem of one variable.
