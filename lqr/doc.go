@@ -1,5 +1,6 @@
 // Package lqr solves discrete-time linear-quadratic control problems, also when
-// acting or switching is rationed or has a price.
+// acting or switching is rationed or has a price. Start with [DARE] for a plain regulator,
+// and with [Sparse.Plan] or [Switched.Plan] for the others.
 //
 //   - [DARE] is the regulator for an infinite horizon, and [Problem.Regulator] that
 //     for a finite one, with matrices that may vary in time.

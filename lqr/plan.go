@@ -28,7 +28,7 @@ type Plan struct {
 	// Bound is a lower bound on the optimal cost, and Gap is (Cost − Bound)/Cost.
 	// With a nil error the plan is optimal to the tolerance, and Gap is at most that.
 	Bound, Gap float64
-	Stats      Stats
+	Stats
 }
 
 // follow returns the best plan with the given choices, as if it were optimal.

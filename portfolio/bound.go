@@ -10,9 +10,9 @@ import (
 
 // ContinuousBound returns the minimum without the limit on nonzeros. It is -Inf if
 // Linear is outside the range of D. The other bounds are at least this, and need D definite.
-func (p *SparseQP) ContinuousBound() (float64, error) {
+func (p *SparseQP) ContinuousBound(ctx context.Context) (float64, error) {
 	q, _, err := p.compile()
-	if err != nil {
+	if err = cmp.Or(err, input.Context(ctx)); err != nil {
 		return 0, err
 	}
 	return q.Unconstrained().Least(), nil
@@ -20,14 +20,14 @@ func (p *SparseQP) ContinuousBound() (float64, error) {
 
 // BallBound bounds the optimum from below by the ball around the objective's contour
 // (Gao 2009, §5.2.3).
-func (p *SparseQP) BallBound() (float64, error) {
-	return p.bound(context.Background(), func(r *ccqo.Root) (float64, error) { return r.Ball(), nil })
+func (p *SparseQP) BallBound(ctx context.Context) (float64, error) {
+	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Ball(), nil })
 }
 
 // BoxBound bounds the optimum from below by the box around the objective's contour
 // (Theorems 5.6 and 5.11).
-func (p *SparseQP) BoxBound() (float64, error) {
-	return p.bound(context.Background(), func(r *ccqo.Root) (float64, error) { return r.Box(), nil })
+func (p *SparseQP) BoxBound(ctx context.Context) (float64, error) {
+	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Box(), nil })
 }
 
 // SurrogateBound bounds the optimum from below by a QP in which a weighted 1-norm stands

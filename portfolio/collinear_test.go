@@ -93,11 +93,11 @@ func TestCurvatureLostInRounding(t *testing.T) {
 	_, err = portfolio.SolveSparseQP(t.Context(), p, nil)
 	require.ErrorIs(t, err, portfolio.ErrNumerical)
 	require.ErrorContains(t, err, "[0 1]")
-	bound, err := p.ContinuousBound()
+	bound, err := p.ContinuousBound(t.Context())
 	require.NoError(t, err)
 	require.LessOrEqual(t, bound, -15.0)
 
 	period := portfolio.Period{Market: portfolio.Market{Mean: []float64{2, 2 + 5e-8, 3}, Covariance: p.D}, Riskless: 1}
-	_, err = (&portfolio.MultiPeriod{Periods: []portfolio.Period{period}, MaxActive: 1}).Frontier()
+	_, err = (&portfolio.MultiPeriod{Periods: []portfolio.Period{period}, MaxActive: 1}).Frontier(t.Context())
 	require.ErrorIs(t, err, portfolio.ErrNumerical)
 }

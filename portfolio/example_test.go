@@ -98,7 +98,7 @@ func ExampleMultiPeriod_Advance() {
 	}
 	p := &portfolio.MultiPeriod{Periods: []portfolio.Period{period(1.03), period(1.01), period(1.02)}, Wealth: 100, MaxActive: 2, Fee: 0.2}
 	for t, outcome := range []float64{1.1, 0.95, 1.08} {
-		frontier, err := p.Frontier()
+		frontier, err := p.Frontier(context.Background())
 		if err != nil {
 			log.Fatal(err)
 		}

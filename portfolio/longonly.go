@@ -103,7 +103,7 @@ func (p *LongOnly) Frontier(ctx context.Context, means []float64, o *Options) ([
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(means[i], means[j]) })
 	search := longonly.Settings{Settings: s.search, Tolerance: s.Tolerance}
 	if s.Progress != nil {
-		search.Progress = func(r longonly.Result) { s.Progress(newProof(r.Value, r.Bound, r.Nodes)) }
+		search.Progress = func(r longonly.Result) { s.Progress(newProgress(r.Value, r.Bound, r.Nodes)) }
 	}
 	all := make([]*Portfolio, len(means))
 	var last *Portfolio
@@ -121,7 +121,7 @@ func (p *LongOnly) Frontier(ctx context.Context, means []float64, o *Options) ([
 		}
 		if r.Weights != nil {
 			last = newPortfolio(r.Weights, p.Mean, q.Covariance)
-			last.Proof = newProof(r.Value, r.Bound, r.Nodes)
+			last.Bound, last.Gap, last.Stats = newProgress(r.Value, r.Bound, r.Nodes).outcome()
 			all[i], search.Hint = last, last.Assets
 		}
 		if err != nil && !errors.Is(err, ErrLimit) {

@@ -97,7 +97,10 @@ type Portfolio struct {
 	Riskless float64
 	// Mean and Variance are those of the return, after any costs.
 	Mean, Variance float64
-	Proof
+	// Bound is a lower bound on the least variance, and Gap is (Variance − Bound)/Variance.
+	// With a nil error the portfolio is optimal to the tolerance, and Gap is 0.
+	Bound, Gap float64
+	Stats
 }
 
 func newPortfolio(weights, mean, covariance []float64) *Portfolio {

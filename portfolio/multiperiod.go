@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -53,8 +54,8 @@ type period struct {
 }
 
 // Frontier computes the frontier in closed form (Theorems 4.2 and 4.3). The error is
-// ErrUnbounded if a period has an arbitrage.
-func (p *MultiPeriod) Frontier() (*Frontier, error) {
+// ErrUnbounded if a period has an arbitrage, and ErrNumerical if it has one but for rounding.
+func (p *MultiPeriod) Frontier(ctx context.Context) (*Frontier, error) {
 	if p == nil || len(p.Periods) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Periods")
 	}
@@ -64,6 +65,9 @@ func (p *MultiPeriod) Frontier() (*Frontier, error) {
 	}
 	f, growth := &Frontier{periods: make([]period, len(p.Periods)), slope: []float64{0}, fee: p.Fee, owed: p.Owed}, 1.0
 	for t, given := range slices.Backward(p.Periods) {
+		if err := input.Context(ctx); err != nil {
+			return nil, err
+		}
 		if f.periods[t], err = given.compile(fmt.Sprintf("Periods[%d]", t)); err != nil {
 			return nil, err
 		}

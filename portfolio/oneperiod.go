@@ -76,7 +76,7 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 		c.Least = 0
 		c.Rival = func(from int, value float64, to int) float64 { return value * math.Pow(need(to)/need(from), 2) }
 	}
-	summary := func(r *ccqo.Result) (best ccqo.Solution, proof Proof) {
+	summary := func(r *ccqo.Result) (best ccqo.Solution, now Progress) {
 		least, bound := math.Inf(1), math.Inf(1)
 		for budget := c.Least; budget <= most; budget++ {
 			if v := variance(len(r.Best[budget].Support), r.Best[budget].Value); v < least {
@@ -84,12 +84,12 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 			}
 			bound = min(bound, variance(budget, r.Bound[budget]))
 		}
-		return best, newProof(least, bound, r.Nodes)
+		return best, newProgress(least, bound, r.Nodes)
 	}
 	if s.Progress != nil {
 		c.Progress = func(r *ccqo.Result) {
-			_, proof := summary(r)
-			s.Progress(proof)
+			_, now := summary(r)
+			s.Progress(now)
 		}
 	}
 	r, err := ccqo.Solve(ctx, q, c)
@@ -99,13 +99,13 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 	if errors.Is(err, ErrUnbounded) {
 		return nil, fmt.Errorf("%w: assets %v form an arbitrage", ErrUnbounded, r.Ray.Support)
 	}
-	best, proof := summary(r)
+	best, now := summary(r)
 	if best.X == nil {
 		return nil, cmp.Or(err, fmt.Errorf("%w: the mean %v is above the riskless %v, and no asset with an excess return may be held",
 			ErrInfeasible, mean, p.Riskless*p.Wealth))
 	}
 	floats.Scale(-need(len(best.Support))/floats.Dot(q.Linear, best.X), best.X)
 	result := build(best.X)
-	result.Proof = proof
+	result.Bound, result.Gap, result.Stats = now.outcome()
 	return result, cmp.Or(err, checkOverflow(result.Mean, result.Variance))
 }

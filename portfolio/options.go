@@ -54,23 +54,30 @@ type Options struct {
 	MaxNodes int
 
 	// Progress, if not nil, is called now and then on the caller's goroutine.
-	Progress func(Proof)
+	Progress func(Progress)
 }
 
-// Proof says how near to optimal an answer is known to be. The objective is the value of
-// a SparseQP, and the variance of a portfolio.
-type Proof struct {
-	// Bound is a lower bound on the optimal objective.
-	Bound float64
-	// Gap is the objective less Bound, relative to the objective. With a nil error it
-	// is 0, which means optimal to the tolerance.
-	Gap float64
+// Stats counts the work of a search.
+type Stats struct {
 	// Nodes counts the nodes of the branch and bound.
 	Nodes int
 }
 
-func newProof(value, bound float64, nodes int) Proof {
-	return Proof{min(bound, value), bnb.Gap(value, bound), nodes}
+// Progress says how far a search has come.
+type Progress struct {
+	Stats
+	// Value is the best objective so far or +Inf, and Bound a lower bound on the optimum.
+	// The objective is the value of a SparseQP, and the variance of a portfolio.
+	Value, Bound float64
+}
+
+func newProgress(value, bound float64, nodes int) Progress {
+	return Progress{Stats{nodes}, value, min(bound, value)}
+}
+
+// outcome returns the fields that a result has from the end of its search.
+func (p Progress) outcome() (bound, gap float64, stats Stats) {
+	return p.Bound, bnb.Gap(p.Value, p.Bound), p.Stats
 }
 
 type settings struct {

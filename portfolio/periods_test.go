@@ -104,7 +104,7 @@ func TestMultiPeriodOnAScenarioTree(t *testing.T) {
 	seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
 		const periods = 3
 		outcomes, p := scenarios(t, rng, periods)
-		frontier, err := p.Frontier()
+		frontier, err := p.Frontier(t.Context())
 		require.NoError(t, err)
 		safe := frontier.Branches()[0].Intercept
 		greatest, least := safe, math.Inf(1)
@@ -149,7 +149,7 @@ func TestAdvance(t *testing.T) {
 	require.Equal(t, &portfolio.MultiPeriod{Periods: []portfolio.Period{p.Periods[1], p.Periods[2], p.Periods[0]}, Wealth: 90, Fee: 2, Owed: 2}, next)
 	_, err = next.Advance(90, true)
 	require.ErrorIs(t, err, portfolio.ErrInvalid)
-	frontier, err := next.Frontier()
+	frontier, err := next.Frontier(t.Context())
 	require.NoError(t, err)
 	_, err = frontier.MinVariance(200)
 	require.ErrorIs(t, err, portfolio.ErrInfeasible)
@@ -159,7 +159,7 @@ func TestAdvance(t *testing.T) {
 
 func TestArbitrage(t *testing.T) {
 	m := portfolio.Market{Mean: []float64{1.1, 1.2}, Covariance: mat.NewDense(2, 2, []float64{1, 1, 1, 1})}
-	_, err := (&portfolio.MultiPeriod{Periods: []portfolio.Period{{Market: m, Riskless: 1}}}).Frontier()
+	_, err := (&portfolio.MultiPeriod{Periods: []portfolio.Period{{Market: m, Riskless: 1}}}).Frontier(t.Context())
 	require.ErrorIs(t, err, portfolio.ErrUnbounded)
 	_, err = (&portfolio.OnePeriod{Market: m, Riskless: 1, MaxAssets: 2}).MinVariance(t.Context(), 1, nil)
 	require.ErrorIs(t, err, portfolio.ErrUnbounded)
@@ -182,7 +182,7 @@ func TestGao41(t *testing.T) {
 	for i, mean := range example.Mean {
 		p.Periods = append(p.Periods, portfolio.Period{Market: portfolio.Market{Mean: mean, Covariance: example.Cov[i].Matrix()}, Riskless: example.Riskfree[i]})
 	}
-	frontier, err := p.Frontier()
+	frontier, err := p.Frontier(t.Context())
 	require.NoError(t, err)
 	require.Len(t, frontier.Branches(), len(example.Want.Means))
 	for s, b := range frontier.Branches() {

@@ -24,13 +24,17 @@ type SparseQP struct {
 
 // SparseResult is a solution of a SparseQP.
 type SparseResult struct {
+	// X is the best point found, and Value its objective.
 	X     []float64
 	Value float64
 	// Support lists the nonzero blocks, in order.
 	Support []int
-	Proof
+	// Bound is a lower bound on the optimum, and Gap is (Value − Bound)/|Value|. With a nil
+	// error X is optimal to the tolerance, and Gap is 0.
+	Bound, Gap float64
 	// Ray goes with ErrUnbounded: it has few enough nonzero blocks, D·Ray = 0 and Linear·Ray < 0.
 	Ray []float64
+	Stats
 }
 
 // compile checks and copies p. The budget is at most the number of blocks.
@@ -88,7 +92,7 @@ func solveSparse(ctx context.Context, p *SparseQP, o *Options, path bool) ([]*Sp
 		c.Least = 0
 	}
 	if s.Progress != nil {
-		c.Progress = func(r *ccqo.Result) { s.Progress(newProof(r.Best[budget].Value, r.Bound[budget], r.Nodes)) }
+		c.Progress = func(r *ccqo.Result) { s.Progress(newProgress(r.Best[budget].Value, r.Bound[budget], r.Nodes)) }
 	}
 	r, err := ccqo.Solve(ctx, q, c)
 	if r == nil {
@@ -97,12 +101,13 @@ func solveSparse(ctx context.Context, p *SparseQP, o *Options, path bool) ([]*Sp
 	var all []*SparseResult
 	for limit := c.Least; limit <= budget; limit++ {
 		best := r.Best[limit]
-		result := &SparseResult{X: best.X, Value: best.Value, Support: best.Support, Proof: newProof(best.Value, r.Bound[limit], r.Nodes)}
+		result, bound := &SparseResult{X: best.X, Value: best.Value, Support: best.Support}, r.Bound[limit]
 		if r.Ray.Ray {
-			if result.Proof = newProof(best.Value, math.Inf(-1), r.Nodes); len(r.Ray.Support) <= limit {
+			if bound = math.Inf(-1); len(r.Ray.Support) <= limit {
 				result.Ray = r.Ray.X
 			}
 		}
+		result.Bound, result.Gap, result.Stats = newProgress(best.Value, bound, r.Nodes).outcome()
 		all = append(all, result)
 	}
 	return all, err

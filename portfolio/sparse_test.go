@@ -154,11 +154,11 @@ func TestBoundsAreBelowTheOptimum(t *testing.T) {
 			require.GreaterOrEqual(t, bound, fits[blocks]-slack)
 			return bound
 		}
-		require.InDelta(t, fits[blocks], check(p.ContinuousBound()), slack)
-		check(p.BoxBound())
+		require.InDelta(t, fits[blocks], check(p.ContinuousBound(t.Context())), slack)
+		check(p.BoxBound(t.Context()))
 		check(p.SurrogateBound(t.Context()))
 		check(p.PerspectiveBound(t.Context()))
-		require.GreaterOrEqual(t, check(p.DiagonalBound(t.Context())), check(p.BallBound())-slack)
+		require.GreaterOrEqual(t, check(p.DiagonalBound(t.Context())), check(p.BallBound(t.Context()))-slack)
 		for k := range min(n, 4) {
 			bound := check(p.EllipsoidBound(t.Context(), k))
 			if size == 1 {
@@ -210,9 +210,9 @@ func TestGao51(t *testing.T) {
 		require.NoError(t, err)
 		return bound
 	}
-	require.InEpsilon(t, example.Want.Continuous, value(p.ContinuousBound()), 1e-9)
-	require.InEpsilon(t, example.Want.Ball, value(p.BallBound()), 1e-9)
-	require.InEpsilon(t, example.Want.Box, value(p.BoxBound()), 1e-9)
+	require.InEpsilon(t, example.Want.Continuous, value(p.ContinuousBound(t.Context())), 1e-9)
+	require.InEpsilon(t, example.Want.Ball, value(p.BallBound(t.Context())), 1e-9)
+	require.InEpsilon(t, example.Want.Box, value(p.BoxBound(t.Context())), 1e-9)
 	// Table 5.1 prints -328.1, which no diagonal below the printed D attains.
 	require.InDelta(t, -329.56, value(p.DiagonalBound(t.Context())), 0.01)
 	require.InDelta(t, -168.9, value(p.EllipsoidBound(t.Context(), 1)), 0.1)
@@ -251,7 +251,7 @@ func TestUnbounded(t *testing.T) {
 			require.Equal(t, []float64{-1, 1, 0}, r.Ray)
 		}
 	}
-	bound, err := p.ContinuousBound()
+	bound, err := p.ContinuousBound(t.Context())
 	require.NoError(t, err)
 	require.True(t, math.IsInf(bound, -1))
 
@@ -302,7 +302,7 @@ func TestStoppedSearch(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	r, err = portfolio.SolveSparseQP(ctx, p, &portfolio.Options{Progress: func(portfolio.Proof) { cancel() }})
+	r, err = portfolio.SolveSparseQP(ctx, p, &portfolio.Options{Progress: func(portfolio.Progress) { cancel() }})
 	require.ErrorIs(t, err, context.Canceled)
 	require.Len(t, r.Support, 25)
 	require.Positive(t, r.Gap)
@@ -325,7 +325,7 @@ func TestSparseInput(t *testing.T) {
 		_, err := portfolio.SolveSparseQP(t.Context(), p, nil)
 		require.ErrorIs(t, err, portfolio.ErrInvalid)
 		require.ErrorContains(t, err, want)
-		_, err = p.BoxBound()
+		_, err = p.BoxBound(t.Context())
 		require.ErrorIs(t, err, portfolio.ErrInvalid)
 	}
 	p := &portfolio.SparseQP{D: d(2, 0.30000000000000004, 0.3, 1), Linear: linear, MaxNonzero: 1}

@@ -25,7 +25,7 @@ type Problem struct {
 	PrefixLower, PrefixUpper []int64
 
 	// Total, if not nil, bounds the sum of all variables, as the last prefix bounds do.
-	Total *Range[int64]
+	Total *Interval[int64]
 
 	// Marginal, if not nil, is Cost(i, x+1) - Cost(i, x), and is used in place of that
 	// difference. Give it where Cost is so large that the difference loses its digits.
@@ -111,7 +111,7 @@ func (p *Problem) bounds() (*nested.Problem, error) {
 		TotalMin: math.MinInt64, TotalMax: math.MaxInt64,
 	}
 	if p.Total != nil {
-		if q.TotalMin, q.TotalMax = p.Total.Min, p.Total.Max; q.TotalMin >= nested.Reach || q.TotalMax <= -nested.Reach {
+		if q.TotalMin, q.TotalMax = p.Total.From, p.Total.To; q.TotalMin >= nested.Reach || q.TotalMax <= -nested.Reach {
 			return nil, errs.Invalid("Total is %d to %d, beyond ±2^60", q.TotalMin, q.TotalMax)
 		}
 	}

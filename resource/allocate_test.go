@@ -229,7 +229,7 @@ func TestInfeasibleNamesTheFirstPrefix(t *testing.T) {
 		"infeasible: prefix 2 falls short of its lower bound by 3":   {Upper: []int64{5, 5, 5, 5}, PrefixLower: []int64{0, 0, 14, 99}, PrefixUpper: []int64{1, 99, 99, 99}},
 		"infeasible: prefix 1 exceeds its upper bound by 4":          {Lower: []int64{0, 2, 0}, PrefixLower: []int64{5, 0, 0}, PrefixUpper: []int64{9, 3, 0}},
 		"infeasible: variable 1 falls short of its lower bound by 2": {Lower: []int64{0, 5}, Upper: []int64{1, 3}},
-		"infeasible: prefix 1 falls short of its lower bound by 1":   {N: 2, Total: &resource.Range[int64]{Min: 4, Max: 3}},
+		"infeasible: prefix 1 falls short of its lower bound by 1":   {N: 2, Total: &resource.Interval[int64]{From: 4, To: 3}},
 	} {
 		p.Cost = zero
 		for _, m := range methods {

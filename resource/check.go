@@ -13,11 +13,11 @@ import (
 // Amount is a quantity of a resource: whole units, or any real number.
 type Amount interface{ int64 | float64 }
 
-// Range is the numbers from Min to Max.
-type Range[T Amount] struct{ Min, Max T }
+// Interval is the closed set of numbers between two ends. An end is left out as a bound is.
+type Interval[T Amount] struct{ From, To T }
 
-// Exactly returns the range that holds only v.
-func Exactly[T Amount](v T) *Range[T] { return &Range[T]{v, v} }
+// Exactly returns the interval that holds only v.
+func Exactly[T Amount](v T) *Interval[T] { return &Interval[T]{v, v} }
 
 // maxVariables keeps every index within 32 bits.
 const maxVariables = 1 << 30

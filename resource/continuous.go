@@ -21,7 +21,7 @@ type ContinuousProblem struct {
 	PrefixLower, PrefixUpper []float64
 
 	// Total, if not nil, bounds the sum of all variables, as the last prefix bounds do.
-	Total *Range[float64]
+	Total *Interval[float64]
 
 	// Marginal, if not nil, is the derivative of Cost, or any subgradient. Rounded
 	// values place the minimum of a smooth cost to about ten digits, and to fewer if

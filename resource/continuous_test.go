@@ -41,7 +41,7 @@ func TestLinearAgainstLP(t *testing.T) {
 			program.RowLower, program.RowUpper = append(program.RowLower, at(q.PrefixLower, i, -inf)), append(program.RowUpper, at(q.PrefixUpper, i, inf))
 		}
 		if program.A, q.Linear = a, p.Linear; q.Total != nil {
-			program.RowLower[n-1], program.RowUpper[n-1] = max(program.RowLower[n-1], q.Total.Min), min(program.RowUpper[n-1], q.Total.Max)
+			program.RowLower[n-1], program.RowUpper[n-1] = max(program.RowLower[n-1], q.Total.From), min(program.RowUpper[n-1], q.Total.To)
 		}
 		want, wantErr := lp.Solve(t.Context(), program, nil)
 		for name, m := range methods {

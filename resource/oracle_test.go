@@ -30,7 +30,7 @@ func variableBounds(p *resource.Problem, i int) (lo, hi int64) {
 func prefixBounds(p *resource.Problem, i, n int) (lo, hi int64) {
 	lo, hi = at(p.PrefixLower, i, math.MinInt64), at(p.PrefixUpper, i, math.MaxInt64)
 	if i == n-1 && p.Total != nil {
-		lo, hi = max(lo, p.Total.Min), min(hi, p.Total.Max)
+		lo, hi = max(lo, p.Total.From), min(hi, p.Total.To)
 	}
 	return lo, hi
 }
@@ -174,7 +174,7 @@ func smallProblem(rng *rand.Rand, n int, spread int64) *resource.Problem {
 	case 0:
 		p.Total = resource.Exactly(sum)
 	case 1:
-		p.Total = &resource.Range[int64]{Min: bound(sum, -1), Max: bound(sum, 1)}
+		p.Total = &resource.Interval[int64]{From: bound(sum, -1), To: bound(sum, 1)}
 	}
 	return p
 }
@@ -213,7 +213,7 @@ func scaled(p *resource.Problem, unit float64) *resource.ContinuousProblem {
 	}
 	q := &resource.ContinuousProblem{N: p.N, Lower: all(p.Lower), Upper: all(p.Upper), PrefixLower: all(p.PrefixLower), PrefixUpper: all(p.PrefixUpper)}
 	if p.Total != nil {
-		q.Total = &resource.Range[float64]{Min: one(p.Total.Min), Max: one(p.Total.Max)}
+		q.Total = &resource.Interval[float64]{From: one(p.Total.From), To: one(p.Total.To)}
 	}
 	return q
 }
@@ -231,7 +231,7 @@ func realGain(t testing.TB, p *resource.ContinuousProblem, x []float64, slope fu
 		sum += x[i]
 		lo, hi, from, to := at(p.Lower, i, 0), at(p.Upper, i, inf), at(p.PrefixLower, i, -inf), at(p.PrefixUpper, i, inf)
 		if i == len(x)-1 && p.Total != nil {
-			from, to = max(from, p.Total.Min), min(to, p.Total.Max)
+			from, to = max(from, p.Total.From), min(to, p.Total.To)
 		}
 		if !(x[i] >= lo && x[i] <= hi && sum >= from-rounding && sum <= to+rounding) {
 			require.Failf(t, "infeasible", "x[%d] = %v in [%v, %v], prefix %v in [%v, %v]", i, x[i], lo, hi, sum, from, to)

@@ -15,7 +15,7 @@ import (
 type Bounds struct {
 	Lower, Upper             []float64
 	PrefixLower, PrefixUpper []float64
-	Total                    *Range[float64]
+	Total                    *Interval[float64]
 }
 
 // check returns b as a set of n variables.
@@ -26,7 +26,7 @@ func (b *Bounds) check(n int) (nestedqp.Bounds, error) {
 		TotalMin: -inf, TotalMax: inf,
 	}
 	if b.Total != nil {
-		if set.TotalMin, set.TotalMax = b.Total.Min, b.Total.Max; !(set.TotalMin < inf && set.TotalMax > -inf) {
+		if set.TotalMin, set.TotalMax = b.Total.From, b.Total.To; !(set.TotalMin < inf && set.TotalMax > -inf) {
 			return set, errs.Invalid("Total is %v to %v", set.TotalMin, set.TotalMax)
 		}
 	}

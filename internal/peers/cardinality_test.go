@@ -56,9 +56,9 @@ func BenchmarkSparseTypes(b *testing.B) {
 						sum["thesis-proven"]++
 						require.LessOrEqual(b, base.Value, r.Value*(1-1e-8))
 					}
-					continuous, err := p.ContinuousBound()
+					continuous, err := p.ContinuousBound(b.Context())
 					require.NoError(b, err)
-					box, err := p.BoxBound()
+					box, err := p.BoxBound(b.Context())
 					require.NoError(b, err)
 					sum["continuous-gap-%"] += 100 * (r.Value - continuous) / (constant + r.Value) / instances
 					sum["box-gap-%"] += 100 * (r.Value - box) / (constant + r.Value) / instances
