@@ -80,13 +80,29 @@ func (p *Switched) PlanInfinite(ctx context.Context, x0 []float64, mode int, o *
 		work = Stats{work.Nodes + found.Nodes, found.Forms, work.SDPs + found.SDPs}
 		bound, best.Stats = max(bound, found.Bound), work
 		// A relaxed optimum that ends by staying is a real plan, whatever rounding says.
-		end := plan.States[c.Horizon]
-		if final := c.Final(plan.Modes[c.Horizon-1], len(plan.Events) < c.Budget); err == nil && final[0].At(end) <= final[len(final)-1].At(end) {
-			bound = plan.Cost
+		if err == nil {
+			var stays bool
+			if stays, err = endsByStaying(ctx, c, plan); stays {
+				bound = plan.Cost
+			}
 		}
 		if best.setBound(bound); err != nil || best.Gap <= tolerance {
 			return best, err
 		}
 	}
 	return best, errs.Limit("a horizon of %d steps does not prove the plan optimal", lastHorizon)
+}
+
+// endsByStaying reports whether the modes of a plan cost no less if they end in another
+// switch. The controls then differ too, so the plan's own last state can't tell.
+func endsByStaying(ctx context.Context, p *riccati.Problem, plan *Plan) (bool, error) {
+	final := p.Final(plan.Modes[p.Horizon-1], len(plan.Events) < p.Budget)
+	if len(final) == 1 {
+		return true, nil
+	}
+	leaving, err := p.Sweep(ctx, plan.Modes, final[1].L)
+	if err != nil {
+		return false, err
+	}
+	return plan.Cost <= riccati.Value(leaving.ToGo[0], plan.States[0])+p.Price*float64(len(plan.Events)+1), nil
 }

@@ -100,27 +100,33 @@ func TestSwitchedIgnoresUnitsAndWorkers(t *testing.T) {
 	})
 }
 
-func TestInfiniteHorizon(t *testing.T) {
-	seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
-		p, x0, mode := randomSwitched(rng)
-		for i, o := range p.Modes {
-			p.Modes[i].Q = add(o.Q, gao.Scaled(len(x0), 0.5))
-		}
-		plan, err := p.PlanInfinite(t.Context(), x0, mode, nil)
-		require.NoError(t, err)
-		last := p.Modes[plan.Modes[len(plan.Modes)-1]]
-		steady, gain, err := lqr.DARE(last.A, last.B, last.Q, last.R)
-		require.NoError(t, err)
-		require.Equal(t, gain, plan.Gain)
-		p.QF = steady
-		requireModes(t, p, &plan.Plan, plan.Cost)
+func TestInfiniteHorizon(t *testing.T) { seeds.Run(t, 40, infiniteHorizon) }
 
-		// A finite horizon without terminal cost converges to it from below.
-		p.QF, p.Horizon = nil, 400
-		long, err := p.Plan(t.Context(), x0, mode, nil)
-		require.NoError(t, err)
-		require.InEpsilon(t, long.Cost, plan.Cost, 1e-7)
-	})
+// With controls that are tuned to staying, the last state makes staying look best.
+func TestInfiniteHorizonWeighsLeavingWithItsOwnControls(t *testing.T) {
+	seeds.One(t, 737, infiniteHorizon)
+	seeds.One(t, 2928, infiniteHorizon)
+}
+
+func infiniteHorizon(t *testing.T, rng *rand.Rand) {
+	p, x0, mode := randomSwitched(rng)
+	for i, o := range p.Modes {
+		p.Modes[i].Q = add(o.Q, gao.Scaled(len(x0), 0.5))
+	}
+	plan, err := p.PlanInfinite(t.Context(), x0, mode, nil)
+	require.NoError(t, err)
+	last := p.Modes[plan.Modes[len(plan.Modes)-1]]
+	steady, gain, err := lqr.DARE(last.A, last.B, last.Q, last.R)
+	require.NoError(t, err)
+	require.Equal(t, gain, plan.Gain)
+	p.QF = steady
+	requireModes(t, p, &plan.Plan, plan.Cost)
+
+	// A finite horizon without terminal cost converges to it from below.
+	p.QF, p.Horizon = nil, 400
+	long, err := p.Plan(t.Context(), x0, mode, nil)
+	require.NoError(t, err)
+	require.InEpsilon(t, long.Cost, plan.Cost, 1e-7)
 }
 
 // The state turns slowly, and the other mode is of use only long after the first horizon.
