@@ -49,7 +49,8 @@ type MPSOptions struct {
 	Format MPSFormat
 
 	// MaxBytes ends reading with ErrLimit once the input, or what it decompresses
-	// to, is longer. The default is 256 MiB.
+	// to, is longer. The default is 256 MiB. A file may also declare 2²¹ rows and columns
+	// and 2²³ coefficients, and more in proportion if MaxBytes is above the default.
 	MaxBytes int64
 
 	// Gzip compresses what is written. Reading detects it.
@@ -74,7 +75,7 @@ func (o *MPSOptions) resolve() (MPSOptions, error) {
 	case r.MaxBytes < 0:
 		return r, errs.Invalid("MPSOptions.MaxBytes is %d, want at least 0", r.MaxBytes)
 	}
-	r.MaxBytes = cmp.Or(r.MaxBytes, 256<<20)
+	r.MaxBytes = cmp.Or(r.MaxBytes, mps.DefaultBytes)
 	return r, nil
 }
 

@@ -21,10 +21,11 @@ func Read(r io.Reader, format Format, limit int64) (*File, error) {
 		return nil, err
 	}
 	text = decode(text)
-	p := &parser{fixed: format == Fixed, strict: format == Fixed}
+	room := roomFor(limit)
+	p := &parser{fixed: format == Fixed, strict: format == Fixed, room: room}
 	if err = p.parse(text); err != nil && format == Auto && !errors.Is(err, errs.ErrLimit) {
 		// The reading that gets further is the one that the author meant.
-		fixed := &parser{fixed: true}
+		fixed := &parser{fixed: true, room: room}
 		if fixedErr := fixed.parse(text); fixedErr == nil || fixed.line > p.line {
 			p, err = fixed, fixedErr
 		}
@@ -36,6 +37,26 @@ func Read(r io.Reader, format Format, limit int64) (*File, error) {
 		return nil, errs.Invalid("line %d: %v", p.line, err)
 	}
 	return &p.File, nil
+}
+
+// DefaultBytes is the default limit on the length of a file.
+const DefaultBytes = 256 << 20
+
+// room caps what a file may declare. A name takes many times its bytes in memory, so the
+// length alone would let a terse file fill several gigabytes.
+type room struct{ names, entries int }
+
+func roomFor(bytes int64) room {
+	bytes = max(bytes, DefaultBytes)
+	return room{int(min(bytes/128, sparse.MaxLines)), int(min(bytes/32, sparse.MaxEntries))}
+}
+
+// checkNames reports whether there is room for another row or column.
+func (p *parser) checkNames() error {
+	if len(p.RowNames)+len(p.ColumnNames) == p.room.names {
+		return errs.Limit("there are more than %d rows and columns, which MPSOptions.MaxBytes raises", p.room.names)
+	}
+	return nil
 }
 
 type section int
@@ -66,6 +87,7 @@ type row struct {
 type parser struct {
 	File
 	fixed, strict bool // read by columns where a line allows it; and insist on that
+	room          room
 	line          int
 	section       section
 	seen          [endData + 1]bool

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/sparse"
 )
 
 func (p *parser) readSense(word string) error {
@@ -37,8 +36,8 @@ func (p *parser) readRow(words []string) error {
 		p.rowIndex[name], p.Objective, p.hasObjective = 0, name, true
 		return nil
 	}
-	if len(p.RowNames) == sparse.MaxLines {
-		return errs.Limit("there are more than %d rows", sparse.MaxLines)
+	if err := p.checkNames(); err != nil {
+		return err
 	}
 	p.rowIndex[name] = len(p.rows)
 	p.rows, p.RowNames = append(p.rows, row{kind: kind[0]}), append(p.RowNames, name)
@@ -86,8 +85,8 @@ func (p *parser) readColumn(words []string) error {
 			return fmt.Errorf("the coefficient %s is infinite", quote(pairs[1]))
 		case p.rows[i].lastColumn == len(p.Cost):
 			return fmt.Errorf("column %s has two entries in row %s", quote(words[0]), quote(pairs[0]))
-		case len(p.Columns.Entries) == sparse.MaxEntries:
-			return errs.Limit("there are more than %d coefficients", sparse.MaxEntries)
+		case len(p.Columns.Entries) == p.room.entries:
+			return errs.Limit("there are more than %d coefficients, which MPSOptions.MaxBytes raises", p.room.entries)
 		case i == 0:
 			p.Cost[len(p.Cost)-1] = v
 		case v != 0:
@@ -103,8 +102,8 @@ func (p *parser) openColumn(name string) error {
 	if p.colIndex[name] = j; len(p.colIndex) == j {
 		return fmt.Errorf("the entries of column %s are not together", quote(name))
 	}
-	if j == sparse.MaxLines {
-		return errs.Limit("there are more than %d columns", sparse.MaxLines)
+	if err := p.checkNames(); err != nil {
+		return err
 	}
 	if j > 0 {
 		p.Columns.EndLine()
