@@ -44,11 +44,19 @@ func (t task) subset(p, q Set) (bool, error) {
 	if generated {
 		return t.generatorsInRows(v, outer)
 	}
+	// Rows that were computed from points are only as precise as those points.
+	widths := make([]float64, q.Dim())
+	if w, ok := q.(*V); ok && w.points > 0 {
+		lower, upper := w.pointBox()
+		for j := range widths {
+			widths[j] = tol.Rounding / t.Tolerance * max(-lower[j], upper[j])
+		}
+	}
 	inner, err := t.toH(p)
 	if err != nil {
 		return false, err
 	}
-	return t.rowsInRows(inner, outer)
+	return t.rowsInRows(inner, outer, widths)
 }
 
 // eachSide calls meets for each inequality of p, and for both sides of each equality, until it fails.
@@ -115,7 +123,8 @@ func (t task) exactlyInRows(v *V, q *H) (bool, error) {
 	return true, nil
 }
 
-func (t task) rowsInRows(p, q *H) (bool, error) {
+// rowsInRows takes the tolerance relative to the extent of p, or to widths where those are greater.
+func (t task) rowsInRows(p, q *H, widths []float64) (bool, error) {
 	if t.Exact {
 		// Of rows that repeat each other the first stays, so q must add nothing to p.
 		alone, err := t.minimizeH(p, false)
@@ -129,7 +138,9 @@ func (t task) rowsInRows(p, q *H) (bool, error) {
 	if body == nil {
 		return err == nil, err
 	}
-	widths := body.Extent()
+	for j, extent := range body.Extent() {
+		widths[j] = max(widths[j], extent, body.Blur()[j]/t.Tolerance)
+	}
 	return q.eachSide(func(a []float64, b float64) (bool, error) {
 		_, x, err := body.Support(a)
 		return x != nil && t.meets(q, a, b, x, widths), err

@@ -141,6 +141,12 @@ func PontryaginDifference(ctx context.Context, p, q Set, o *Options) (*H, error)
 	}
 	for i := range outer.system.B {
 		a, b := outer.row(i)
+		if v, ok := p.(*V); ok && i >= outer.NumEqualities() {
+			// A computed row may cut into the points a little, which would empty a thin result.
+			if touching, x := t.support(v, a); x != nil {
+				b = touching
+			}
+		}
 		most, err := support(a)
 		back := -most
 		if err == nil && i < outer.NumEqualities() {

@@ -124,42 +124,49 @@ func TestExactSubsetAgreesBetweenForms(t *testing.T) {
 	})
 }
 
-func TestOperationsCommuteWithConversion(t *testing.T) {
-	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
-		ctx, n, o := t.Context(), 1+rng.IntN(3), &polytope.Options{Exact: rng.IntN(3) == 0}
-		p, q := bothForms(t, setIn(t, rng, n), o), bothForms(t, setIn(t, rng, n), o)
-		offset, factor := gaussian(rng, n, 10), rng.NormFloat64()
-		requireEqualSets(t, must(p.h.Translate(offset))(t), must(p.v.Translate(offset))(t))
-		requireEqualSets(t, must(p.h.Scale(factor))(t), must(p.v.Scale(factor))(t))
-		requireEqualSets(t, must(p.h.Product(q.h))(t), must(p.v.Product(q.v))(t))
-		requireEqualSets(t, must(polytope.Polar(ctx, p.h, o))(t), must(polytope.Polar(ctx, p.v, o))(t))
+func TestOperationsCommuteWithConversion(t *testing.T) { seeds.Run(t, 200, operationsCommute) }
 
-		m := corpus.Rows(sphere(rng, n, n)).Matrix()
-		image := must(must(p.v.Image(m, offset))(t).ToH(ctx, nil))(t)
-		require.Equal(t, counts(must(p.h.Reduce(ctx, nil))(t)), counts(image))
-		for range 5 {
-			var y mat.VecDense
-			x := gaussian(rng, n, 3)
-			y.MulVec(m, mat.NewVecDense(n, x))
-			floats.Add(y.RawVector().Data, offset)
-			require.Equal(t, must(p.h.Contains(x, nil))(t), must(image.Contains(y.RawVector().Data, nil))(t))
-			require.Equal(t, must(q.h.Contains(y.RawVector().Data, nil))(t), must(must(q.h.Preimage(m, offset))(t).Contains(x, nil))(t))
-			if n > 1 {
-				require.Equal(t, must(p.h.Contains(x, nil))(t), must(must(p.h.Slice([]int{0}, x[:1]))(t).Contains(x[1:], nil))(t))
-			}
-		}
+// A point, a line or a half-plane has no extent of its own for a tolerance to go by.
+func TestEqualWithoutAnExtent(t *testing.T) {
+	for _, seed := range []int{7221, 9228, 9301} {
+		seeds.One(t, seed, operationsCommute)
+	}
+}
 
-		// The polar of the polar adds the origin, and eroding a sum by a bounded set undoes it.
-		twice := must(polytope.Polar(ctx, must(polytope.Polar(ctx, p.v, o))(t), o))(t)
-		requireEqualSets(t, must(polytope.ConvexHull(ctx, []polytope.Set{p.h, hullOf(t, make([]float64, n))}, o))(t), twice)
-		sum := must(p.v.MinkowskiSum(ctx, q.v, o))(t)
-		require.Equal(t, p.v.IsExact() && q.v.IsExact(), sum.IsExact())
-		if eroded := must(polytope.PontryaginDifference(ctx, sum, q.h, nil))(t); q.v.NumPoints() == 0 {
-			require.Equal(t, [3]int{}, counts(eroded))
-		} else if counts(q.v)[1]+counts(q.v)[2] == 0 {
-			requireEqualSets(t, p.v, eroded)
+func operationsCommute(t *testing.T, rng *rand.Rand) {
+	ctx, n, o := t.Context(), 1+rng.IntN(3), &polytope.Options{Exact: rng.IntN(3) == 0}
+	p, q := bothForms(t, setIn(t, rng, n), o), bothForms(t, setIn(t, rng, n), o)
+	offset, factor := gaussian(rng, n, 10), rng.NormFloat64()
+	requireEqualSets(t, must(p.h.Translate(offset))(t), must(p.v.Translate(offset))(t))
+	requireEqualSets(t, must(p.h.Scale(factor))(t), must(p.v.Scale(factor))(t))
+	requireEqualSets(t, must(p.h.Product(q.h))(t), must(p.v.Product(q.v))(t))
+	requireEqualSets(t, must(polytope.Polar(ctx, p.h, o))(t), must(polytope.Polar(ctx, p.v, o))(t))
+
+	m := corpus.Rows(sphere(rng, n, n)).Matrix()
+	image := must(must(p.v.Image(m, offset))(t).ToH(ctx, nil))(t)
+	require.Equal(t, counts(must(p.h.Reduce(ctx, nil))(t)), counts(image))
+	for range 5 {
+		var y mat.VecDense
+		x := gaussian(rng, n, 3)
+		y.MulVec(m, mat.NewVecDense(n, x))
+		floats.Add(y.RawVector().Data, offset)
+		require.Equal(t, must(p.h.Contains(x, nil))(t), must(image.Contains(y.RawVector().Data, nil))(t))
+		require.Equal(t, must(q.h.Contains(y.RawVector().Data, nil))(t), must(must(q.h.Preimage(m, offset))(t).Contains(x, nil))(t))
+		if n > 1 {
+			require.Equal(t, must(p.h.Contains(x, nil))(t), must(must(p.h.Slice([]int{0}, x[:1]))(t).Contains(x[1:], nil))(t))
 		}
-	})
+	}
+
+	// The polar of the polar adds the origin, and eroding a sum by a bounded set undoes it.
+	twice := must(polytope.Polar(ctx, must(polytope.Polar(ctx, p.v, o))(t), o))(t)
+	requireEqualSets(t, must(polytope.ConvexHull(ctx, []polytope.Set{p.h, hullOf(t, make([]float64, n))}, o))(t), twice)
+	sum := must(p.v.MinkowskiSum(ctx, q.v, o))(t)
+	require.Equal(t, p.v.IsExact() && q.v.IsExact(), sum.IsExact())
+	if eroded := must(polytope.PontryaginDifference(ctx, sum, q.h, nil))(t); q.v.NumPoints() == 0 {
+		require.Equal(t, [3]int{}, counts(eroded))
+	} else if counts(q.v)[1]+counts(q.v)[2] == 0 {
+		requireEqualSets(t, p.v, eroded)
+	}
 }
 
 func TestDifferenceTilesWhatIsLeft(t *testing.T) {

@@ -115,6 +115,9 @@ func (b *Body) Widths(h *Hull) []float64 {
 // Extent returns the width of the bounding box, or where that is infinite, of some vertices.
 func (b *Body) Extent() []float64 { return b.extent }
 
+// Blur returns how far rounding the rows can move each coordinate that is otherwise constant.
+func (b *Body) Blur() []float64 { return b.blur }
+
 // System returns the rows of the body, cleared of rounding noise.
 func (b *Body) System() System { return b.system }
 
