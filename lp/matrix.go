@@ -130,8 +130,10 @@ func (a *SparseMatrix) DoNonZero(fn func(i, j int, v float64)) {
 // DoRowNonZero calls fn for each nonzero of row i, from left to right. Like At, it
 // panics if there is no such row.
 func (a *SparseMatrix) DoRowNonZero(i int, fn func(i, j int, v float64)) {
-	for _, e := range a.row(i) {
-		fn(i, e.Index, e.Value)
+	if row := a.row(i); fn != nil {
+		for _, e := range row {
+			fn(i, e.Index, e.Value)
+		}
 	}
 }
 
@@ -166,6 +168,11 @@ func sparsify(a mat.Matrix, rows, cols int) (*SparseMatrix, error) {
 		}
 	}
 	if list != nil {
+		count := int(min(countNonzeros(list), sparse.MaxEntries+1))
+		if err := checkSparseSize(rows, cols, count); err != nil {
+			return nil, err
+		}
+		entries = make([]Triplet, 0, count)
 		list.DoNonZero(add)
 		return NewSparseMatrix(rows, cols, entries)
 	}

@@ -33,6 +33,14 @@ func (p *Sparse) compile() (*riccati.Problem, error) {
 	return c, nil
 }
 
+// Regulator returns the regulator of the Problem, which moves at every step and pays nothing for it.
+func (p *Sparse) Regulator(ctx context.Context) (*Regulator, error) {
+	if p == nil {
+		return nil, errs.Invalid("the problem is nil")
+	}
+	return p.Problem.Regulator(ctx)
+}
+
 // Policy returns the optimal feedback (Theorem 2.3). For a scalar state it takes time
 // polynomial in the horizon. Otherwise it may end with ErrLimit.
 func (p *Sparse) Policy(ctx context.Context, o *Options) (*Policy, error) {

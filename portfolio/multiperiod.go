@@ -193,11 +193,12 @@ func (f *Frontier) policy(active int, deviation float64) (*Policy, error) {
 // active it uses up one of MaxActive, and its fee is owed. The periods in more extend the horizon.
 //
 // The result has its own list of periods, in which forecasts may be replaced.
+// They are checked by Frontier.
 func (p *MultiPeriod) Advance(wealth float64, active bool, more ...Period) (*MultiPeriod, error) {
 	if p == nil || len(p.Periods) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Periods")
 	}
-	if err := input.FiniteScalar("wealth", wealth); err != nil {
+	if err := cmp.Or(input.FiniteScalar("wealth", wealth), input.NonnegativeScalar("Fee", p.Fee), input.FiniteScalar("Owed", p.Owed)); err != nil {
 		return nil, err
 	}
 	next := *p

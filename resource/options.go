@@ -49,6 +49,9 @@ type InfeasibleError struct {
 
 // Error describes the conflict.
 func (e *InfeasibleError) Error() string {
+	if e == nil {
+		return ErrInfeasible.Error()
+	}
 	subject, condition := "prefix", ""
 	if e.Variable {
 		subject = "variable"

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 
@@ -148,12 +149,21 @@ func Extremes(a []float64, n int) (least, greatest float64) {
 		mean, radius := (a[0]+a[3])/2, math.Hypot((a[0]-a[3])/2, a[1])
 		return mean - radius, mean + radius
 	}
-	w := make([]float64, 4*n)
-	if !input.Finite(Dot(a[:n*n], a)) ||
-		!(gonum.Implementation{}).Dsyev(lapack.EVNone, blas.Upper, n, a, n, w[:n], w[n:], 3*n) {
+	a, w := a[:n*n], make([]float64, 4*n)
+	if !input.AllFinite(a) {
 		return math.NaN(), math.NaN()
 	}
-	return w[0], w[n-1]
+	// Dsyev panics where it would have to rescale a block, so none may be huge or tiny.
+	_, exponent := math.Frexp(floats.Norm(a, math.Inf(1)))
+	for i, x := range a {
+		if a[i] = math.Ldexp(x, -exponent); math.Abs(a[i]) < 0x1p-100 {
+			a[i] = 0
+		}
+	}
+	if !(gonum.Implementation{}).Dsyev(lapack.EVNone, blas.Upper, n, a, n, w[:n], w[n:], 3*n) {
+		return math.NaN(), math.NaN()
+	}
+	return math.Ldexp(w[0], exponent), math.Ldexp(w[n-1], exponent)
 }
 
 // Ratio returns the greatest x'ax / x'bx. It is NaN unless b is positive definite.
