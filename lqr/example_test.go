@@ -103,3 +103,20 @@ func ExampleSwitched_PlanInfinite() {
 	// Output:
 	// switch at [2 5] and never again, for 347.55
 }
+
+func ExampleSwitched_Policy() {
+	p := twoModes()
+	p.MaxSwitches = 2
+	policy, err := p.Policy(context.Background(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Near the origin a switch can't save what it costs.
+	for _, x := range [][]float64{{20, 20}, {1, 1}} {
+		d, _ := policy.Decide(lqr.Situation{Budget: 2, Mode: 0}, x)
+		fmt.Printf("at %v: switch %v, to mode %d\n", x, d.Event, d.Next.Mode)
+	}
+	// Output:
+	// at [20 20]: switch true, to mode 1
+	// at [1 1]: switch false, to mode 0
+}

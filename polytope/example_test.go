@@ -105,3 +105,80 @@ func ExampleStructureOf() {
 	fmt.Println(s.FVector(ctx))
 	// Output: [16 32 24 8 1] <nil>
 }
+
+func ExampleV_ToH() {
+	// The last point is inside the triangle of the others.
+	points, err := polytope.NewV(mat.NewDense(4, 2, []float64{0, 0, 2, 0, 0, 2, 0.5, 0.5}), nil, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	hull, err := points.ToH(context.Background(), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(hull)
+	// Output:
+	// H-form in 2-D (inequalities: 3, equalities: 0)
+	//   -x1 ≤ 0
+	//   -x0 ≤ 0
+	//   x0 + x1 ≤ 2
+}
+
+func ExampleSubset() {
+	diamond, _ := polytope.NewV(mat.NewDense(4, 2, []float64{1, 0, 0, 1, -1, 0, 0, -1}), nil, nil)
+	square, _ := polytope.Box([]float64{-1, -1}, []float64{1, 1})
+	for _, pair := range [][2]polytope.Set{{diamond, square}, {square, diamond}} {
+		inside, err := polytope.Subset(context.Background(), pair[0], pair[1], nil)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(inside)
+	}
+	// Output:
+	// true
+	// false
+}
+
+func ExampleNearest() {
+	square, _ := polytope.Box([]float64{0, 0}, []float64{1, 1})
+	x, distance, err := polytope.Nearest(context.Background(), square, []float64{4, 5}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f at distance %.1f\n", x, distance)
+	// Output: [1.0 1.0] at distance 5.0
+}
+
+// The states that stay within their limits whatever the disturbance.
+func ExamplePontryaginDifference() {
+	limits, _ := polytope.Box([]float64{-5, -2}, []float64{5, 2})
+	disturbance, _ := polytope.NewV(mat.NewDense(2, 2, []float64{-1, -0.5, 1, 0.5}), nil, nil)
+	tightened, err := polytope.PontryaginDifference(context.Background(), limits, disturbance, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(tightened)
+	// Output:
+	// H-form in 2-D (inequalities: 4, equalities: 0)
+	//   x0 ≤ 4
+	//   -x0 ≤ 4
+	//   x1 ≤ 1.5
+	//   -x1 ≤ 1.5
+}
+
+func ExampleDifference() {
+	ctx := context.Background()
+	room, _ := polytope.Box([]float64{0, 0}, []float64{4, 3})
+	pillar, _ := polytope.Box([]float64{1, 1}, []float64{2, 2})
+	pieces, err := polytope.Difference(ctx, room, []polytope.Set{pillar}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	free := 0.0
+	for _, piece := range pieces {
+		area, _ := polytope.Volume(ctx, piece, nil)
+		free += area
+	}
+	fmt.Printf("%d convex pieces, of area %.0f\n", len(pieces), free)
+	// Output: 4 convex pieces, of area 11
+}

@@ -124,3 +124,34 @@ func ExampleEstimate() {
 	// Output:
 	// means [1.01 1.02], first variance 0.000242
 }
+
+func ExampleLongOnly_MinVariance() {
+	p := &portfolio.LongOnly{Market: fourAssets, MaxAssets: 2}
+	r, err := p.MinVariance(context.Background(), 1.04, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("weights %.2f, variance %.4f\n", r.Weights, r.Variance)
+	// Output:
+	// weights [0.00 0.00 0.35 0.65], variance 0.0114
+}
+
+// The one active period goes where the riskless asset pays least.
+func ExampleMultiPeriod_Frontier() {
+	p := &portfolio.MultiPeriod{Wealth: 100, MaxActive: 1}
+	for _, riskless := range []float64{1.03, 1.01, 1.02} {
+		p.Periods = append(p.Periods, portfolio.Period{Market: fourAssets, Riskless: riskless})
+	}
+	frontier, err := p.Frontier(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	policy, err := frontier.MinVariance(110)
+	if err != nil {
+		log.Fatal(err)
+	}
+	mean, variance := policy.Moments()
+	fmt.Printf("active in %v, mean %.0f, variance %.0f\n", policy.Active(), mean, variance)
+	// Output:
+	// active in [1], mean 110, variance 169
+}

@@ -217,3 +217,17 @@ func ExampleProjector_ordinalRegression() {
 	fmt.Printf("thresholds %.1f, %d of 200 new samples ranked right\n", thresholds, right)
 	// Output: thresholds [-10.1 -6.1 -1.5], 195 of 200 new samples ranked right
 }
+
+// Share ten units between two uses whose returns diminish, the second twice as good.
+func ExampleAllocateContinuous() {
+	p := &resource.ContinuousProblem{
+		N: 2, Total: resource.Exactly(10.0),
+		Cost: func(i int, x float64) float64 { return -float64(i+1) * math.Sqrt(x) },
+	}
+	r, err := resource.AllocateContinuous(context.Background(), p, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3f\n", r.X)
+	// Output: [2.000 8.000]
+}
