@@ -2,6 +2,7 @@ package lp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -87,7 +88,7 @@ func (s *Solver) addsUp(share float64) bool {
 				residual, size = residual-term, size+math.Abs(term)
 			}
 		}
-		if !(math.Abs(residual) <= share*size && input.Finite(size)) {
+		if !(math.Abs(residual) <= share*size && input.Finite(size)) || size < tol.Underflow && !s.exact && s.hasTerms(column) {
 			return false
 		}
 		if math.Abs(residual) > p.miss {
@@ -95,6 +96,12 @@ func (s *Solver) addsUp(share float64) bool {
 		}
 	}
 	return true
+}
+
+// hasTerms reports whether some row with a multiplier has an entry in a column.
+func (s *Solver) hasTerms(column []float64) bool {
+	n := s.data.cols()
+	return slices.ContainsFunc(s.proof.support, func(k int) bool { return k >= n && s.proof.multiplier[k] != 0 && column[k-n] != 0 })
 }
 
 // residuals returns the worst errors of an optimum. In floats, its checks have
@@ -169,6 +176,11 @@ func (s *Solver) provesRay() bool {
 	for i := 1; i < m.Rows; i++ {
 		if leaves(m.Cols+i, d.sum[i]) && !(math.Abs(d.sum[i]) <= min(s.options.Tolerance, tol.Pivot)*d.size[i]) {
 			return false
+		}
+		for j := 0; d.size[i] < tol.Underflow && j < m.Cols; j++ {
+			if ray[j] != 0 && m.At(i, j) != 0 {
+				return false
+			}
 		}
 	}
 	return input.AllFinite(d.size)

@@ -253,6 +253,19 @@ func TestWildMagnitudes(t *testing.T) {
 	require.Positive(t, fallbacks)
 }
 
+// A row that blocks a ray must not vanish because its product with the ray underflows.
+func TestUnderflowProvesNothing(t *testing.T) {
+	p := &lp.Problem{C: []float64{1.8e-15}, A: mat.NewDense(2, 1, []float64{-2.8e-294, 9.5e-116}), RowUpper: []float64{9e-201, 5.9e-180}}
+	q := &lp.Problem{C: []float64{-2e-23}, A: mat.NewDense(2, 1, []float64{-3e76, 1.5e-278}), RowUpper: []float64{6e-159, 4.5e-119}}
+	for _, engine := range engines {
+		for problem, want := range map[*lp.Problem]float64{p: -9e-201 / 2.8e-294, q: 3e159} {
+			r, err := lp.Solve(t.Context(), problem, &lp.Options{Engine: engine})
+			require.NoError(t, err)
+			require.InEpsilon(t, want, r.X[0], 1e-12)
+		}
+	}
+}
+
 func TestInvalidInput(t *testing.T) {
 	nan := math.NaN()
 	for field, spoil := range map[string]func(*lp.Problem, *lp.Options){

@@ -7,6 +7,7 @@ package certify
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
@@ -82,6 +83,11 @@ func settle(lines *sparse.Matrix, v []float64, restart func(), holds func(k int,
 		}
 	}
 	return false
+}
+
+// underflows reports whether the product of a line and v has terms, and they are lost.
+func underflows(line []sparse.Entry, v []float64, size float64) bool {
+	return size < tol.Underflow && slices.ContainsFunc(line, func(e sparse.Entry) bool { return e.Value != 0 && v[e.Index] != 0 })
 }
 
 func (p *Proof) smallColumn(v []float64, j int) bool {
@@ -162,7 +168,8 @@ func (p *Proof) Optimal() bool {
 		if residual > p.DualResidual {
 			p.DualResidual = residual
 		}
-		return residual <= p.tolerance*(size+math.Abs(c))
+		size += math.Abs(c)
+		return residual <= p.tolerance*size && !underflows(p.model.Columns.Line(j), p.Y, size)
 	}, p.smallMultiplier)
 }
 
@@ -192,7 +199,7 @@ func (p *Proof) Infeasible(literal bool) bool {
 			bound = p.X[j] // the column is cancelled, but for its error at this point
 		}
 		gap, terms = gap-sum*bound, terms+math.Abs(sum*bound)
-		return input.Finite(bound)
+		return input.Finite(bound) && !underflows(p.model.Columns.Line(j), p.Y, size)
 	}, p.smallMultiplier) {
 		return false
 	}
@@ -221,7 +228,7 @@ func (p *Proof) Unbounded() bool {
 	}
 	share := min(p.tolerance, tol.Pivot)
 	if !settle(&p.model.Rows, p.Ray, func() {}, func(i int, sum, size float64) bool {
-		return math.Abs(sum) <= share*size || math.IsInf(p.pressed(p.n+i, -sum), 0)
+		return (math.Abs(sum) <= share*size || math.IsInf(p.pressed(p.n+i, -sum), 0)) && !underflows(p.model.Rows.Line(i), p.Ray, size)
 	}, func(j int) bool { return p.smallColumn(p.Ray, j) }) {
 		return false
 	}

@@ -45,3 +45,7 @@ const (
 	// for zero.
 	Cancellation = 1e-13
 )
+
+// Underflow is the size under which a sum of products may have lost terms altogether, so
+// that its being zero proves nothing.
+const Underflow = 0x1p-1000
