@@ -24,7 +24,7 @@ func fewMoves(t *testing.T) {
 	plan, err := p.Plan(t.Context(), s.X0, nil)
 	require.NoError(t, err)
 	say(t, "A random time-varying system of Gao (2009): %d states, %d steps, at most %d moves.", k.N, k.T, k.S)
-	say(t, "The best times are %v, proven in %d nodes and %v.", plan.Events, plan.Stats.Nodes, time.Since(begin).Round(time.Millisecond))
+	say(t, "The best times are %v, proven in %d nodes and %v.", plan.Events, plan.Nodes, time.Since(begin).Round(time.Millisecond))
 
 	x, cost := s.X0, 0.0
 	for step, u := range plan.Controls {
@@ -35,7 +35,7 @@ func fewMoves(t *testing.T) {
 	thesis, err := p.Plan(t.Context(), s.X0, &lqr.Options{Method: lqr.CondensedBox})
 	require.NoError(t, err)
 	require.Equal(t, thesis.Events, plan.Events)
-	say(t, "A replay costs the stated %.1f. The thesis's search finds the same plan in %d nodes.", cost, thesis.Stats.Nodes)
+	say(t, "A replay costs the stated %.1f. The thesis's search finds the same plan in %d nodes.", cost, thesis.Nodes)
 
 	gears, b, q, r, final := gao.Gears()
 	train := &lqr.Switched{QF: final, Horizon: 100, MaxSwitches: lqr.Unlimited, SwitchCost: 100}
