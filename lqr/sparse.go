@@ -105,6 +105,6 @@ func (p *Sparse) ScalarBound(ctx context.Context, x0 []float64) (*Plan, error) {
 		return nil, err
 	}
 	plan.setBound(constant + bound)
-	plan.Stats.SDPs = 1
+	plan.SDPs = 1
 	return plan, nil
 }

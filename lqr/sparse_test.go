@@ -236,7 +236,7 @@ func TestThesisTypes(t *testing.T) {
 		plan, err := p.Plan(t.Context(), s.X0, nil)
 		require.NoError(t, err)
 		requireMoves(t, p, plan, want.Cost)
-		require.Less(t, plan.Stats.Nodes, want.Stats.Nodes)
+		require.Less(t, plan.Nodes, want.Nodes)
 	}
 }
 

@@ -27,8 +27,9 @@ func columns(x *mat.Dense, index []int) *mat.Dense {
 func TestCollinearFeaturesAreRightOrRefused(t *testing.T) { seeds.Run(t, 100, collinearRegression) }
 
 // The last places of a node are filled through a filter, which must pass nearly dependent pairs.
+// Nor may a certificate settle a budget from a value that is in doubt.
 func TestNestedNearDependence(t *testing.T) {
-	for _, seed := range []int{55, 3789, 3994, 4527} {
+	for _, seed := range []int{55, 1087, 3789, 3994, 4527} {
 		seeds.One(t, seed, collinearRegression)
 	}
 }
@@ -100,4 +101,14 @@ func TestCurvatureLostInRounding(t *testing.T) {
 	period := portfolio.Period{Market: portfolio.Market{Mean: []float64{2, 2 + 5e-8, 3}, Covariance: p.D}, Riskless: 1}
 	_, err = (&portfolio.MultiPeriod{Periods: []portfolio.Period{period}, MaxActive: 1}).Frontier(t.Context())
 	require.ErrorIs(t, err, portfolio.ErrNumerical)
+}
+
+func TestIllConditionedValueIsThatOfTheGivenD(t *testing.T) {
+	// The pivot is 3·2⁻⁴⁰, and scaling D to a unit diagonal rounds it by about 1e-4.
+	const pivot = 3 * 0x1p-40
+	p := &portfolio.SparseQP{D: mat.NewDense(2, 2, []float64{3, 3, 3, 3 + pivot}), Linear: []float64{0, -0x1p-20}, MaxNonzero: 2}
+	r, err := portfolio.SolveSparseQP(t.Context(), p, nil)
+	require.NoError(t, err)
+	require.InEpsilon(t, -1.0/6, r.Value, 1e-12)
+	require.InEpsilonSlice(t, []float64{-0x1p20 / 3, 0x1p20 / 3}, r.X, 1e-12)
 }

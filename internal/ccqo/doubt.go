@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/sparse"
+	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
@@ -25,9 +27,9 @@ func (d doubtful) add(s Solution) {
 	if s.Doubt == 0 || size >= len(d) || slices.ContainsFunc(d[size], s.sameSupport) {
 		return
 	}
-	list := append(d[size], s)
-	slices.SortStableFunc(list, func(a, b Solution) int { return cmp.Compare(a.Value-a.Doubt, b.Value-b.Doubt) })
-	d[size] = list[:min(len(list), 2)]
+	d[size] = append(d[size], s)
+	slices.SortStableFunc(d[size], func(a, b Solution) int { return cmp.Compare(a.Value-a.Doubt, b.Value-b.Doubt) })
+	d[size] = d[size][:min(len(d[size]), 2)]
 }
 
 func (s Solution) sameSupport(other Solution) bool { return slices.Equal(s.Support, other.Support) }
@@ -53,4 +55,38 @@ func (d doubtful) threaten(in *incumbents, best Solution, budget int, floor floa
 		except = nil
 	}
 	return max(d.least(budget, except), floor) < cutoff-margin
+}
+
+// refine makes s the minimum on its nonzeros for p as given, by Newton steps on a gradient
+// in twice the precision. In floats alone its value is only good to its Doubt.
+func (p *Problem) refine(s *Solution, scaled *Problem, unit []float64) {
+	var index []int
+	for i, x := range s.X {
+		if x != 0 {
+			index = append(index, i)
+		}
+	}
+	line := make([]sparse.Entry, len(index))
+	plusDot := func(b float64, row []float64) float64 {
+		for k, j := range index {
+			line[k] = sparse.Entry{Index: j, Value: -row[j]}
+		}
+		return sparse.Residual(b, line, s.X)
+	}
+	t := scaled.table(index)
+	if t.sweepAll() < t.n {
+		return
+	}
+	// The pivots exceed tol.WeightRank, so each step gains two digits or more.
+	for range 8 {
+		twice := plusDot(0, p.Linear)
+		for k, i := range index {
+			gradient := plusDot(p.Linear[i], p.D[i*len(s.X):])
+			twice, t.u[k] = twice+s.X[i]*gradient, gradient*unit[i]
+		}
+		s.Value = twice / 2
+		for k, i := range index {
+			s.X[i] += unit[i] * spd.Dot(t.u[:t.n], t.a[k*(t.n+1):])
+		}
+	}
 }

@@ -119,7 +119,7 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 	}
 
 	for budget := max(s.Least, 1); budget <= s.Most && !s.Box && ctx.Err() == nil; budget++ {
-		if found := r.Best[budget]; len(found.Support) == budget && p.certify(found, s.Tolerance*math.Abs(s.Offset+found.Value)) {
+		if found := r.Best[budget]; len(found.Support) == budget && found.Doubt == 0 && p.certify(found, s.Tolerance*math.Abs(s.Offset+found.Value)) {
 			best.cutoff[budget] = math.Inf(-1)
 		}
 	}
@@ -165,7 +165,10 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		}
 	}
 	for budget := s.Least; budget <= s.Most; budget++ {
-		if r.Best[budget] = r.Best[budget].in(unit); err != nil {
+		if r.Best[budget] = r.Best[budget].in(unit); r.Best[budget].Doubt > 0 {
+			original.refine(&r.Best[budget], p, unit)
+		}
+		if err != nil {
 			r.Bound[budget] = min(r.Bound[budget], rivals.least(budget, nil))
 		}
 	}

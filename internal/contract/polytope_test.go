@@ -186,7 +186,9 @@ func init() {
 		{slow + "default MaxOutput, Auto", "MaxOutput", toV(cube(200, 1), polytope.Auto, 0)},
 		{slow + "default MaxOutput, DoubleDescription", "MaxOutput", toV(cube(200, 1), polytope.DoubleDescription, 0)},
 		{slow + "default MaxOutput, Pivoting", "MaxOutput", toV(cube(200, 1), polytope.Pivoting, 0)},
-		{slow + "default MaxOutput, Incremental", "MaxOutput", toV(cube(200, 1), polytope.Incremental, 0)},
+		{slow + "default MaxOutput, Incremental", "MaxOutput", func() error {
+			return errorOf(sphere(1000, 12).ToH(ctx, &polytope.Options{Method: polytope.Incremental}))
+		}},
 		{slow + "default faces", "faces", func() error { return errorOf(must(polytope.StructureOf(ctx, cube(13, 1), nil)).Faces(ctx)) }},
 		{"matrix", "entries", func() error { return errorOf(polytope.NewH(ones{6000, 6000}, repeat(1, 6000))) }},
 		{"box", "the box", func() error { return errorOf(polytope.Box(repeat(0, 6000), nil)) }},
