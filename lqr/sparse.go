@@ -26,11 +26,19 @@ func (p *Sparse) compile() (*riccati.Problem, error) {
 		return nil, errs.Invalid("the problem is nil")
 	}
 	c, err := p.Problem.compile()
-	if err = cmp.Or(err, input.Count("MaxMoves", p.MaxMoves), checkPrice("MoveCost", p.MoveCost)); err != nil {
+	if err = cmp.Or(err, input.Count("MaxMoves", p.MaxMoves), input.NonnegativeScalar("MoveCost", p.MoveCost)); err != nil {
 		return nil, err
 	}
 	c.Budget, c.Price = p.MaxMoves, p.MoveCost
 	return c, nil
+}
+
+// Regulator returns the regulator of the Problem, which moves at every step and pays nothing for it.
+func (p *Sparse) Regulator(ctx context.Context) (*Regulator, error) {
+	if p == nil {
+		return nil, errs.Invalid("the problem is nil")
+	}
+	return p.Problem.Regulator(ctx)
 }
 
 // Policy returns the optimal feedback (Theorem 2.3). For a scalar state it takes time
@@ -97,6 +105,6 @@ func (p *Sparse) ScalarBound(ctx context.Context, x0 []float64) (*Plan, error) {
 		return nil, err
 	}
 	plan.setBound(constant + bound)
-	plan.Stats.SDPs = 1
+	plan.SDPs = 1
 	return plan, nil
 }

@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -53,17 +54,20 @@ type period struct {
 }
 
 // Frontier computes the frontier in closed form (Theorems 4.2 and 4.3). The error is
-// ErrUnbounded if a period has an arbitrage.
-func (p *MultiPeriod) Frontier() (*Frontier, error) {
+// ErrUnbounded if a period has an arbitrage, and ErrNumerical if it has one but for rounding.
+func (p *MultiPeriod) Frontier(ctx context.Context) (*Frontier, error) {
 	if p == nil || len(p.Periods) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Periods")
 	}
-	err := cmp.Or(checkFinite("Wealth", p.Wealth), input.Count("MaxActive", p.MaxActive), checkNonnegative("Fee", p.Fee), checkFinite("Owed", p.Owed))
+	err := cmp.Or(input.FiniteScalar("Wealth", p.Wealth), input.Count("MaxActive", p.MaxActive), input.NonnegativeScalar("Fee", p.Fee), input.FiniteScalar("Owed", p.Owed))
 	if err != nil {
 		return nil, err
 	}
 	f, growth := &Frontier{periods: make([]period, len(p.Periods)), slope: []float64{0}, fee: p.Fee, owed: p.Owed}, 1.0
 	for t, given := range slices.Backward(p.Periods) {
+		if err := input.Context(ctx); err != nil {
+			return nil, err
+		}
 		if f.periods[t], err = given.compile(fmt.Sprintf("Periods[%d]", t)); err != nil {
 			return nil, err
 		}
@@ -100,6 +104,9 @@ func (p Period) compile(name string) (period, error) {
 	if best.Ray {
 		return period{}, fmt.Errorf("%w: assets %v of %s form an arbitrage", ErrUnbounded, best.Support, name)
 	}
+	if best.Least() < best.Value {
+		return period{}, errs.Numerical("%s is so near to an arbitrage that rounding its covariance decides the answer", name)
+	}
 	sharpe := max(-2*best.Value, 0)
 	floats.Scale(-1/(1+sharpe), best.X)
 	return period{direction: best.X, sharpe: sharpe, riskless: p.Riskless}, nil
@@ -133,7 +140,7 @@ func (f *Frontier) MaxMean(variance float64) (*Policy, error) {
 	if f == nil || f.slope == nil {
 		return nil, errUnbuilt
 	}
-	if err := checkNonnegative("variance", variance); err != nil {
+	if err := input.NonnegativeScalar("variance", variance); err != nil {
 		return nil, err
 	}
 	best, deviation := 0, math.Sqrt(variance)
@@ -151,7 +158,7 @@ func (f *Frontier) MinVariance(mean float64) (*Policy, error) {
 	if f == nil || f.slope == nil {
 		return nil, errUnbuilt
 	}
-	if err := checkFinite("mean", mean); err != nil {
+	if err := input.FiniteScalar("mean", mean); err != nil {
 		return nil, err
 	}
 	if mean <= f.safe {
@@ -186,11 +193,12 @@ func (f *Frontier) policy(active int, deviation float64) (*Policy, error) {
 // active it uses up one of MaxActive, and its fee is owed. The periods in more extend the horizon.
 //
 // The result has its own list of periods, in which forecasts may be replaced.
+// They are checked by Frontier.
 func (p *MultiPeriod) Advance(wealth float64, active bool, more ...Period) (*MultiPeriod, error) {
 	if p == nil || len(p.Periods) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Periods")
 	}
-	if err := checkFinite("wealth", wealth); err != nil {
+	if err := cmp.Or(input.FiniteScalar("wealth", wealth), input.NonnegativeScalar("Fee", p.Fee), input.FiniteScalar("Owed", p.Owed)); err != nil {
 		return nil, err
 	}
 	next := *p
@@ -242,7 +250,7 @@ func (p *Policy) Holdings(dst []float64, t int, wealth float64) ([]float64, erro
 	if dst == nil {
 		dst = make([]float64, len(now.direction))
 	}
-	if err := cmp.Or(checkFinite("wealth", wealth), input.Length("dst", dst, len(now.direction))); err != nil {
+	if err := cmp.Or(input.FiniteScalar("wealth", wealth), input.Length("dst", dst, len(now.direction))); err != nil {
 		return nil, err
 	}
 	clear(dst)

@@ -24,13 +24,17 @@ type SparseQP struct {
 
 // SparseResult is a solution of a SparseQP.
 type SparseResult struct {
+	// X is the best point found, and Value its objective.
 	X     []float64
 	Value float64
 	// Support lists the nonzero blocks, in order.
 	Support []int
-	Proof
+	// Bound is a lower bound on the optimum, and Gap is (Value − Bound)/|Value|. With a nil
+	// error X is optimal to the tolerance, and Gap is 0.
+	Bound, Gap float64
 	// Ray goes with ErrUnbounded: it has few enough nonzero blocks, D·Ray = 0 and Linear·Ray < 0.
 	Ray []float64
+	Stats
 }
 
 // compile checks and copies p. The budget is at most the number of blocks.
@@ -59,6 +63,9 @@ func (s settings) sparse(least, most int) ccqo.Settings {
 // D may be singular. The error is ErrUnbounded if the objective falls along a null vector
 // of D that is sparse enough, which needs Linear to be outside the range of D (Gao 2009,
 // Assumption 5.1). If only denser null vectors do that, the optimum is finite and is returned.
+//
+// If D is so near to singular that its rounding decides which support is best, as with nearly
+// collinear features, the error is ErrNumerical, beside the best answer found. A ridge cures that.
 func SolveSparseQP(ctx context.Context, p *SparseQP, o *Options) (*SparseResult, error) {
 	all, err := solveSparse(ctx, p, o, false)
 	if all == nil {
@@ -85,7 +92,7 @@ func solveSparse(ctx context.Context, p *SparseQP, o *Options, path bool) ([]*Sp
 		c.Least = 0
 	}
 	if s.Progress != nil {
-		c.Progress = func(r *ccqo.Result) { s.Progress(newProof(r.Best[budget].Value, r.Bound[budget], r.Nodes)) }
+		c.Progress = func(r *ccqo.Result) { s.Progress(newProgress(r.Best[budget].Value, r.Bound[budget], r.Nodes)) }
 	}
 	r, err := ccqo.Solve(ctx, q, c)
 	if r == nil {
@@ -94,12 +101,13 @@ func solveSparse(ctx context.Context, p *SparseQP, o *Options, path bool) ([]*Sp
 	var all []*SparseResult
 	for limit := c.Least; limit <= budget; limit++ {
 		best := r.Best[limit]
-		result := &SparseResult{X: best.X, Value: best.Value, Support: best.Support, Proof: newProof(best.Value, r.Bound[limit], r.Nodes)}
+		result, bound := &SparseResult{X: best.X, Value: best.Value, Support: best.Support}, r.Bound[limit]
 		if r.Ray.Ray {
-			if result.Proof = newProof(best.Value, math.Inf(-1), r.Nodes); len(r.Ray.Support) <= limit {
+			if bound = math.Inf(-1); len(r.Ray.Support) <= limit {
 				result.Ray = r.Ray.X
 			}
 		}
+		result.Bound, result.Gap, result.Stats = newProgress(best.Value, bound, r.Nodes).outcome()
 		all = append(all, result)
 	}
 	return all, err

@@ -41,7 +41,7 @@ func TestLinearAgainstLP(t *testing.T) {
 			program.RowLower, program.RowUpper = append(program.RowLower, at(q.PrefixLower, i, -inf)), append(program.RowUpper, at(q.PrefixUpper, i, inf))
 		}
 		if program.A, q.Linear = a, p.Linear; q.Total != nil {
-			program.RowLower[n-1], program.RowUpper[n-1] = max(program.RowLower[n-1], q.Total.Min), min(program.RowUpper[n-1], q.Total.Max)
+			program.RowLower[n-1], program.RowUpper[n-1] = max(program.RowLower[n-1], q.Total.From), min(program.RowUpper[n-1], q.Total.To)
 		}
 		want, wantErr := lp.Solve(t.Context(), program, nil)
 		for name, m := range methods {
@@ -340,4 +340,24 @@ func TestLargeContinuousOracles(t *testing.T) {
 		require.InEpsilon(t, r.Cost, plain.Cost, 1e-11, name)
 		require.Less(t, floats.Distance(r.X, plain.X, inf), 1e-6, name)
 	}
+}
+
+func TestEpsilonOutOfReach(t *testing.T) {
+	p := &resource.ContinuousProblem{
+		N: 3, Total: resource.Exactly(3e6),
+		Cost: func(_ int, x float64) float64 { return x * x }, Marginal: func(_ int, x float64) float64 { return 2 * x },
+	}
+	r, err := resource.AllocateContinuous(t.Context(), p, &resource.Options{Epsilon: 1e-12})
+	require.ErrorIs(t, err, resource.ErrNumerical)
+	require.InDeltaSlice(t, []float64{1e6, 1e6, 1e6}, r.X, r.Epsilon)
+	require.Less(t, r.Epsilon, 2e-16*3*3e6)
+
+	again, err := resource.AllocateContinuous(t.Context(), p, &resource.Options{Epsilon: r.Epsilon})
+	require.NoError(t, err)
+	require.LessOrEqual(t, again.Epsilon, r.Epsilon)
+
+	lots := &resource.LotSizing[float64]{Demand: []float64{1e6, 2e6}, Production: p.Cost}
+	plan, err := resource.PlanProduction(t.Context(), lots, &resource.Options{Epsilon: 1e-12})
+	require.ErrorIs(t, err, resource.ErrNumerical)
+	require.Nil(t, plan.Production)
 }

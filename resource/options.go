@@ -25,7 +25,8 @@ var (
 	ErrInvalid = errs.ErrInvalid
 	// ErrLimit says that a sum or a matrix would be too large.
 	ErrLimit = errs.ErrLimit
-	// ErrNumerical says that an answer in floats overflowed or failed its check.
+	// ErrNumerical says that an answer in floats overflowed or failed its check, or
+	// that Options.Epsilon is out of reach.
 	ErrNumerical = errs.ErrNumerical
 )
 
@@ -48,6 +49,9 @@ type InfeasibleError struct {
 
 // Error describes the conflict.
 func (e *InfeasibleError) Error() string {
+	if e == nil {
+		return ErrInfeasible.Error()
+	}
 	subject, condition := "prefix", ""
 	if e.Variable {
 		subject = "variable"
@@ -106,8 +110,9 @@ type Options struct {
 	Method Method
 
 	// Epsilon is how far each real variable may be from a minimiser. The default is
-	// 1e-9 of the largest variable. It has no effect on integers, or on linear and
-	// quadratic costs under Auto.
+	// 1e-9 of the largest variable, or the least that can be had if that is more. One
+	// that can't be had gives ErrNumerical. It has no effect on integers, or on linear
+	// and quadratic costs under Auto.
 	Epsilon float64
 
 	// Tolerance is the relative error that the values of a cost function are taken
@@ -144,8 +149,8 @@ func (o *Options) start(ctx context.Context) (*nested.Run, error) {
 	if o.Method < Auto || o.Method > Hochbaum {
 		return nil, errs.Invalid("Options.Method is %d", o.Method)
 	}
-	if !(o.Epsilon >= 0 && input.Finite(o.Epsilon)) {
-		return nil, errs.Invalid("Options.Epsilon is %v, want a finite number of at least 0", o.Epsilon)
+	if err := input.NonnegativeScalar("Options.Epsilon", o.Epsilon); err != nil {
+		return nil, err
 	}
 	if o.Tolerance != 0 {
 		var err error
