@@ -218,8 +218,13 @@ func (o *oracle) solution(r *partition.Region) {
 		r.Dual[p] = function[d]
 	}
 	for j := range d {
-		clear(function)
-		o.tableau.Affine(function, o.gradient(n+j), n)
+		// No entry is cleaned as noise: an idle multiplier with a huge unit can make all of them tiny.
+		for k := range d {
+			if function[k] = 0; o.tableau.State(n+k) != simplex.Basic {
+				function[k] = o.tableau.Rate(o.gradient(n+j), n+k)
+			}
+		}
+		function[d] = o.tableau.Value(o.gradient(n + j))
 		floats.Scale(1/o.factor[o.m+n+j]/o.shrink, function)
 		for k, a := range function[:d] {
 			r.Curvature[j*d+k] += a / o.unit[n+k] / 2

@@ -4,8 +4,10 @@ package scaling
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // maxExponent bounds the factors, so that a product of a few stays in range.
@@ -37,10 +39,79 @@ type Balancer struct {
 // too. The last column is the right-hand side, and its factor is 1. The result
 // is valid until the next call.
 //
+// An entry that is tiny beside both its row and its column may be rounding noise,
+// or may be in odd units. It has a say only if that is not at the others' expense.
+func (b *Balancer) Balance(columns [][]float64) []float64 {
+	sound := b.withoutSuspects(columns)
+	if sound == nil {
+		return b.fit(columns)
+	}
+	without := slices.Clone(b.fit(sound))
+	if with := b.fit(columns); 16*b.leastShare(sound, with) >= b.leastShare(sound, without) {
+		return with
+	}
+	return without
+}
+
+// withoutSuspects returns a copy of the columns without the entries that may be
+// noise, or nil if there is none.
+func (b *Balancer) withoutSuspects(columns [][]float64) (sound [][]float64) {
+	b.rowSizes(columns, nil)
+	for j, column := range columns {
+		var most float64
+		for i, a := range column {
+			if a = math.Abs(a); a > most*b.sum[i] {
+				most = a / b.sum[i]
+			}
+		}
+		for i, a := range column {
+			if a == 0 || math.Abs(a) > tol.Region*most*b.sum[i] {
+				continue
+			}
+			for len(sound) < len(columns) {
+				sound = append(sound, slices.Clone(columns[len(sound)]))
+			}
+			sound[j][i] = 0
+		}
+	}
+	return sound
+}
+
+// leastShare returns the least part that a nonzero entry has in its row, under the given factors.
+func (b *Balancer) leastShare(columns [][]float64, factors []float64) float64 {
+	b.rowSizes(columns, factors)
+	least := 1.0
+	for j, column := range columns {
+		for i, a := range column {
+			if a != 0 {
+				least = min(least, math.Abs(a)*factors[j]/b.sum[i])
+			}
+		}
+	}
+	return least
+}
+
+// rowSizes sets sum to the 1-norms of the rows. Nil factors are ones.
+func (b *Balancer) rowSizes(columns [][]float64, factors []float64) {
+	b.sum = kernel.Grow(b.sum, len(columns[0]))
+	clear(b.sum)
+	for j, column := range columns {
+		factor := 1.0
+		if factors != nil {
+			factor = factors[j]
+		}
+		for i, a := range column {
+			b.sum[i] += math.Abs(a) * factor
+		}
+	}
+}
+
+// fit is Balance for all entries.
+//
 // Least squares on the logarithms (Curtis and Reid 1972) comes first, because
 // its result does not depend on the units that the data came in. It gives tiny
 // entries too much say, so a few passes on arithmetic means follow.
-func (b *Balancer) Balance(columns [][]float64) []float64 {
+func (b *Balancer) fit(columns [][]float64) []float64 {
 	rows := len(columns[0])
 	b.row, b.count, b.sum = kernel.Grow(b.row, rows), kernel.Grow(b.count, rows), kernel.Grow(b.sum, rows)
 	b.column = kernel.Grow(b.column, len(columns))
@@ -104,12 +175,7 @@ func (b *Balancer) geometricPass(columns [][]float64) (change float64) {
 
 // arithmeticPass brings the mean magnitude of each row, then of each column, to 1.
 func (b *Balancer) arithmeticPass(columns [][]float64) {
-	clear(b.sum)
-	for j, column := range columns {
-		for i, a := range column {
-			b.sum[i] += math.Abs(a) * b.column[j]
-		}
-	}
+	b.rowSizes(columns, b.column)
 	for j, column := range columns {
 		var sum, count float64
 		for i, a := range column {
