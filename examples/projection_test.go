@@ -19,8 +19,7 @@ import (
 	"github.com/hedra-go/hedra/projection"
 )
 
-//nolint:unused // a stop of the tour
-func tourProjection(t *testing.T) {
+func controlSets(t *testing.T) {
 	m := jones.TenInputs()
 	constraints, err := m.Constraints()
 	require.NoError(t, err)

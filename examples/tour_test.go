@@ -16,11 +16,14 @@ import (
 )
 
 func TestTour(t *testing.T) {
-	t.Run("explicit MPC", explicitMPC)
-	t.Run("polytopes", polytopes)
-	t.Run("few moves", fewMoves)
-	t.Run("sparse portfolio", sparsePortfolio)
-	t.Run("nested allocation", nestedAllocation)
+	t.Run("mplp", explicitMPC)
+	t.Run("lp", productionPlan)
+	t.Run("polytope", polytopes)
+	t.Run("projection", controlSets)
+	t.Run("switched", tourSwitched)
+	t.Run("lqr", fewMoves)
+	t.Run("portfolio", sparsePortfolio)
+	t.Run("resource", nestedAllocation)
 }
 
 // say prints a line of the tour.

@@ -13,7 +13,7 @@ import (
 
 const jobFormat, jobVersion = "hedra/mplp.Job", 1
 
-// jobFile is the JSON form of a Job, which docs/formats.md describes.
+// jobFile is the JSON form of a Job, which docs/mplp.md describes.
 type jobFile struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/polytope"
@@ -27,7 +28,7 @@ type Projector func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H
 // Solve is the faster way, and gives a [Solution] that can be evaluated and stored.
 //
 // The errors are those of Solve, without a proof, and those of project. With an error the regions are those finished so far, and
-// their neighbours are Unexplored. Of the options, Tolerance, MaxRegions and Progress apply.
+// their neighbours are Unexplored. Options.Method plays no part. Options.Exact, or a problem with F or H, gives ErrInvalid.
 func SolveByProjection(ctx context.Context, p *Problem, project Projector, o *Options) ([]*Region, error) {
 	s, err := newEpigraphs(ctx, p, project, o)
 	if err != nil {
@@ -41,10 +42,10 @@ func SolveByProjection(ctx context.Context, p *Problem, project Projector, o *Op
 
 // epigraphs is the state of SolveByProjection. Its rows are a·y ≤ b + e·θ: those of A, of AEq, and of the domain.
 type epigraphs struct {
-	ctx     context.Context
-	project Projector
-	options Options
-	sets    polytope.Options
+	ctx      context.Context
+	project  Projector
+	settings partition.Settings
+	sets     polytope.Options
 
 	cost  []float64
 	a, e  input.Matrix
@@ -60,84 +61,41 @@ type epigraphs struct {
 }
 
 func newEpigraphs(ctx context.Context, p *Problem, project Projector, o *Options) (*epigraphs, error) {
-	if p == nil {
-		return nil, errs.Invalid("Problem is nil")
-	}
-	if project == nil {
+	t, err := p.task()
+	switch {
+	case err != nil:
+		return nil, err
+	case t.Form.Rows > 0:
+		return nil, errs.Invalid("the Problem has F or H, and a projection serves only a cost of C·y")
+	case o != nil && o.Exact:
+		return nil, errs.Invalid("Options.Exact is set, and SolveByProjection has no exact mode")
+	case project == nil:
 		return nil, errs.Invalid("project is nil")
 	}
-	s := &epigraphs{ctx: ctx, project: project, cost: slices.Clone(p.C)}
-	if o != nil {
-		s.options = *o
-	}
-	var err error
-	if s.sets.Tolerance, err = input.Tolerance(s.options.Tolerance); err != nil {
+	settings, err := t.settings(o)
+	if err != nil {
 		return nil, err
 	}
-	if err := errors.Join(input.Count("Options.MaxRegions", s.options.MaxRegions), input.Count("Options.Workers", s.options.Workers)); err != nil {
-		return nil, err
+	n, d := len(t.C), t.Rows.Cols-len(t.C)
+	s := &epigraphs{
+		ctx: ctx, project: project, settings: settings, cost: t.C, own: t.layout.own,
+		sets: polytope.Options{Tolerance: settings.Tolerance, Workers: settings.Workers},
+		a:    input.Matrix{Rows: t.layout.total, Cols: n}, e: input.Matrix{Rows: t.layout.total, Cols: d},
 	}
-	if err := s.read(p); err != nil {
-		return nil, err
+	for i, origin := range t.layout.origins {
+		if origin.sign < 0 {
+			s.equal[origin.constraint] = true
+			continue
+		}
+		row := t.Rows.Row(i)
+		s.a.Data, s.e.Data = append(s.a.Data, row[:n]...), append(s.e.Data, floats.ScaleTo(make([]float64, d), -1, row[n:])...)
+		s.b, s.equal = append(s.b, t.B[i]), append(s.equal, false)
 	}
-	all := input.Matrix{Rows: len(s.b), Cols: s.e.Cols + s.a.Cols}
-	for i := range s.b {
-		all.Data = append(append(all.Data, s.e.Row(i)...), s.a.Row(i)...)
-	}
-	_, s.unit = hrep.System{A: all, B: s.b}.WithoutNoise()
-	s.unit = s.unit[:s.e.Cols]
-	if s.sets.Workers = s.options.Workers; s.options.MaxRegions == 0 {
-		s.options.MaxRegions = 500 << 20 / (1024 + 8*(len(s.b)+(s.a.Cols+32)*(s.e.Cols+2)))
+	_, s.unit = hrep.System{A: t.Rows, B: t.B}.WithoutNoise()
+	if s.unit = s.unit[n:]; o == nil || o.MaxRegions == 0 {
+		s.settings.MaxRegions = 500 << 20 / (1024 + 8*(len(s.b)+(n+32)*(d+2)))
 	}
 	return s, input.Context(ctx)
-}
-
-func (s *epigraphs) read(p *Problem) error {
-	s.a.Cols, s.e.Cols = len(p.C), p.Domain.Dim()
-	for _, e := range [...]mat.Matrix{p.EEq, p.E} {
-		if _, cols := input.Dims(e); cols > 0 {
-			s.e.Cols = cols
-		}
-	}
-	switch {
-	case s.a.Cols == 0:
-		return errs.Invalid("C is empty")
-	case s.e.Cols == 0:
-		return errs.Invalid("E is nil or empty, and neither EEq nor Domain gives the number of parameters")
-	case p.Domain != nil && p.Domain.Dim() != s.e.Cols:
-		return errs.Invalid("Domain has dimension %d, want %d", p.Domain.Dim(), s.e.Cols)
-	}
-	rows := len(p.B) + len(p.BEq) + p.Domain.NumInequalities() + p.Domain.NumEqualities()
-	if err := errors.Join(input.Vector("C", p.C, len(p.C)), input.Size("the problem", float64(rows+1), float64(s.a.Cols+s.e.Cols+1))); err != nil {
-		return err
-	}
-	if err := errors.Join(s.add("", p.A, p.E, p.B, false), s.add("Eq", p.AEq, p.EEq, p.BEq, true)); err != nil {
-		return err
-	}
-	s.own = len(s.b)
-	for k, rows := range [...]func() (*mat.Dense, []float64){p.Domain.Inequalities, p.Domain.Equalities} {
-		if g, b := rows(); g != nil {
-			g.Scale(-1, g)
-			if err := s.add("", input.NewMatrix(len(b), s.a.Cols), g, b, k == 1); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (s *epigraphs) add(suffix string, a, e mat.Matrix, b []float64, equal bool) error {
-	left, err := input.Read("A"+suffix, a, len(b), s.a.Cols)
-	right := input.NewMatrix(len(b), s.e.Cols)
-	if rows, _ := input.Dims(e); rows > 0 && err == nil {
-		right, err = input.Read("E"+suffix, e, len(b), s.e.Cols)
-	}
-	if err = errors.Join(err, input.Vector("B"+suffix, b, len(b))); err != nil {
-		return err
-	}
-	s.a.Data, s.e.Data, s.b = append(s.a.Data, left.Data...), append(s.e.Data, right.Data...), append(s.b, b...)
-	s.a.Rows, s.e.Rows, s.equal = len(s.b), len(s.b), append(s.equal, slices.Repeat([]bool{equal}, len(b))...)
-	return nil
 }
 
 // epigraph returns the (θ, J) with J ≥ cost·y for some y on the face where the given rows are tight: (12.2) and (12.3).
@@ -352,109 +310,4 @@ func (s *epigraphs) failure(err error) error {
 		return errs.Numerical("the program is unbounded in the middle of a region")
 	}
 	return err
-}
-
-// report adds a region, with the law of the optimal basis at a θ inside it.
-func (s *epigraphs) report(region *polytope.H, theta []float64) error {
-	if len(s.regions) == s.options.MaxRegions {
-		return errs.Limit("more than %d regions; raise Options.MaxRegions", s.options.MaxRegions)
-	}
-	structure, err := polytope.StructureOf(s.ctx, region, &s.sets)
-	if err != nil {
-		return err
-	}
-	optimum, err := s.solveAt(theta, s.equal, s.cost)
-	if err != nil {
-		return s.failure(err)
-	}
-	n, d := s.a.Cols, s.e.Cols
-	r := &Region{Polytope: structure.H(), Dual: optimum.Dual, CostGradient: make([]float64, d)}
-	r.Neighbors = slices.Repeat([]int{Unexplored}, r.Polytope.NumInequalities())
-	left, right, k := mat.NewDense(n, n, nil), mat.NewDense(n, d+1, nil), 0
-	for i, status := range optimum.Basis.Rows {
-		if status != lp.Basic {
-			// Rows of one size give the elimination its pivots by their angles.
-			scale := 1 / floats.Norm(s.a.Row(i), math.Inf(1))
-			floats.ScaleTo(left.RawRowView(k), scale, s.a.Row(i))
-			floats.ScaleTo(right.RawRowView(k), scale, append(slices.Clone(s.e.Row(i)), s.b[i]))
-			r.Basis, k = append(r.Basis, i), k+1
-		}
-	}
-	for j, status := range optimum.Basis.Variables {
-		if status != lp.Basic {
-			left.Set(k, j, 1)
-			right.Set(k, d, optimum.X[j])
-			k++
-		}
-	}
-	var law mat.Dense
-	if err := law.Solve(left, right); law.IsEmpty() || !input.AllFinite(law.RawMatrix().Data) || errors.Is(err, mat.Condition(math.Inf(1))) {
-		return errs.Numerical("the basis of a region is singular")
-	}
-	r.Gain, r.Offset = mat.DenseCopyOf(law.Slice(0, n, 0, d)), mat.Col(nil, d, &law)
-	for j, c := range s.cost {
-		floats.AddScaled(r.CostGradient, c, r.Gain.RawRowView(j))
-		r.CostOffset += c * r.Offset[j]
-	}
-	var middles [][]float64
-	for _, generators := range structure.FacetGenerators() {
-		middles = append(middles, s.middle(structure.V(), generators))
-	}
-	s.regions, s.middles = append(s.regions, r), append(s.middles, middles)
-	if s.options.Progress != nil {
-		s.options.Progress(Stats{Regions: len(s.regions), Pivots: s.pivots})
-	}
-	return nil
-}
-
-// connect finds what lies across each facet: a region that holds its middle, or else a wall of the feasible set.
-// If there is neither, the regions have a hole.
-func (s *epigraphs) connect() error {
-	d := s.e.Cols
-	rows, bounds := make([]*mat.Dense, len(s.regions)), make([][]float64, len(s.regions))
-	reach := slices.Clone(s.unit)
-	for k, r := range s.regions {
-		rows[k], bounds[k] = r.Polytope.Inequalities()
-		for _, x := range s.middles[k] {
-			for j := range reach {
-				reach[j] = max(reach[j], math.Abs(x[j]))
-			}
-		}
-	}
-	// excess is how far x breaks a row, as a share of the size of its terms.
-	excess := func(a []float64, b float64, x []float64) float64 {
-		size := math.Abs(b) + 0x1p-1000
-		for j, r := range reach {
-			size += math.Abs(a[j]) * r
-		}
-		return (floats.Dot(a[:d], x) - b) / size
-	}
-	limit := max(s.sets.Tolerance, tol.Default) * 16
-	walls, heights := s.feasible.Inequalities()
-	for i, r := range s.regions {
-		if err := s.ctx.Err(); err != nil {
-			return err
-		}
-		for f, x := range s.middles[i] {
-			least := limit
-			for k := range s.regions {
-				var worst float64
-				for row := 0; row < len(bounds[k]) && worst < least; row++ {
-					worst = max(worst, excess(rows[k].RawRowView(row), bounds[k][row], x))
-				}
-				if worst < least && k != i {
-					r.Neighbors[f], least = k, worst
-				}
-			}
-			for row, b := range heights {
-				if a := walls.RawRowView(row); a[d] == 0 && r.Neighbors[f] == Unexplored && excess(a, b, x) > -limit {
-					r.Neighbors[f] = Boundary
-				}
-			}
-			if r.Neighbors[f] == Unexplored {
-				return errs.Numerical("a facet of region %d has no neighbour and is not on the boundary", i)
-			}
-		}
-	}
-	return nil
 }

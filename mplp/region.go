@@ -75,13 +75,7 @@ func (s *Solution) Region(i int) (*Region, error) {
 	for _, neighbor := range from.Neighbors {
 		r.Neighbors = append(r.Neighbors, int(neighbor))
 	}
-	for _, neighbor := range slices.Concat(from.Neighbors, from.Adjacent) {
-		if neighbor >= 0 {
-			r.Adjacent = append(r.Adjacent, int(neighbor))
-		}
-	}
-	slices.Sort(r.Adjacent)
-	if r.Adjacent = slices.Compact(r.Adjacent); from.Curvature != nil {
+	if r.Adjacent = adjacent(slices.Concat(from.Neighbors, from.Adjacent)); from.Curvature != nil {
 		r.CostHessian = mat.NewSymDense(d, slices.Clone(from.Curvature))
 		for j, c := range s.partition.Center {
 			slope := floats.Dot(from.Curvature[j*d:][:d], s.partition.Center)
@@ -105,4 +99,15 @@ func (s *Solution) Region(i int) (*Region, error) {
 		}
 	}
 	return r, nil
+}
+
+// adjacent returns the regions among some neighbours, ascending and without repeats.
+func adjacent[T int | int32](neighbors []T) (regions []int) {
+	for _, neighbor := range neighbors {
+		if neighbor >= 0 {
+			regions = append(regions, int(neighbor))
+		}
+	}
+	slices.Sort(regions)
+	return slices.Compact(regions)
 }

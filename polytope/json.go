@@ -110,21 +110,11 @@ func (v *V) UnmarshalJSON(data []byte) error {
 
 // readDocument parses and checks a document. It returns nil for null.
 func readDocument(data []byte, format string, noReceiver bool) (*document, error) {
-	var head *struct {
-		Format  string
-		Version int
-	}
-	switch err := json.Unmarshal(data, &head); {
-	case noReceiver:
+	if noReceiver {
 		return nil, errs.Invalid("the set to read into is nil")
-	case err != nil:
-		return nil, errs.Invalid("%v", err)
-	case head == nil:
-		return nil, nil
-	case head.Format != format:
-		return nil, errs.Invalid("format is %.40q, want %q", head.Format, format)
-	case head.Version != jsonVersion:
-		return nil, errs.Invalid("version is %d, and this release reads version %d", head.Version, jsonVersion)
+	}
+	if null, err := input.Header(data, format, jsonVersion); null || err != nil {
+		return nil, err
 	}
 	d, decoder := new(document), json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()

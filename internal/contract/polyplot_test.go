@@ -17,6 +17,7 @@ func init() {
 		o, square, pieces := &polytope.Options{}, cube(2, 1), []polytope.Set{cube(2, 1), cube(2, 2)}
 		set, partition := must(polyplot.NewSet(ctx, square, nil)), must(polyplot.NewPartition(ctx, pieces, nil))
 		wireframe := must(polyplot.NewWireframe(ctx, cube(3, 1), nil))
+		law, plane := must(doubleIntegrator(1).Explicit(ctx, nil)), &polyplot.LawOptions{Axes: []int{1, 0}, Through: floats{0, 0}}
 		canvas := fresh(func() draw.Canvas { return draw.NewCanvas(new(recorder.Canvas), 100, 100) })
 		axes := fresh(func() *plot.Plot {
 			p := plot.New()
@@ -30,6 +31,8 @@ func init() {
 			call(polyplot.NewSet, ctx, square, o),
 			call(polyplot.NewPartition, ctx, pieces, o),
 			call(polyplot.NewWireframe, ctx, cube(3, 1), o),
+			call(polyplot.NewLaw, ctx, law, plane),
+			call(polyplot.SaveLaw, ctx, filepath.Join(t.TempDir(), "law.svg"), law, plane),
 			call(polyplot.Save, filepath.Join(t.TempDir(), "set.svg"), []plot.Plotter{set}).ignoring("LineStyle"),
 			call((*polyplot.Set).DataRange, set).panicking(nowhere...),
 			call((*polyplot.Set).Plot, set, canvas, axes).panicking(nowhere...),

@@ -160,11 +160,10 @@ func (h *dualHull) add(s *screen) error {
 	h.raise += 2 * bound
 	floats.Scale(1/floats.Norm(vector, math.Inf(1)), vector)
 	if h.hull == nil {
-		h.begin(vector)
-		return nil
+		return h.begin(vector)
 	}
-	if limit := 400 << 20 / (16*d + 56); h.hull.Size() > limit {
-		return errs.Limit("the hull of PrimalDual has more than %d faces; use another Options.Method", limit)
+	if err := h.room(); err != nil {
+		return err
 	}
 	if !h.hull.Add(vector) || h.hull.Around(h.artificial) {
 		return nil
@@ -183,7 +182,7 @@ func (h *dualHull) add(s *screen) error {
 }
 
 // begin makes the hull of a first piece and of the box, whose sides are rays.
-func (h *dualHull) begin(piece []float64) {
+func (h *dualHull) begin(piece []float64) error {
 	d := len(h.half)
 	side := func(k int) []float64 {
 		ray, j := make([]float64, d+2), k%d
@@ -199,8 +198,22 @@ func (h *dualHull) begin(piece []float64) {
 	}
 	h.hull = hull.New(d+2, vectors, nil, first)
 	for k := d + 1; k < 2*d; k++ {
+		if err := h.room(); err != nil {
+			return err
+		}
 		h.hull.Add(side(k))
 	}
+	return nil
+}
+
+// room returns an error if the hull may grow no more. The cap bounds its memory, and the
+// time of one insertion, in which each new face takes an elimination.
+func (h *dualHull) room() error {
+	dim := len(h.half) + 2
+	if limit := min(1<<28/(dim*dim*dim), 1<<20); h.hull.Size() > limit {
+		return errs.Limit("the hull of PrimalDual has more than %d faces; use another Options.Method", limit)
+	}
+	return nil
 }
 
 // sort fills the oracle's lists of the known and the loose rows of its section.
