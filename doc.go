@@ -2,7 +2,11 @@
 // control. It has no code of its own.
 //
 //   - [github.com/hedra-go/hedra/mplp] turns a model predictive controller into a
-//     lookup law, and solves parametric linear programs.
+//     lookup law, stores it and exports it, and solves parametric linear and quadratic programs.
+//   - [github.com/hedra-go/hedra/projection] projects polyhedra, and builds feasible,
+//     controllable, reachable and invariant sets.
+//   - [github.com/hedra-go/hedra/switched] finds the best switching sequence, or the states
+//     that are safe under every one, and joint spectral radii.
 //   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share, and
 //     converts, combines, measures and stores them. Its package polyplot draws them.
 //   - [github.com/hedra-go/hedra/lp] solves linear programs, dense or sparse, and reads
@@ -17,6 +21,8 @@
 // # Conventions
 //
 // A nil error means that the answer is right and complete.
+//
+// A program written against one release works with every later one, and so do its stored files.
 //
 // A problem is a plain struct, and a solver is Verb(ctx, problem, options). Nil options
 // mean the defaults. Matrices come in as gonum's mat.Matrix and vectors as []float64,

@@ -15,8 +15,8 @@ import (
 	"github.com/hedra-go/hedra/mplp"
 )
 
-// BenchmarkMethods times Example 10.3 by each method, in turn with the default.
-func BenchmarkMethods(b *testing.B) {
+// BenchmarkEnumerations times Example 10.3 by each method, in turn with the default.
+func BenchmarkEnumerations(b *testing.B) {
 	m := jones.FourStates(5)
 	timed := func(o mplp.Options) float64 {
 		runtime.GC()

@@ -367,15 +367,3 @@ func TestInvalidMPC(t *testing.T) {
 	m.XF, _ = polytope.Box([]float64{6, 0}, nil)
 	require.ErrorIs(t, errorOf(m.Explicit(t.Context(), nil)), mplp.ErrInfeasible)
 }
-
-func BenchmarkExplicit(b *testing.B) {
-	for name, o := range map[string]*mplp.Options{
-		"Auto": nil, "Basic": {Method: mplp.Basic}, "FacetBased": {Method: mplp.FacetBased}, "OneWorker": {Workers: 1},
-	} {
-		b.Run(name, func(b *testing.B) {
-			for m := jones.FourStates(5); b.Loop(); {
-				require.NoError(b, errorOf(m.Explicit(b.Context(), o)))
-			}
-		})
-	}
-}
