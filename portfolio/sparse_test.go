@@ -83,36 +83,42 @@ func requireSolves(t *testing.T, p *portfolio.SparseQP, limit int, r *portfolio.
 	}
 }
 
-func TestSparseAgainstEnumeration(t *testing.T) {
-	seeds.Run(t, 150, func(t *testing.T, rng *rand.Rand) {
-		size, blocks := []int{1, 1, 2, 3}[rng.IntN(4)], 1+rng.IntN(10)
-		n := size * blocks
-		rows := []int{n + 2, 3 * n, 1 + rng.IntN(n)}[rng.IntN(3)]
-		x, y := design(rng, rows, n), gaussian(rng, rows, 1)
-		switch rng.IntN(6) {
-		case 0:
-			x.SetCol(rng.IntN(n), mat.Col(nil, rng.IntN(n), x))
-		case 1:
-			x.SetCol(rng.IntN(n), make([]float64, rows))
-		}
-		want := bestFits(x, y, size)
-		unit, _ := seeds.Disguise(rng, n, 16)
-		x.Apply(func(_, j int, v float64) float64 { return v * unit[j] }, x)
-		p := regression(x, y)
-		p.BlockSize = size
-		for _, method := range methods {
-			o := &portfolio.Options{Method: method}
-			p.MaxNonzero = blocks + 1
-			path, err := portfolio.SolveSparsePath(t.Context(), p, o)
+func TestSparseAgainstEnumeration(t *testing.T) { seeds.Run(t, 150, sparseRegression) }
+
+// Exactly dependent features must not be refused because the independent ones are ill-conditioned.
+func TestLowRankWithALargeMinimiser(t *testing.T) {
+	seeds.One(t, 11075, sparseRegression)
+	seeds.One(t, 14686, sparseRegression)
+}
+
+func sparseRegression(t *testing.T, rng *rand.Rand) {
+	size, blocks := []int{1, 1, 2, 3}[rng.IntN(4)], 1+rng.IntN(10)
+	n := size * blocks
+	rows := []int{n + 2, 3 * n, 1 + rng.IntN(n)}[rng.IntN(3)]
+	x, y := design(rng, rows, n), gaussian(rng, rows, 1)
+	switch rng.IntN(6) {
+	case 0:
+		x.SetCol(rng.IntN(n), mat.Col(nil, rng.IntN(n), x))
+	case 1:
+		x.SetCol(rng.IntN(n), make([]float64, rows))
+	}
+	want := bestFits(x, y, size)
+	unit, _ := seeds.Disguise(rng, n, 16)
+	x.Apply(func(_, j int, v float64) float64 { return v * unit[j] }, x)
+	p := regression(x, y)
+	p.BlockSize = size
+	for _, method := range methods {
+		o := &portfolio.Options{Method: method}
+		p.MaxNonzero = blocks + 1
+		path, err := portfolio.SolveSparsePath(t.Context(), p, o)
+		require.NoError(t, err)
+		for p.MaxNonzero = 0; p.MaxNonzero <= blocks; p.MaxNonzero++ {
+			r, err := portfolio.SolveSparseQP(t.Context(), p, o)
 			require.NoError(t, err)
-			for p.MaxNonzero = 0; p.MaxNonzero <= blocks; p.MaxNonzero++ {
-				r, err := portfolio.SolveSparseQP(t.Context(), p, o)
-				require.NoError(t, err)
-				requireSolves(t, p, p.MaxNonzero, r, want[p.MaxNonzero])
-				requireSolves(t, p, p.MaxNonzero, path[p.MaxNonzero], want[p.MaxNonzero])
-			}
+			requireSolves(t, p, p.MaxNonzero, r, want[p.MaxNonzero])
+			requireSolves(t, p, p.MaxNonzero, path[p.MaxNonzero], want[p.MaxNonzero])
 		}
-	})
+	}
 }
 
 // These are large enough for the exchanges to miss, and for tasks to be handed back.

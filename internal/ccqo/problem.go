@@ -206,7 +206,15 @@ func (p *Problem) follow(x []float64, t *table, index []int, j int) (ray, level 
 	slope, length := math.Abs(slope), floats.Norm(x, 1)
 	// A curvature too slight to pivot on can still account for a slight slope.
 	ray = t.at(j, j) <= tol.Noise*length*length && slope > tol.WeightRange*(size+largest)+10*math.Sqrt(math.Abs(t.at(j, j)*t.value()))
-	return ray, slope <= tol.WeightLevel*length*largest
+	// The slope is taken at the minimiser, and has the rounding of D times that. Where the
+	// minimiser is huge, allowing for all of it would hide slopes that count.
+	reach := 0.0
+	for i, swept := range t.swept {
+		if swept {
+			reach += math.Abs(t.at(i, t.n))
+		}
+	}
+	return ray, slope <= length*min(tol.WeightLevel*largest+tol.Noise*reach, 10*tol.WeightLevel*largest)
 }
 
 func (p *Problem) support(x []float64) []int {
