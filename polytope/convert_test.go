@@ -101,35 +101,41 @@ func TestVerticesMatchBruteForce(t *testing.T) {
 	})
 }
 
-func TestMethodsAndArithmeticsAgree(t *testing.T) {
-	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
-		ctx, s := t.Context(), degenerateSet(t, rng)
-		want := must(polytope.StructureOf(ctx, s, exactly))(t)
-		require.True(t, must(polytope.Equal(ctx, want.H(), want.V(), exactly))(t))
-		require.True(t, must(polytope.Equal(ctx, s, want.V(), exactly))(t))
-		require.True(t, must(polytope.Equal(ctx, s, want.H(), exactly))(t))
-		// Both forms are minimal by the LP methods too, and convert back to as many rows.
-		for _, o := range []*polytope.Options{nil, exactly} {
-			require.Equal(t, counts(want.H()), counts(must(want.H().Reduce(ctx, o))(t)))
-			require.Equal(t, counts(want.V()), counts(must(want.V().Reduce(ctx, o))(t)))
-			require.Equal(t, counts(want.H()), counts(must(want.V().ToH(ctx, o))(t)))
-			require.Equal(t, counts(want.V()), counts(must(want.H().ToV(ctx, o))(t)))
-			if v, ok := s.(*polytope.V); ok {
-				require.Equal(t, counts(want.V()), counts(must(v.Reduce(ctx, o))(t)))
-			}
+func TestMethodsAndArithmeticsAgree(t *testing.T) { seeds.Run(t, 100, methodsAgree) }
+
+// The vertices differ only by rounding in a coordinate along which the set is unbounded.
+func TestRoundedVerticesGiveNoScale(t *testing.T) {
+	seeds.One(t, 2685, methodsAgree)
+	seeds.One(t, 6276, methodsAgree)
+}
+
+func methodsAgree(t *testing.T, rng *rand.Rand) {
+	ctx, s := t.Context(), degenerateSet(t, rng)
+	want := must(polytope.StructureOf(ctx, s, exactly))(t)
+	require.True(t, must(polytope.Equal(ctx, want.H(), want.V(), exactly))(t))
+	require.True(t, must(polytope.Equal(ctx, s, want.V(), exactly))(t))
+	require.True(t, must(polytope.Equal(ctx, s, want.H(), exactly))(t))
+	// Both forms are minimal by the LP methods too, and convert back to as many rows.
+	for _, o := range []*polytope.Options{nil, exactly} {
+		require.Equal(t, counts(want.H()), counts(must(want.H().Reduce(ctx, o))(t)))
+		require.Equal(t, counts(want.V()), counts(must(want.V().Reduce(ctx, o))(t)))
+		require.Equal(t, counts(want.H()), counts(must(want.V().ToH(ctx, o))(t)))
+		require.Equal(t, counts(want.V()), counts(must(want.H().ToV(ctx, o))(t)))
+		if v, ok := s.(*polytope.V); ok {
+			require.Equal(t, counts(want.V()), counts(must(v.Reduce(ctx, o))(t)))
 		}
-		for _, method := range methods {
-			for _, exact := range []bool{false, true} {
-				got := must(polytope.StructureOf(ctx, s, &polytope.Options{Method: method, Exact: exact}))(t)
-				require.Equal(t, counts(want.H()), counts(got.H()), "method %d, exact %v", method, exact)
-				require.Equal(t, counts(want.V()), counts(got.V()), "method %d, exact %v", method, exact)
-				require.Equal(t, must(want.FVector(ctx))(t), must(got.FVector(ctx))(t))
-				require.True(t, must(polytope.Equal(ctx, got.H(), want.V(), nil))(t))
-				require.True(t, must(polytope.Equal(ctx, got.V(), want.V(), nil))(t))
-				requireIncidence(t, got)
-			}
+	}
+	for _, method := range methods {
+		for _, exact := range []bool{false, true} {
+			got := must(polytope.StructureOf(ctx, s, &polytope.Options{Method: method, Exact: exact}))(t)
+			require.Equal(t, counts(want.H()), counts(got.H()), "method %d, exact %v", method, exact)
+			require.Equal(t, counts(want.V()), counts(got.V()), "method %d, exact %v", method, exact)
+			require.Equal(t, must(want.FVector(ctx))(t), must(got.FVector(ctx))(t))
+			require.True(t, must(polytope.Equal(ctx, got.H(), want.V(), nil))(t))
+			require.True(t, must(polytope.Equal(ctx, got.V(), want.V(), nil))(t))
+			requireIncidence(t, got)
 		}
-	})
+	}
 }
 
 // requireIncidence checks the incidence against the numbers, and Euler's relation.

@@ -55,7 +55,14 @@ func (v *V) frame() *frame {
 	widest := floats.Distance(lower, upper, math.Inf(1))
 	for j := range n {
 		width, reach := upper[j]-lower[j], max(-lower[j], upper[j])
-		if f.pinned[j] = width <= tol.Rounding*reach || width <= tol.Noise*widest; !f.pinned[j] {
+		// Along a ray the set has a real extent, beside which the errors of computed points are no width.
+		blur := tol.Rounding
+		for k := v.points; k < v.rows.Rows; k++ {
+			if v.rows.At(k, j) != 0 {
+				blur = tol.Region
+			}
+		}
+		if f.pinned[j] = width <= blur*reach || width <= tol.Noise*widest; !f.pinned[j] {
 			f.place(j, lower[j]/2+upper[j]/2, min(width, math.MaxFloat64/4))
 			f.blur = max(f.blur, tol.Rounding*reach/f.scale[j])
 		} else if f.scale[j] = 1; reach > tol.Noise*widest {
