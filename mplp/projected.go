@@ -18,8 +18,8 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// Projector returns the projection of p on the coordinates in keep, in that order, as projection.Project does.
-type Projector func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H, error)
+// ProjectFunc returns the projection of p on the coordinates in keep, in that order, as projection.Project does.
+type ProjectFunc func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H, error)
 
 // SolveByProjection returns the critical regions of the linear program p from projections alone (Jones 2005, Algorithm 12.1).
 // The epigraph of the optimal value is a projection, and each of its lower facets lies above a region. Where the optimiser is not
@@ -29,7 +29,7 @@ type Projector func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H
 //
 // The errors are those of Solve, without a proof, and those of project. With an error the regions are those finished so far, and
 // their neighbours are Unexplored. Options.Method plays no part. Options.Exact, or a problem with F or H, gives ErrInvalid.
-func SolveByProjection(ctx context.Context, p *Problem, project Projector, o *Options) ([]*Region, error) {
+func SolveByProjection(ctx context.Context, p *Problem, project ProjectFunc, o *Options) ([]*Region, error) {
 	s, err := newEpigraphs(ctx, p, project, o)
 	if err != nil {
 		return nil, err
@@ -43,7 +43,7 @@ func SolveByProjection(ctx context.Context, p *Problem, project Projector, o *Op
 // epigraphs is the state of SolveByProjection. Its rows are a·y ≤ b + e·θ: those of A, of AEq, and of the domain.
 type epigraphs struct {
 	ctx      context.Context
-	project  Projector
+	project  ProjectFunc
 	settings partition.Settings
 	sets     polytope.Options
 
@@ -60,7 +60,7 @@ type epigraphs struct {
 	pivots   int
 }
 
-func newEpigraphs(ctx context.Context, p *Problem, project Projector, o *Options) (*epigraphs, error) {
+func newEpigraphs(ctx context.Context, p *Problem, project ProjectFunc, o *Options) (*epigraphs, error) {
 	t, err := p.task()
 	switch {
 	case err != nil:

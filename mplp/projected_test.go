@@ -19,7 +19,7 @@ import (
 	"github.com/hedra-go/hedra/projection"
 )
 
-func projectorOf(method projection.Method) mplp.Projector {
+func projectorOf(method projection.Method) mplp.ProjectFunc {
 	return func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H, error) {
 		return projection.Project(ctx, p, keep, &projection.Options{Method: method})
 	}

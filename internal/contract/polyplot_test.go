@@ -24,9 +24,6 @@ func init() {
 			p.Add(set)
 			return p
 		})
-		// gonum/plot supplies the canvas and the axes, and Save rejects a nil plotter.
-		nowhere := []string{"argument 0 = <nil>", "argument 1", "argument 2"}
-		noPiece := append([]string{".Sets = zeros", "] = <nil>"}, nowhere...)
 		return []*row{
 			call(polyplot.NewSet, ctx, square, o),
 			call(polyplot.NewPartition, ctx, pieces, o),
@@ -34,12 +31,12 @@ func init() {
 			call(polyplot.NewLaw, ctx, law, plane),
 			call(polyplot.SaveLaw, ctx, filepath.Join(t.TempDir(), "law.svg"), law, plane),
 			call(polyplot.Save, filepath.Join(t.TempDir(), "set.svg"), []plot.Plotter{set}).ignoring("LineStyle"),
-			call((*polyplot.Set).DataRange, set).panicking(nowhere...),
-			call((*polyplot.Set).Plot, set, canvas, axes).panicking(nowhere...),
-			call((*polyplot.Partition).DataRange, partition).panicking(noPiece...),
-			call((*polyplot.Partition).Plot, partition, canvas, axes).panicking(noPiece...),
-			call((*polyplot.Wireframe).DataRange, wireframe).panicking(nowhere...),
-			call((*polyplot.Wireframe).Plot, wireframe, canvas, axes).panicking(nowhere...),
+			call((*polyplot.Set).DataRange, set),
+			call((*polyplot.Set).Plot, set, canvas, axes),
+			call((*polyplot.Partition).DataRange, partition),
+			call((*polyplot.Partition).Plot, partition, canvas, axes),
+			call((*polyplot.Wireframe).DataRange, wireframe),
+			call((*polyplot.Wireframe).Plot, wireframe, canvas, axes),
 		}
 	}
 }

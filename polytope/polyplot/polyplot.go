@@ -75,10 +75,10 @@ func NewSet(ctx context.Context, s polytope.Set, o *polytope.Options) (*Set, err
 
 // DataRange implements plot.DataRanger. For an unbounded set it is that of the vertices, with a stretch of each ray.
 func (s *Set) DataRange() (xmin, xmax, ymin, ymax float64) {
-	box := r2.RectFromPoints(s.corners...)
-	if len(s.corners) == 0 {
+	if s == nil || len(s.corners) == 0 {
 		return math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	}
+	box := r2.RectFromPoints(s.corners...)
 	stretch := box.Size().Norm()
 	if stretch == 0 {
 		stretch = max(box.Center().Norm(), 1)
@@ -93,6 +93,9 @@ func (s *Set) DataRange() (xmin, xmax, ymin, ymax float64) {
 
 // Plot implements plot.Plotter.
 func (s *Set) Plot(c draw.Canvas, p *plot.Plot) {
+	if s == nil || !drawable(c, p) {
+		return
+	}
 	corners := s.corners
 	if s.rows != nil {
 		corners = s.clipped(p)
@@ -112,6 +115,11 @@ func (s *Set) Plot(c draw.Canvas, p *plot.Plot) {
 		c.FillPolygon(s.Fill, c.ClipPolygonXY(path))
 	}
 	c.StrokeLines(s.LineStyle, c.ClipLinesXY(append(path, path[0]))...)
+}
+
+// drawable reports whether there is a canvas, and axes to place things on it.
+func drawable(c draw.Canvas, p *plot.Plot) bool {
+	return c.Canvas != nil && p != nil && p.X.Scale != nil && p.Y.Scale != nil
 }
 
 // clipped returns the part of an unbounded set within a little more than the axes, so that the cut is not drawn.
@@ -169,7 +177,7 @@ func NewPartition(ctx context.Context, pieces []polytope.Set, o *polytope.Option
 // DataRange implements plot.DataRanger.
 func (p *Partition) DataRange() (xmin, xmax, ymin, ymax float64) {
 	xmin, xmax, ymin, ymax = new(Set).DataRange()
-	for _, s := range p.Sets {
+	for _, s := range p.pieces() {
 		left, right, bottom, top := s.DataRange()
 		xmin, xmax, ymin, ymax = min(xmin, left), max(xmax, right), min(ymin, bottom), max(ymax, top)
 	}
@@ -178,9 +186,16 @@ func (p *Partition) DataRange() (xmin, xmax, ymin, ymax float64) {
 
 // Plot implements plot.Plotter.
 func (p *Partition) Plot(c draw.Canvas, on *plot.Plot) {
-	for _, s := range p.Sets {
+	for _, s := range p.pieces() {
 		s.Plot(c, on)
 	}
+}
+
+func (p *Partition) pieces() []*Set {
+	if p == nil {
+		return nil
+	}
+	return p.Sets
 }
 
 // Save draws the plotters, in order, into a file of 16 by 12 cm, whose name must end in .svg or .png. For other sizes,

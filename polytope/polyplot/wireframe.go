@@ -37,6 +37,9 @@ func NewWireframe(ctx context.Context, s polytope.Set, o *polytope.Options) (*Wi
 
 // projected returns the vertices as they are seen.
 func (w *Wireframe) projected() []r2.Point {
+	if w == nil {
+		return nil
+	}
 	sinA, cosA := math.Sincos(w.Azimuth)
 	sinE, cosE := math.Sincos(w.Elevation)
 	right, up := r3.Vector{X: -sinA, Y: cosA}, r3.Vector{X: -cosA * sinE, Y: -sinA * sinE, Z: cosE}
@@ -55,6 +58,9 @@ func (w *Wireframe) DataRange() (xmin, xmax, ymin, ymax float64) {
 // Plot implements plot.Plotter.
 func (w *Wireframe) Plot(c draw.Canvas, p *plot.Plot) {
 	points := w.projected()
+	if len(points) == 0 || !drawable(c, p) {
+		return
+	}
 	if len(points) == 1 {
 		(&Set{LineStyle: w.Visible, corners: points}).Plot(c, p)
 	}
