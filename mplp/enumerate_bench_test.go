@@ -56,9 +56,10 @@ func rotatingPlant(states, horizon int) *mplp.MPC {
 // BenchmarkStream streams ever larger laws. Its memory is all that the process has taken
 // from the system, so it should run alone.
 func BenchmarkStream(b *testing.B) {
-	for _, horizon := range []int{3, 4, 5, 6, 7} {
+	for _, horizon := range []int{2, 3, 4} {
 		b.Run(fmt.Sprintf("horizon=%d", horizon), func(b *testing.B) {
-			m, regions := rotatingPlant(5, horizon), 0
+			const states = 6
+			m, regions := rotatingPlant(states, horizon), 0
 			for b.Loop() {
 				for _, err := range m.Stream(b.Context(), nil) {
 					require.NoError(b, err)
@@ -69,7 +70,7 @@ func BenchmarkStream(b *testing.B) {
 			require.NoError(b, err)
 			var memory runtime.MemStats
 			runtime.ReadMemStats(&memory)
-			each, entries := float64(b.Elapsed().Nanoseconds())/float64(regions), float64(len(p.B)*(len(p.C)+5))
+			each, entries := float64(b.Elapsed().Nanoseconds())/float64(regions), float64(len(p.B)*(len(p.C)+states))
 			b.ReportMetric(float64(regions/b.N), "regions")
 			b.ReportMetric(entries, "entries")
 			b.ReportMetric(each/1e3, "µs/region")
