@@ -35,14 +35,7 @@ func Example_stabilizingLaw() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	var gain, closedLoop mat.Dense
-	gain.Scale(-1, k)
-	closedLoop.Mul(b, &gain)
-	closedLoop.Add(&closedLoop, a)
-	terminal := orExit(switched.MaximalInvariantSet(ctx, &switched.System{
-		Matrices:    []mat.Matrix{&closedLoop},
-		Constraints: orExit(states.Intersect(orExit(inputs.Preimage(&gain, nil)))),
-	}, nil)).Set
+	terminal := orExit(switched.TerminalSet(ctx, a, b, k, states, inputs, nil))
 	fmt.Println("terminal set:", terminal.NumInequalities(), "facets")
 
 	m := &mplp.MPC{
@@ -54,7 +47,7 @@ func Example_stabilizingLaw() {
 	fmt.Println("law:", law.NumRegions(), "regions, shrunk to", small.NumRegions())
 
 	x := []float64{0.3, 0.1}
-	fmt.Printf("near the origin: %.4f, and LQR %.4f\n", orExit(small.Control(nil, x))[0], mat.Dot(gain.RowView(0), mat.NewVecDense(2, x)))
+	fmt.Printf("near the origin: %.4f, and LQR %.4f\n", orExit(small.Control(nil, x))[0], -mat.Dot(k.RowView(0), mat.NewVecDense(2, x)))
 	fmt.Printf("far from it: %.4f\n", orExit(small.Control(nil, []float64{4, 0}))[0])
 
 	var file strings.Builder

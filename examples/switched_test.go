@@ -30,9 +30,9 @@ func Example_safeStart() {
 	}
 	for _, stiffness := range [][2]float64{{1.5, 1.5}, {1, 2}} {
 		r, err := switched.SolveRobustLP(context.Background(), &switched.RobustLP{
-			C:           []float64{-1, 0},
-			Matrices:    []mat.Matrix{spring(stiffness[0]), spring(stiffness[1])},
-			Constraints: limits,
+			C:        []float64{-1, 0},
+			Matrices: []mat.Matrix{spring(stiffness[0]), spring(stiffness[1])},
+			X:        limits,
 		}, nil)
 		if err != nil {
 			log.Fatal(err)
@@ -72,7 +72,7 @@ func tourSwitched(t *testing.T) {
 	radius, err := switched.JointSpectralRadius(t.Context(), pair, 0, nil)
 	require.NoError(t, err)
 	say(t, "Example 3.7 of Ahmadi and Günlük (2018): two matrices whose joint spectral radius is %.9f.", radius.Lower)
-	safe, err := switched.SolveRobustLP(t.Context(), &switched.RobustLP{C: []float64{0.5, 1}, Matrices: pair, Constraints: pentagon}, nil)
+	safe, err := switched.SolveRobustLP(t.Context(), &switched.RobustLP{C: []float64{0.5, 1}, Matrices: pair, X: pentagon}, nil)
 	require.NoError(t, err)
 	require.InDelta(t, -0.861255, safe.Value, 1e-6)
 	say(t, "The paper stops at level 2, between %.4f and %.4f. Level %d closes the gap at %.6f, on a set of %d facets.",

@@ -54,7 +54,11 @@ type EllipsoidResult struct {
 // The system must have no disturbance. If it has one of the barriers to convergence, the error matches
 // ErrInvalid and ErrUnstable, ErrOriginNotInterior or ErrUnboundedSet.
 func InvariantEllipsoids(ctx context.Context, s *System, o *Options) (*EllipsoidResult, error) {
-	m, _, e, err := s.ellipsoids(ctx, o)
+	m, err := s.read(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	_, e, err := m.ellipsoids(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -73,25 +77,25 @@ func InvariantEllipsoids(ctx context.Context, s *System, o *Options) (*Ellipsoid
 // computing any of them (Ahmadi and Günlük 2018, Theorems 2.7 and 3.2). It is the time that the constraints take to
 // contract into the set of [InvariantEllipsoids], whose errors it shares.
 func StepBound(ctx context.Context, s *System, o *Options) (int, error) {
-	_, _, e, err := s.ellipsoids(ctx, o)
+	m, err := s.read(ctx, o)
+	if err != nil {
+		return 0, err
+	}
+	_, e, err := m.ellipsoids(ctx)
 	if err != nil {
 		return 0, err
 	}
 	return e.StepBound()
 }
 
-func (s *System) ellipsoids(ctx context.Context, o *Options) (*model, *invariant.Outer, *invariant.Ellipsoids, error) {
-	m, err := s.read(ctx, o)
-	if err != nil {
-		return nil, nil, nil, err
-	}
+func (m *model) ellipsoids(ctx context.Context) (*invariant.Outer, *invariant.Ellipsoids, error) {
 	if m.Support != nil {
-		return nil, nil, nil, errs.Invalid("Disturbance is set, but the ellipsoids allow for none")
+		return nil, nil, errs.Invalid("W is set, but the ellipsoids allow for none")
 	}
 	outer, err := m.job.NewOuter(ctx, &m.System)
 	if err != nil {
-		return nil, nil, nil, err
+		return nil, nil, err
 	}
 	e, err := outer.Ellipsoids(ctx, true)
-	return m, outer, e, err
+	return outer, e, err
 }

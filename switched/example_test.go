@@ -111,13 +111,13 @@ func ExampleJointSpectralRadius() {
 }
 
 func ExampleMaximalInvariantSet() {
-	s := &switched.System{Matrices: spiral, Constraints: unitBox}
-	s.Disturbance = must(polytope.Box([]float64{-0.1, -0.1}, []float64{0.1, 0.1}))
+	s := &switched.System{Matrices: spiral, X: unitBox}
+	s.W = must(polytope.Box([]float64{-0.1, -0.1}, []float64{0.1, 0.1}))
 	r := must(switched.MaximalInvariantSet(ctx, s, nil))
 	fmt.Printf("%d facets, area %.4f\n", r.Set.NumInequalities(), must(polytope.Volume(ctx, r.Set, nil)))
 
 	// Under a pure rotation the set is a disc, which no number of steps reaches.
-	s = &switched.System{Matrices: []mat.Matrix{mat.NewDense(2, 2, []float64{0.8, 0.6, -0.6, 0.8})}, Constraints: unitBox}
+	s = &switched.System{Matrices: []mat.Matrix{mat.NewDense(2, 2, []float64{0.8, 0.6, -0.6, 0.8})}, X: unitBox}
 	r, err := switched.MaximalInvariantSet(ctx, s, &switched.Options{MaxSteps: 20})
 	fmt.Println(r.Set.NumInequalities(), errors.Is(err, switched.ErrLimit), errors.Is(err, switched.ErrUnstable))
 	// Output:
@@ -140,7 +140,7 @@ func ExampleTerminalSet() {
 }
 
 func ExampleSolveRobustLP() {
-	r := must(switched.SolveRobustLP(ctx, &switched.RobustLP{C: []float64{-1, -1}, Matrices: spiral, Constraints: unitBox}, nil))
+	r := must(switched.SolveRobustLP(ctx, &switched.RobustLP{C: []float64{-1, -1}, Matrices: spiral, X: unitBox}, nil))
 	fmt.Printf("x = %.4f\nlower %.4f\nupper %.4f\n", r.X, r.Lower, r.Upper)
 	// Output:
 	// x = [0.8660 1.0000]
@@ -150,7 +150,7 @@ func ExampleSolveRobustLP() {
 
 func ExampleOuterSet() {
 	for steps := range 2 {
-		r := must(switched.OuterSet(ctx, &switched.System{Matrices: spiral, Constraints: unitBox}, steps, nil))
+		r := must(switched.OuterSet(ctx, &switched.System{Matrices: spiral, X: unitBox}, steps, nil))
 		fmt.Println(r.Set.NumInequalities(), r.Invariant)
 	}
 	// Output:
@@ -159,7 +159,7 @@ func ExampleOuterSet() {
 }
 
 func ExampleInnerBound() {
-	p := &switched.RobustLP{C: []float64{-1, -1}, Matrices: spiral, Constraints: unitBox}
+	p := &switched.RobustLP{C: []float64{-1, -1}, Matrices: spiral, X: unitBox}
 	for _, inner := range []switched.Inner{switched.FixedInner, switched.OptimizedInner} {
 		fmt.Printf("%.4f\n", must(switched.InnerBound(ctx, p, 0, &switched.Options{Inner: inner})).Value)
 	}
@@ -170,14 +170,14 @@ func ExampleInnerBound() {
 
 func ExampleInvariantEllipsoids() {
 	pair := []mat.Matrix{mat.NewDense(2, 2, []float64{0.9, 0, 0.9, 0}), mat.NewDense(2, 2, []float64{0, 0.9, 0, -0.9})}
-	r := must(switched.InvariantEllipsoids(ctx, &switched.System{Matrices: pair, Constraints: unitBox}, nil))
+	r := must(switched.InvariantEllipsoids(ctx, &switched.System{Matrices: pair, X: unitBox}, nil))
 	fmt.Println("level", r.Level, "with", len(r.Forms), "ellipsoids")
 	// Output:
 	// level 2 with 2 ellipsoids
 }
 
 func ExampleStepBound() {
-	fmt.Println(must(switched.StepBound(ctx, &switched.System{Matrices: spiral, Constraints: unitBox}, nil)))
+	fmt.Println(must(switched.StepBound(ctx, &switched.System{Matrices: spiral, X: unitBox}, nil)))
 	// Output:
 	// 2
 }

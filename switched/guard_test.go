@@ -39,8 +39,8 @@ type entry struct {
 
 func entries() map[string]entry {
 	problem := func(a arguments) *Problem { return &Problem{a.matrices, a.vector, a.steps, Linear(a.vector)} }
-	system := func(a arguments) *System { return &System{Matrices: a.matrices, Constraints: a.set} }
-	program := func(a arguments) *RobustLP { return &RobustLP{C: a.vector, Matrices: a.matrices, Constraints: a.set} }
+	system := func(a arguments) *System { return &System{Matrices: a.matrices, X: a.set} }
+	program := func(a arguments) *RobustLP { return &RobustLP{C: a.vector, Matrices: a.matrices, X: a.set} }
 	pair := func(a arguments) (first, second mat.Matrix) {
 		padded := slices.Concat(a.matrices, list(nil, nil))
 		return padded[0], padded[1]
@@ -81,7 +81,7 @@ func TestBadInput(t *testing.T) {
 	for _, v := range [][]float64{nil, {1}, {1, math.NaN()}, {math.Inf(-1), 1}} {
 		faults["v"] = append(faults["v"], func(a *arguments) { a.vector = v })
 	}
-	for _, set := range []*polytope.H{nil, {}, cube(t, 3, 1)} {
+	for _, set := range []*polytope.H{{}, cube(t, 3, 1)} {
 		faults["p"] = append(faults["p"], func(a *arguments) { a.set = set })
 	}
 	for _, o := range []Options{{Method: 3}, {Inner: -1}, {Workers: -1}, {Tolerance: math.NaN()}, {Tolerance: 1}, {MaxNodes: -1}, {MaxOutput: -1}, {MaxSteps: -1}, {MaxInnerSteps: -1}, {MaxEllipsoids: -1}} {

@@ -14,10 +14,9 @@ import (
 
 // SetResult is the outcome of [MaximalInvariantSet] and [OuterSet].
 type SetResult struct {
-	// Set holds the states that meet the constraints now and for Steps more steps, whatever
+	// Set holds the states that meet the constraints now and for Stats.Steps more steps, whatever
 	// happens. It may be empty. With a nil error it has no redundant row.
-	Set   *polytope.H
-	Steps int
+	Set *polytope.H
 	// Invariant says that a further step changes nothing, so that Set is the maximal invariant set.
 	Invariant bool
 	Stats
@@ -81,7 +80,7 @@ func TerminalSet(ctx context.Context, a, b, k mat.Matrix, x, u *polytope.H, o *O
 			return nil, err
 		}
 	}
-	r, err := MaximalInvariantSet(ctx, &System{Matrices: []mat.Matrix{&loop}, Constraints: x}, o)
+	r, err := MaximalInvariantSet(ctx, &System{Matrices: []mat.Matrix{&loop}, X: x}, o)
 	if r == nil {
 		return nil, err
 	}
@@ -102,16 +101,16 @@ func (m *model) iterate(ctx context.Context, last int, mustConverge bool, visit 
 	r, rows := &SetResult{}, m.Rows
 	outer, err := m.job.NewOuter(ctx, &m.System)
 	for err == nil && !r.Invariant {
-		rows, r.Steps = outer.Rows(), outer.Level
+		rows, m.steps = outer.Rows(), outer.Level
 		if visit != nil {
 			if err = visit(outer); err != nil {
 				break
 			}
 		} else if m.Progress != nil {
-			m.Progress(Progress{m.stats(), math.Inf(-1), math.Inf(1)})
+			m.Progress(Progress{Stats: m.stats()})
 		}
 		r.Invariant, err = outer.Advance(ctx)
-		if r.Steps < last {
+		if m.steps < last {
 			continue
 		}
 		switch {

@@ -29,11 +29,11 @@ func requireSame(t *testing.T, want, got *polytope.H) {
 func predecessors(t *testing.T, s *System, set *polytope.H) *polytope.H {
 	t.Helper()
 	var err error
-	if s.Disturbance != nil {
-		set, err = polytope.PontryaginDifference(t.Context(), set, s.Disturbance, nil)
+	if s.W != nil {
+		set, err = polytope.PontryaginDifference(t.Context(), set, s.W, nil)
 		require.NoError(t, err)
 	}
-	before := s.Constraints
+	before := s.X
 	for _, g := range s.Matrices {
 		preimage, err := set.Preimage(g, nil)
 		require.NoError(t, err)
@@ -53,27 +53,27 @@ func stableSystem(t *testing.T, rng *rand.Rand, n, m int, radius float64) *Syste
 	for i, g := range s.Matrices {
 		s.Matrices[i] = scaled(radius/r.Upper, g)
 	}
-	s.Constraints, err = cube(t, n, 2).Intersect(newH(t, []float64{1, 0.5, 0.2}, uniform(rng, 3, n).RawMatrix().Data...))
+	s.X, err = cube(t, n, 2).Intersect(newH(t, []float64{1, 0.5, 0.2}, uniform(rng, 3, n).RawMatrix().Data...))
 	require.NoError(t, err)
 	return s
 }
 
 // disguised returns s in other units, with its rows scaled and repeated, and the map back.
 func disguised(t *testing.T, rng *rand.Rand, s *System) (*System, *mat.DiagDense) {
-	n := s.Constraints.Dim()
+	n := s.X.Dim()
 	unit := randomUnits(rng, n, 12)
-	a, b := s.Constraints.Inequalities()
+	a, b := s.X.Inequalities()
 	order := append(rng.Perm(len(b)), 0, 1)
 	weight, bound := randomUnits(rng, len(order), 12), make([]float64, len(order))
 	for k, i := range order {
 		bound[k] = b[i] * weight[k]
 	}
 	rows := fill(len(order), n, func(k, j int) float64 { return a.At(order[k], j) * weight[k] / unit[j] })
-	d := &System{Matrices: inUnits(s.Matrices, unit), Constraints: newH(t, bound, rows.RawMatrix().Data...)}
-	if s.Disturbance != nil {
-		v, err := s.Disturbance.ToV(t.Context(), nil)
+	d := &System{Matrices: inUnits(s.Matrices, unit), X: newH(t, bound, rows.RawMatrix().Data...)}
+	if s.W != nil {
+		v, err := s.W.ToV(t.Context(), nil)
 		require.NoError(t, err)
-		d.Disturbance, err = v.Image(mat.NewDiagDense(n, unit), nil)
+		d.W, err = v.Image(mat.NewDiagDense(n, unit), nil)
 		require.NoError(t, err)
 	}
 	return d, mat.NewDiagDense(n, unit)
@@ -84,12 +84,12 @@ func TestInvariantSetAgainstTheSetRecursion(t *testing.T) {
 		n := 1 + rng.IntN(3)
 		s := stableSystem(t, rng, n, 1+rng.IntN(2), 0.6+0.3*rng.Float64())
 		if rng.IntN(2) == 0 {
-			s.Disturbance = cube(t, n, 0.05*rng.Float64())
+			s.W = cube(t, n, 0.05*rng.Float64())
 		}
 		r, err := MaximalInvariantSet(t.Context(), s, nil)
 		require.NoError(t, err)
 		require.True(t, r.Invariant)
-		want := s.Constraints
+		want := s.X
 		for level := range r.Steps {
 			if level < 2 {
 				outer, err := OuterSet(t.Context(), s, level, nil)
@@ -128,7 +128,7 @@ func TestTerminalSet(t *testing.T) {
 		require.NoError(t, err)
 		set, err := TerminalSet(t.Context(), a, b, k, x, u, nil)
 		require.NoError(t, err)
-		requireSame(t, predecessors(t, &System{Matrices: list(loop), Constraints: allowed}, set), set)
+		requireSame(t, predecessors(t, &System{Matrices: list(loop), X: allowed}, set), set)
 
 		// A limit on the input alone gives a larger set, bounded because the input sees the whole state.
 		larger, err := TerminalSet(t.Context(), a, b, k, nil, u, nil)
@@ -146,16 +146,16 @@ func TestCounterexamples(t *testing.T) {
 		system System
 		cause  error
 	}{
-		"Theorem 2.1(ii)":         {System{Matrices: list(square(0.8, 0.6, -0.6, 0.8)), Constraints: cube(t, 2, 1)}, ErrUnstable},
-		"Proposition 2.4":         {System{Matrices: list(square(2, 0, 0, 0.5)), Constraints: cube(t, 2, 1)}, ErrUnstable},
-		"Proposition 2.4, turned": {System{Matrices: list(times(turn, square(2, 0, 0, 0.5), turn.T())), Constraints: cube(t, 2, 1)}, ErrUnstable},
-		"Proposition 2.5":         {System{Matrices: list(g), Constraints: box(t, []float64{0, 0}, []float64{1, 1})}, ErrOriginNotInterior},
-		"Proposition 2.6":         {System{Matrices: list(g), Constraints: newH(t, []float64{1}, -1, 0)}, ErrUnboundedSet},
-		"unstable only jointly":   {System{Matrices: list(square(0, 2, 0, 0), square(0, 0, 2, 0)), Constraints: cube(t, 2, 1)}, ErrUnstable},
+		"Theorem 2.1(ii)":         {System{Matrices: list(square(0.8, 0.6, -0.6, 0.8)), X: cube(t, 2, 1)}, ErrUnstable},
+		"Proposition 2.4":         {System{Matrices: list(square(2, 0, 0, 0.5)), X: cube(t, 2, 1)}, ErrUnstable},
+		"Proposition 2.4, turned": {System{Matrices: list(times(turn, square(2, 0, 0, 0.5), turn.T())), X: cube(t, 2, 1)}, ErrUnstable},
+		"Proposition 2.5":         {System{Matrices: list(g), X: box(t, []float64{0, 0}, []float64{1, 1})}, ErrOriginNotInterior},
+		"Proposition 2.6":         {System{Matrices: list(g), X: newH(t, []float64{1}, -1, 0)}, ErrUnboundedSet},
+		"unstable only jointly":   {System{Matrices: list(square(0, 2, 0, 0), square(0, 0, 2, 0)), X: cube(t, 2, 1)}, ErrUnstable},
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, most := range []int{8, 60} {
-				r, err := SolveRobustLP(t.Context(), &RobustLP{[]float64{-1, 0.5}, c.system.Matrices, c.system.Constraints, nil}, &Options{MaxSteps: most})
+				r, err := SolveRobustLP(t.Context(), &RobustLP{[]float64{-1, 0.5}, c.system.Matrices, c.system.X, nil}, &Options{MaxSteps: most})
 				require.ErrorIs(t, err, ErrLimit)
 				for _, cause := range []error{ErrUnstable, ErrOriginNotInterior, ErrUnboundedSet} {
 					require.Equal(t, errors.Is(c.cause, cause), errors.Is(err, cause), "%v", err)
@@ -175,14 +175,14 @@ func TestCounterexamples(t *testing.T) {
 }
 
 func TestRowsLeaveTheFloatRange(t *testing.T) {
-	_, err := MaximalInvariantSet(t.Context(), &System{Matrices: list(square(1000, 0, 0, 0.5)), Constraints: cube(t, 2, 1)}, nil)
+	_, err := MaximalInvariantSet(t.Context(), &System{Matrices: list(square(1000, 0, 0, 0.5)), X: cube(t, 2, 1)}, nil)
 	require.ErrorIs(t, err, ErrLimit)
 	require.ErrorIs(t, err, ErrUnstable)
 }
 
 func TestOuterSetsOfTheCounterexamples(t *testing.T) {
 	outer := func(g mat.Matrix, p *polytope.H, steps int) *polytope.H {
-		r, err := OuterSet(t.Context(), &System{Matrices: list(g), Constraints: p}, steps, nil)
+		r, err := OuterSet(t.Context(), &System{Matrices: list(g), X: p}, steps, nil)
 		require.NoError(t, err)
 		require.False(t, r.Invariant)
 		return r.Set
@@ -220,6 +220,7 @@ func TestConvergenceDespiteBarriers(t *testing.T) {
 		"unobserved mode":     {System{list(times(turn, square(-0.5, 0, 1, 3), turn.T())), strip, nil}, 2},
 		"deadbeat":            {System{list(times(turn, square(0, 3, 0, 0), turn.T())), strip, nil}, 4},
 		"no constraint":       {System{list(square(2, 1, 0.5, 3)), plane, nil}, 0},
+		"nil constraint":      {System{list(square(2, 1, 0.5, 3)), nil, cube(t, 2, 1)}, 0},
 		"empty":               {System{list(turn), empty, nil}, 1},
 		"origin outside":      {System{list(square(0.9, 0, 0, 0.9)), box(t, []float64{1, 1}, []float64{9, 9}), nil}, 1},
 		"too much noise":      {System{list(square(0.5, 0, 0, 0.5)), cube(t, 2, 1), cube(t, 2, 0.51)}, 1},
@@ -237,7 +238,7 @@ func TestConvergenceDespiteBarriers(t *testing.T) {
 }
 
 func TestOuterSetsStopAtTheirCaps(t *testing.T) {
-	s := &System{Matrices: list(rotation(0.999, 0.3)), Constraints: cube(t, 2, 1)}
+	s := &System{Matrices: list(rotation(0.999, 0.3)), X: cube(t, 2, 1)}
 	want, err := MaximalInvariantSet(t.Context(), s, nil)
 	require.NoError(t, err)
 	_, err = MaximalInvariantSet(t.Context(), s, &Options{MaxSteps: want.Steps})
@@ -260,7 +261,7 @@ func TestOuterSetsStopAtTheirCaps(t *testing.T) {
 // requireSafe follows x through every sequence of a few steps.
 func requireSafe(t *testing.T, s *System, x []float64) {
 	t.Helper()
-	a, b := s.Constraints.Inequalities()
+	a, b := s.X.Inequalities()
 	for steps := range 60 / (len(s.Matrices) * len(s.Matrices) * len(s.Matrices)) {
 		for _, y := range everyState(s.Matrices, x, steps) {
 			for i, bound := range b {

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/input"
@@ -73,9 +74,11 @@ type Result struct {
 	Value float64
 	// LogValue is the natural logarithm of |Value|, and is right even beyond that range.
 	LogValue float64
-	// Bound is an upper bound on the optimum, and LogBound the natural logarithm of |Bound|.
-	// With a nil error they equal Value and LogValue.
-	Bound, LogBound float64
+	// Bound is an upper bound on the optimum, and Gap is (Bound − Value)/|Value|, also beyond that range.
+	// With a nil error Sequence is optimal to the tolerance, and Gap is 0.
+	Bound, Gap float64
+	// LogBound is the natural logarithm of |Bound|.
+	LogBound float64
 	Stats
 }
 
@@ -114,6 +117,7 @@ func Maximize(ctx context.Context, p *Problem, o *Options) (*Result, error) {
 		Sequence: answer.Sequence, Value: answer.Value.Over(0), LogValue: answer.Value.Log(),
 		Bound: answer.Bound.Over(0), LogBound: answer.Bound.Log(), Stats: reachStats(job),
 	}
+	r.Gap = bnb.Gap(-answer.Value.Frac, -answer.Bound.Over(answer.Value.Exp))
 	for _, w := range answer.X {
 		r.X = append(r.X, w.Over(0))
 	}

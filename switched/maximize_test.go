@@ -60,6 +60,20 @@ func TestExampleOne(t *testing.T) {
 	}
 }
 
+func TestSequenceExamplesOfTheCorpus(t *testing.T) {
+	corpus.SequenceExamples(t, func(t *testing.T, c corpus.SequenceExample) {
+		require.Equal(t, "squared 2-norm", c.Objective)
+		p := &Problem{Matrices: c.Matrices.Matrices(), X0: c.A, Steps: c.K}
+		for _, p.Objective = range []Objective{Norm(2), Convex(func(x []float64) float64 { return floats.Dot(x, x) })} {
+			r, err := Maximize(t.Context(), p, nil)
+			require.NoError(t, err)
+			require.Equal(t, c.Want.Value, floats.Dot(r.X, r.X))
+			require.Equal(t, c.Want.FinalState, follow(p.Matrices, p.X0, r.Sequence))
+			require.Zero(t, r.Gap)
+		}
+	})
+}
+
 // A trial is an objective, a way to evaluate it, and the size of its terms.
 type trial struct {
 	objective   Objective

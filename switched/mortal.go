@@ -3,7 +3,6 @@ package switched
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -60,7 +59,7 @@ func Mortal(ctx context.Context, matrices []mat.Matrix, steps int, o *Options) (
 			case len(nodes) > most:
 				return r, errs.Limit("more than Options.MaxOutput = %d patterns", most)
 			case s.Progress != nil && r.Nodes%1024 == 0:
-				s.Progress(Progress{r.Stats, math.Inf(-1), math.Inf(1)})
+				s.Progress(Progress{Stats: r.Stats})
 			}
 			next := node{nodes[at].image(columns[mode]), at, mode, nodes[at].step + 1}
 			if slices.Max(next.pattern) == 0 {

@@ -114,6 +114,8 @@ type Options struct {
 type Stats struct {
 	// Nodes counts the states formed, and Products the products of matrices.
 	Nodes, Products int
+	// Steps is the number of steps that the outer sets, or the stages of Reachable, have taken.
+	Steps int
 	// Vertices is the greatest number of vertices in one polytope.
 	Vertices int
 	// LPs counts the linear programs solved, and Pivots their pivots.
@@ -127,9 +129,10 @@ type Stats struct {
 // Progress says how far a computation has come.
 type Progress struct {
 	Stats
-	// Lower and Upper enclose the optimum or the radius. They are infinite where nothing is known,
-	// or no number is sought.
-	Lower, Upper float64
+	// Value is that of the best sequence or safe point so far, and Bound is what none can beat: an upper
+	// bound for Maximize and JointSpectralRadius, and a lower bound for SolveRobustLP. They are
+	// infinite while nothing is known, and zero for the other functions.
+	Value, Bound float64
 }
 
 // settings checks ctx and o, and fills in the defaults that all functions share.

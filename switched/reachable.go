@@ -77,14 +77,14 @@ func Reachable(ctx context.Context, p *Problem, o *Options) (*ReachResult, error
 			stage.Parent, stage.Mode = append(stage.Parent, int(origin)/len(p.Matrices)), append(stage.Mode, int(origin)%len(p.Matrices))
 		}
 		r.Stages, r.Counts, r.Stats = append(r.Stages, stage), append(r.Counts, stage.Set.NumPoints()), reachStats(job)
-		if len(r.Stages) > p.Steps {
+		if r.Steps = len(r.Stages) - 1; r.Steps == p.Steps {
 			return r, nil
 		}
 		if bytes += snapshot.Bytes; bytes > outputBytes {
-			return r, errs.Limit("the stages up to step %d take more than %d MB", len(r.Stages)-1, outputBytes>>20)
+			return r, errs.Limit("the stages up to step %d take more than %d MB", r.Steps, outputBytes>>20)
 		}
 		if s.Progress != nil {
-			s.Progress(Progress{r.Stats, math.Inf(-1), math.Inf(1)})
+			s.Progress(Progress{Stats: r.Stats})
 		}
 		if err := hull.Advance(ctx); err != nil {
 			return r, err

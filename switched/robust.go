@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/invariant"
@@ -16,24 +17,24 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// RobustLP asks for the least C·x over the states that stay in Constraints for ever.
+// RobustLP asks for the least C·x over the states that stay in X for ever.
 // The other fields are those of [System].
 type RobustLP struct {
-	C           []float64
-	Matrices    []mat.Matrix
-	Constraints *polytope.H
-	Disturbance polytope.Set
+	C        []float64
+	Matrices []mat.Matrix
+	X        *polytope.H
+	W        polytope.Set
 }
 
-func (p *RobustLP) system() (*System, error) {
+func (p *RobustLP) read(ctx context.Context, o *Options) (*model, error) {
 	if p == nil {
 		return nil, errs.Invalid("the problem is nil")
 	}
-	s := &System{p.Matrices, p.Constraints, p.Disturbance}
-	if n := p.Constraints.Dim(); n > 0 {
-		return s, input.Vector("C", p.C, n)
+	m, err := (&System{p.Matrices, p.X, p.W}).read(ctx, o)
+	if err != nil {
+		return nil, err
 	}
-	return s, nil
+	return m, input.Vector("C", p.C, m.N)
 }
 
 // RobustResult is the outcome of [SolveRobustLP].
@@ -42,6 +43,8 @@ type RobustResult struct {
 	// Otherwise it is the best such point known, or nil with a Value of +Inf.
 	X     []float64
 	Value float64
+	// Bound is a lower bound on the optimum, and Gap is (Value − Bound)/|Value|. With a nil error Gap is 0.
+	Bound, Gap float64
 	// Lower and Upper enclose the optimum, with an entry for each level from 0 to Steps. Lower is the least
 	// cost on that outer set, and Upper the cost of the best safe point so far.
 	Lower, Upper []float64
@@ -57,15 +60,11 @@ type RobustResult struct {
 // other errors are those of [MaximalInvariantSet], and the result beside them holds the bounds so far. There are no
 // inner bounds under a disturbance, for unstable matrices, or unless the origin is inside the constraints.
 func SolveRobustLP(ctx context.Context, p *RobustLP, o *Options) (*RobustResult, error) {
-	s, err := p.system()
+	m, err := p.read(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	m, err := s.read(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	run := &robustRun{model: m, c: p.C, RobustResult: RobustResult{Value: math.Inf(1)}}
+	run := &robustRun{model: m, c: p.C, RobustResult: RobustResult{Value: math.Inf(1), Bound: math.Inf(-1)}}
 	if m.Support == nil && m.HoldsOrigin(false) {
 		run.X, run.Value = make([]float64, m.N), 0
 	}
@@ -74,12 +73,14 @@ func SolveRobustLP(ctx context.Context, p *RobustLP, o *Options) (*RobustResult,
 		return nil, err
 	}
 	r := &run.RobustResult
-	if r.SetResult = *set; err != nil {
-		return r, err
+	if r.SetResult = *set; err == nil {
+		r.X, r.Value = run.optimizer, r.Bound
+		r.Upper[r.Steps] = r.Value
 	}
-	r.X, r.Value = run.optimizer, r.Lower[r.Steps]
-	r.Upper[r.Steps] = r.Value
+	r.Gap = bnb.Gap(r.Value, r.Bound)
 	switch {
+	case err != nil:
+		return r, err
 	case math.IsInf(r.Value, 1):
 		return r, fmt.Errorf("%w: every state leaves the constraints within %d steps", ErrInfeasible, r.Steps)
 	case math.IsInf(r.Value, -1):
@@ -106,14 +107,12 @@ func (r *robustRun) visit(ctx context.Context, outer *invariant.Outer) error {
 	if err != nil {
 		return err
 	}
-	if outer.Level > 0 { // rounding must not undo a bound
-		lower = max(lower, r.Lower[outer.Level-1])
-	}
-	r.optimizer, r.Lower = x, append(r.Lower, lower)
+	lower = max(lower, r.Bound) // rounding must not undo a bound
+	r.optimizer, r.Bound, r.Lower = x, lower, append(r.Lower, lower)
 	err = r.tighten(ctx, outer, lower)
 	r.Upper, r.before = append(r.Upper, r.Value), outer.Rows()
 	if r.Progress != nil {
-		r.Progress(Progress{r.stats(), lower, r.Value})
+		r.Progress(Progress{r.stats(), r.Value, lower})
 	}
 	return err
 }
@@ -158,14 +157,14 @@ type InnerResult struct {
 // The point comes from a semidefinite program, to about six digits, and is then moved until it passes a check of
 // its safety. With ErrNumerical it is safe but may not be the best. The other errors are those of [InvariantEllipsoids].
 func InnerBound(ctx context.Context, p *RobustLP, steps int, o *Options) (*InnerResult, error) {
-	s, err := p.system()
+	m, err := p.read(ctx, o)
 	if err = cmp.Or(err, input.Count("steps", steps)); err != nil {
 		return nil, err
 	}
-	if o != nil && o.Inner == NoInner {
+	if m.Inner == NoInner {
 		return nil, errs.Invalid("Options.Inner is NoInner")
 	}
-	m, outer, e, err := s.ellipsoids(ctx, o)
+	outer, e, err := m.ellipsoids(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -179,7 +178,7 @@ func InnerBound(ctx context.Context, p *RobustLP, steps int, o *Options) (*Inner
 	}
 	var rows []invariant.Row
 	if steps > 0 {
-		rows = outer.Rows()
+		rows, m.steps = outer.Rows(), outer.Level
 	}
 	x, err := e.Minimize(ctx, p.C, steps, rows, m.optimizes(e))
 	if x == nil {

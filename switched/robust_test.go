@@ -10,11 +10,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hedra-go/hedra/internal/corpus"
 	"github.com/hedra-go/hedra/internal/seeds"
 )
 
 func pentagonLP(t *testing.T, c []float64, matrices ...mat.Matrix) *RobustLP {
-	return &RobustLP{C: c, Matrices: matrices, Constraints: newH(t, []float64{1, 1, 1, 1, 1}, 1, 0, -1.5, 0, 0, 1, 0, -1, 1, 1)}
+	return &RobustLP{C: c, Matrices: matrices, X: newH(t, []float64{1, 1, 1, 1, 1}, 1, 0, -1.5, 0, 0, 1, 0, -1, 1, 1)}
 }
 
 func exampleThreeSeven(t *testing.T) *RobustLP {
@@ -29,7 +30,7 @@ func TestExamplesOfAhmadiAndGunluk(t *testing.T) {
 		level        int
 	}{
 		"2.2": {
-			&RobustLP{C: []float64{-1, 0}, Matrices: list(square(0.6, -0.4, 0.8, 0.5)), Constraints: newH(t, []float64{1, 1, 1, 3}, -1, 0, 0, -1, 0, 1, 1, 1)},
+			&RobustLP{C: []float64{-1, 0}, Matrices: list(square(0.6, -0.4, 0.8, 0.5)), X: newH(t, []float64{1, 1, 1, 3}, -1, 0, 0, -1, 0, 1, 1, 1)},
 			[]float64{-4, -1.875, -1.1491935483870968}, nil, -1.1491935483870968, 1,
 		},
 		"2.12": {
@@ -61,6 +62,25 @@ func TestExamplesOfAhmadiAndGunluk(t *testing.T) {
 	}
 }
 
+func TestRobustExamplesOfTheCorpus(t *testing.T) {
+	corpus.RobustExamples(t, func(t *testing.T, c corpus.RobustExample) {
+		p := &RobustLP{C: c.C, Matrices: c.G.Matrices(), X: newH(t, c.B, slices.Concat(c.A...)...)}
+		r, err := SolveRobustLP(t.Context(), p, nil)
+		require.NoError(t, err)
+		require.InDelta(t, c.Want.Value, r.Value, 1e-12)
+		require.Equal(t, max(c.L, 1), r.Level)
+		for steps, want := range c.Want.Lower {
+			require.InDelta(t, want, r.Lower[min(steps, r.Steps)], 1e-12)
+		}
+		for steps, want := range c.Want.Upper {
+			require.InDelta(t, want, r.Upper[min(steps, r.Steps)], 1e-6)
+			inner, err := InnerBound(t.Context(), p, steps, nil)
+			require.NoError(t, err)
+			require.InDelta(t, want, inner.Value, 1e-6)
+		}
+	})
+}
+
 func TestBoundsEncloseTheOptimum(t *testing.T) {
 	seeds.Run(t, 20, func(t *testing.T, rng *rand.Rand) {
 		n, m := 1+rng.IntN(3), 1+rng.IntN(2)
@@ -70,7 +90,7 @@ func TestBoundsEncloseTheOptimum(t *testing.T) {
 			s, unit = disguised(t, rng, s)
 			floats.Div(c, unit.RawBand().Data)
 		}
-		p := &RobustLP{C: c, Matrices: s.Matrices, Constraints: s.Constraints}
+		p := &RobustLP{C: c, Matrices: s.Matrices, X: s.X}
 		r, err := SolveRobustLP(t.Context(), p, &Options{MaxInnerSteps: 2})
 		require.NoError(t, err)
 		requireSafe(t, s, r.X)
@@ -107,7 +127,7 @@ func TestBoundsEncloseTheOptimum(t *testing.T) {
 
 // With G = I/2 in the unit square, M = 4I/3, α₁ = 4/3, α₂ = 8/3 and γ = 1/4, and the ellipsoid is the unit disc.
 func TestTheoremTwoSevenByHand(t *testing.T) {
-	s := &System{Matrices: list(square(0.5, 0, 0, 0.5)), Constraints: cube(t, 2, 1)}
+	s := &System{Matrices: list(square(0.5, 0, 0, 0.5)), X: cube(t, 2, 1)}
 	e, err := InvariantEllipsoids(t.Context(), s, nil)
 	require.NoError(t, err)
 	require.InDelta(t, 0.25, e.Contraction, 1e-12)
@@ -115,7 +135,7 @@ func TestTheoremTwoSevenByHand(t *testing.T) {
 	steps, err := StepBound(t.Context(), s, nil)
 	require.NoError(t, err)
 	require.Equal(t, 1, steps)
-	inner, err := InnerBound(t.Context(), &RobustLP{C: []float64{3, 4}, Matrices: s.Matrices, Constraints: s.Constraints}, 0, &Options{Inner: FixedInner})
+	inner, err := InnerBound(t.Context(), &RobustLP{C: []float64{3, 4}, Matrices: s.Matrices, X: s.X}, 0, &Options{Inner: FixedInner})
 	require.NoError(t, err)
 	require.InDelta(t, -5, inner.Value, 1e-7)
 }
@@ -124,7 +144,7 @@ func TestTheoremTwoSevenByHand(t *testing.T) {
 func TestTheLeastLevelIsFound(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for scale, level := range map[float64]int{0.7: 1, 0.72: 2, 0.99: 2} {
-		s := &System{Matrices: list(square(scale, 0, scale, 0), square(0, scale, 0, -scale)), Constraints: cube(t, 2, 3)}
+		s := &System{Matrices: list(square(scale, 0, scale, 0), square(0, scale, 0, -scale)), X: cube(t, 2, 3)}
 		e, err := InvariantEllipsoids(t.Context(), s, nil)
 		require.NoError(t, err)
 		require.Equal(t, level, e.Level)
@@ -150,12 +170,12 @@ func TestTheLeastLevelIsFound(t *testing.T) {
 
 func TestRobustVerdicts(t *testing.T) {
 	half := list(square(0.5, 0, 0, 0.5))
-	r, err := SolveRobustLP(t.Context(), &RobustLP{C: []float64{1, 0}, Matrices: half, Constraints: box(t, []float64{1, 1}, []float64{9, 9})}, nil)
+	r, err := SolveRobustLP(t.Context(), &RobustLP{C: []float64{1, 0}, Matrices: half, X: box(t, []float64{1, 1}, []float64{9, 9})}, nil)
 	require.ErrorIs(t, err, ErrInfeasible)
 	require.Nil(t, r.X)
 	require.Equal(t, []float64{1, 2, 4, 8, math.Inf(1)}, r.Lower)
 
-	r, err = SolveRobustLP(t.Context(), &RobustLP{C: []float64{1, 0}, Matrices: half, Constraints: box(t, nil, []float64{1, 1})}, nil)
+	r, err = SolveRobustLP(t.Context(), &RobustLP{C: []float64{1, 0}, Matrices: half, X: box(t, nil, []float64{1, 1})}, nil)
 	require.ErrorIs(t, err, ErrUnbounded)
 	require.True(t, r.Invariant)
 
@@ -168,6 +188,12 @@ func TestRobustVerdicts(t *testing.T) {
 	r, err = SolveRobustLP(t.Context(), p, &Options{MaxSteps: 2})
 	require.ErrorIs(t, err, ErrLimit)
 	require.InDelta(t, -0.8417494578, r.Value, 1e-6)
+	require.InDelta(t, -0.8657054351, r.Bound, 1e-9)
+	require.InDelta(t, 0.8657054351/0.8417494578-1, r.Gap, 1e-5)
+	var last Progress
+	_, err = SolveRobustLP(t.Context(), p, &Options{MaxSteps: 2, Progress: func(now Progress) { last = now }})
+	require.ErrorIs(t, err, ErrLimit)
+	require.Equal(t, []float64{2, r.Value, r.Bound}, []float64{float64(last.Steps), last.Value, last.Bound})
 	r, err = SolveRobustLP(t.Context(), p, &Options{Inner: NoInner})
 	require.NoError(t, err)
 	require.Zero(t, r.SDPs)

@@ -14,13 +14,17 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// System is x⁺ = Gx + w, where each step may take any G in the convex hull of Matrices and any
-// w in Disturbance, and where the state should stay in Constraints.
+// System is the constrained uncertain system
+//
+//	x⁺ = G·x + w,  x in X,  w in W,
+//
+// where each step may take any G in the convex hull of Matrices, and any w.
 type System struct {
-	Matrices    []mat.Matrix
-	Constraints *polytope.H
-	// Disturbance is nil for none, and otherwise must not be empty.
-	Disturbance polytope.Set
+	Matrices []mat.Matrix
+	// X is the constraints. A nil set is none.
+	X *polytope.H
+	// W has the dimension of x, and must not be empty. Nil is no disturbance.
+	W polytope.Set
 }
 
 // A model is a checked System, with the settings of one call.
@@ -28,6 +32,8 @@ type model struct {
 	invariant.System
 	Options
 	job *invariant.Job
+	// steps is the level of the last outer set.
+	steps int
 }
 
 func (s *System) read(ctx context.Context, o *Options) (*model, error) {
@@ -43,19 +49,26 @@ func (s *System) read(ctx context.Context, o *Options) (*model, error) {
 	if m.Family, err = family.Read("Matrices", s.Matrices); err != nil {
 		return nil, err
 	}
-	if err := checkDim("Constraints", s.Constraints.Dim(), m.N); err != nil {
-		return nil, err
+	return m, cmp.Or(m.readConstraints(s.X), m.readDisturbance(ctx, s.W))
+}
+
+func (m *model) readConstraints(x *polytope.H) error {
+	if x == nil {
+		return nil
 	}
-	a, b := s.Constraints.Inequalities()
+	if err := checkDim("X", x.Dim(), m.N); err != nil {
+		return err
+	}
+	a, b := x.Inequalities()
 	for i := range b {
 		m.Rows = append(m.Rows, invariant.Row{A: a.RawRowView(i), B: b[i]})
 	}
-	a, b = s.Constraints.Equalities()
+	a, b = x.Equalities()
 	for i := range b {
 		row := a.RawRowView(i)
 		m.Rows = append(m.Rows, invariant.Row{A: row, B: b[i]}, invariant.Row{A: floats.ScaleTo(make([]float64, m.N), -1, row), B: -b[i]})
 	}
-	return m, m.readDisturbance(ctx, s.Disturbance)
+	return nil
 }
 
 func (o Options) invariantJob() *invariant.Job {
@@ -64,7 +77,7 @@ func (o Options) invariantJob() *invariant.Job {
 
 func checkDim(name string, dim, want int) error {
 	if dim == 0 {
-		return errs.Invalid("%s is nil or not a set", name)
+		return errs.Invalid("%s is not a set", name)
 	}
 	if dim != want {
 		return errs.Invalid("%s has dimension %d, want %d", name, dim, want)
@@ -81,7 +94,7 @@ func (m *model) readDisturbance(ctx context.Context, w polytope.Set) error {
 	if h, isH := w.(*polytope.H); w == nil || isH && h == nil || w == (*polytope.V)(nil) {
 		return nil
 	}
-	if err := checkDim("Disturbance", w.Dim(), m.N); err != nil {
+	if err := checkDim("W", w.Dim(), m.N); err != nil {
 		return err
 	}
 	set, ok := w.(supporter)
@@ -98,7 +111,7 @@ func (m *model) readDisturbance(ctx context.Context, w polytope.Set) error {
 	}
 	value, err := m.Support(ctx, make([]float64, m.N))
 	if err == nil && math.IsInf(value, -1) {
-		return errs.Invalid("Disturbance is empty")
+		return errs.Invalid("W is empty")
 	}
 	return err
 }
@@ -108,5 +121,5 @@ func (m *model) forSets() *polytope.Options {
 }
 
 func (m *model) stats() Stats {
-	return Stats{Products: m.job.Products, LPs: m.job.LPs, Pivots: m.job.Pivots, SDPs: m.job.SDPs}
+	return Stats{Steps: m.steps, Products: m.job.Products, LPs: m.job.LPs, Pivots: m.job.Pivots, SDPs: m.job.SDPs}
 }
