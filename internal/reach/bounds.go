@@ -128,9 +128,13 @@ func (b *bounds) tighten(ctx context.Context, p *Problem, width, workers int) (p
 				if t[r], dropped[r], err = beam.Step(ctx, w, math.Inf(-1)); err != nil {
 					return nil, err
 				}
+				// The rounding of step j grows with the later factors, even if the product itself does not.
+				noise := math.Inf(-1)
 				for j := 1; j <= r; j++ {
 					t[r] = max(t[r], dropped[j]+plain[r-j])
+					noise = max(noise, t[j-1]+plain[r-j])
 				}
+				t[r] = logSum(t[r], noise+plain[1]+math.Log2(b.norm.Error))
 			} else if err := ctx.Err(); err != nil {
 				return nil, err
 			}
@@ -157,6 +161,15 @@ func (b *bounds) tighten(ctx context.Context, p *Problem, width, workers int) (p
 	}
 	b.growth, b.width = growth, width
 	return products, nil
+}
+
+// logSum returns the binary logarithm of 2^x + 2^y.
+func logSum(x, y float64) float64 {
+	top := max(x, y)
+	if math.IsInf(top, 0) {
+		return top
+	}
+	return top + math.Log1p(math.Exp2(min(x, y)-top))/math.Ln2
 }
 
 // A screen holds the bounds for one step, in the units of its states. Scores are in units of 2^exp.

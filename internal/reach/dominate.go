@@ -11,6 +11,8 @@ import (
 	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/parallel"
+	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // A sieve drops states that others make needless.
@@ -22,6 +24,17 @@ type sieve struct {
 	even    bool
 	workers int
 	shadows extreme.Shadows
+	// far is the length, in radii of the ball, beyond which the rounding of a point could be worth more than the tolerance.
+	far float64
+}
+
+func newSieve(p *Problem, j *Job) sieve {
+	return sieve{even: p.Objective.C == nil, workers: j.Workers, far: max(j.Tolerance/tol.Rounding, 16)}
+}
+
+func (v *sieve) covers(y, work []float64) bool {
+	const tries = 3
+	return spd.Dot(y, y) < v.far*v.far && v.shadows.Covers(y, work, tries)
 }
 
 // thin drops such states from the children, with their scores, and returns the scores that are left.
@@ -35,7 +48,7 @@ func (v *sieve) thin(ctx context.Context, children *States, scores []float64, s 
 	floats.Scale(scale, s.root)
 	kernel.Product(points, children.X.Data, s.root, count, n, n, n, 1)
 	place := func(i int) []float64 { return points[i*n : (i+1)*n] }
-	const tries, most = 3, 128
+	const most = 128
 	// The states with the greatest bounds are taken in order, and cast the shadows.
 	leaders := family.Largest(scores, 4*most)
 	slices.SortFunc(leaders, func(i, j int) int { return cmp.Or(cmp.Compare(scores[j], scores[i]), i-j) })
@@ -47,7 +60,7 @@ func (v *sieve) thin(ctx context.Context, children *States, scores []float64, s 
 			break
 		}
 		y := place(i)
-		if verdicts[i] = dropped; !v.shadows.Covers(y, work, tries) {
+		if verdicts[i] = dropped; !v.covers(y, work) {
 			verdicts[i] = kept
 			if v.shadows.Add(y, 1); v.even {
 				v.shadows.Add(y, -1)
@@ -58,7 +71,7 @@ func (v *sieve) thin(ctx context.Context, children *States, scores []float64, s 
 	err := parallel.For(ctx, v.workers, (count+piece-1)/piece, func(_, k int) error {
 		work := make([]float64, 2*n+2)
 		for i := k * piece; i < min((k+1)*piece, count); i++ {
-			if verdicts[i] == 0 && v.shadows.Covers(place(i), work, tries) {
+			if verdicts[i] == 0 && v.covers(place(i), work) {
 				verdicts[i] = dropped
 			}
 		}

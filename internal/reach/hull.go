@@ -26,7 +26,7 @@ type Hull struct {
 
 // NewHull returns the polytope of step 0.
 func (j *Job) NewHull(p *Problem) *Hull {
-	return &Hull{Vertices: single(widen(p.X0)), job: j, stepper: newStepper(p, j.Workers)}
+	return &Hull{Vertices: single(widen(p.X0)), job: j, stepper: j.newStepper(p)}
 }
 
 // Advance takes a step.

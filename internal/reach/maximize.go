@@ -84,7 +84,7 @@ type search struct {
 
 func (j *Job) newSearch(p *Problem) *search {
 	return &search{
-		Job: j, Problem: p, stepper: newStepper(p, j.Workers), hull: j.NewHull(p),
+		Job: j, Problem: p, stepper: j.newStepper(p), hull: j.NewHull(p),
 		Answer: Answer{Value: Wide{Frac: math.Inf(-1)}, Bound: Wide{Frac: math.Inf(1)}},
 	}
 }
@@ -96,14 +96,18 @@ func (s *search) blurred() bool {
 
 // Maximize solves p. Beside an error it returns the best that it has.
 func (j *Job) Maximize(ctx context.Context, p *Problem, strategy Strategy) (Answer, error) {
-	s := j.newSearch(p)
+	searched := p
+	if strategy == TreeOnly || strategy == TreeAndHull {
+		searched = p.trimmed()
+	}
+	s := j.newSearch(searched)
 	var err error
 	switch {
 	case p.Steps == 0:
 		s.Sequence = []int{}
 	case strategy == ExactHullOnly:
 		err = s.maximizeExactly(ctx)
-	case strategy == HullOnly:
+	case strategy == HullOnly || len(p.Matrices) == 1: // one sequence needs no bounds
 		_, err = s.advanceHull(ctx, math.Inf(1))
 	default:
 		err = s.branchAndBound(ctx, strategy == TreeAndHull)
@@ -116,10 +120,10 @@ func (j *Job) Maximize(ctx context.Context, p *Problem, strategy Strategy) (Answ
 		s.Sequence = s.greedy()
 	}
 	if claimed := s.Value; s.Sequence != nil && (s.X == nil || err != nil) {
-		s.X = replay(s.Family, s.X0, s.Sequence)
+		s.X = replay(p.Family, p.X0, s.Sequence)
 		state := single(s.X)
 		var failed error
-		if _, s.Value, failed = s.Objective.best(context.WithoutCancel(ctx), &state); failed != nil {
+		if _, s.Value, failed = p.Objective.best(context.WithoutCancel(ctx), &state); failed != nil {
 			return Answer{}, errors.Join(err, failed)
 		}
 		// The best state of a linear objective can be too small to be held beside the others.

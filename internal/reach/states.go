@@ -101,8 +101,8 @@ type stepper struct {
 	sieve          sieve
 }
 
-func newStepper(p *Problem, workers int) stepper {
-	return stepper{Family: p.Family, workers: workers, sieve: sieve{even: p.Objective.C == nil, workers: workers}}
+func (j *Job) newStepper(p *Problem) stepper {
+	return stepper{Family: p.Family, workers: j.Workers, sieve: newSieve(p, j)}
 }
 
 // prepare chooses the children's units.
