@@ -110,6 +110,9 @@ func (m *model) iterate(ctx context.Context, last int, mustConverge bool, visit 
 			m.Progress(Progress{Stats: m.stats()})
 		}
 		r.Invariant, err = outer.Advance(ctx)
+		if m.steps == defaultSteps && m.patient && mustConverge && err == nil && !r.Invariant && outer.MustEnd(ctx) {
+			last = patientSteps
+		}
 		if m.steps < last {
 			continue
 		}

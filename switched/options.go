@@ -97,7 +97,8 @@ type Options struct {
 	// 10,000 rows for an outer set, and otherwise as many as fit in about 300 MB.
 	MaxOutput int
 
-	// MaxSteps caps the level of the outer sets, with ErrLimit. The default is 1,000.
+	// MaxSteps caps the level of the outer sets, with ErrLimit. The default is 1,000, and
+	// 10,000 if they go on beyond that with none of the three barriers in their way.
 	MaxSteps int
 
 	// MaxInnerSteps is the last level for which SolveRobustLP computes an inner bound. The default is 10.

@@ -34,7 +34,11 @@ type model struct {
 	job *invariant.Job
 	// steps is the level of the last outer set.
 	steps int
+	// patient says that MaxSteps is the default, which rises to patientSteps if the outer sets must converge.
+	patient bool
 }
+
+const defaultSteps, patientSteps = 1000, 10_000
 
 func (s *System) read(ctx context.Context, o *Options) (*model, error) {
 	settings, err := o.floatSettings(ctx)
@@ -45,7 +49,8 @@ func (s *System) read(ctx context.Context, o *Options) (*model, error) {
 		return nil, errs.Invalid("the system is nil")
 	}
 	m := &model{Options: settings, job: settings.invariantJob()}
-	m.MaxSteps, m.MaxInnerSteps = cmp.Or(m.MaxSteps, 1000), cmp.Or(m.MaxInnerSteps, 10)
+	m.patient = m.MaxSteps == 0
+	m.MaxSteps, m.MaxInnerSteps = cmp.Or(m.MaxSteps, defaultSteps), cmp.Or(m.MaxInnerSteps, 10)
 	if m.Family, err = family.Read("Matrices", s.Matrices); err != nil {
 		return nil, err
 	}

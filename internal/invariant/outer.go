@@ -66,6 +66,11 @@ type Outer struct {
 	tidy int
 	// depth is that of the deepest cut of the last step.
 	depth float64
+	// start holds the rows of S_0. doubtful says that some row was judged on a slender set, and
+	// untested is the level up to which the rows are therefore added without a test.
+	start    []Row
+	doubtful bool
+	untested int
 }
 
 // NewOuter returns S_0.
@@ -81,7 +86,9 @@ func (j *Job) NewOuter(ctx context.Context, s *System) (*Outer, error) {
 	if err := o.load(); err != nil {
 		return nil, err
 	}
-	return o, o.prune(ctx, 0)
+	err := o.prune(ctx, 0)
+	o.start = slices.Clone(o.rows)
+	return o, err
 }
 
 // Rows returns the rows of the set. Later steps leave them unchanged.
@@ -323,13 +330,14 @@ func (o *Outer) Advance(ctx context.Context) (fixed bool, err error) {
 	if o.Empty {
 		return true, nil
 	}
+	if o.Level < o.untested {
+		return false, o.advanceUntested(ctx)
+	}
 	end, deepest := len(o.rows), 0.0
 	for _, row := range o.rows[o.fresh:end] {
-		support := 0.0
-		if o.system.Support != nil {
-			if support, err = o.system.Support(ctx, row.A); err != nil {
-				return false, err
-			}
+		support, err := o.support(ctx, row)
+		if err != nil {
+			return false, err
 		}
 		for _, g := range o.system.Matrices {
 			depth, err := o.try(ctx, row, g, support)
@@ -343,13 +351,20 @@ func (o *Outer) Advance(ctx context.Context) (fixed bool, err error) {
 		}
 	}
 	if len(o.rows) == end {
-		return true, o.checkEnd(ctx)
+		return o.confirm(ctx)
 	}
 	o.Level, o.fresh, o.depth = o.Level+1, end, deepest
 	if len(o.rows) > 2*o.tidy {
 		end = 0
 	}
 	return false, o.prune(ctx, end)
+}
+
+func (o *Outer) support(ctx context.Context, row Row) (float64, error) {
+	if o.system.Support == nil {
+		return 0, nil
+	}
+	return o.system.Support(ctx, row.A)
 }
 
 // try adds the preimage of a row if it cuts the set, and returns how deep.
@@ -365,6 +380,10 @@ func (o *Outer) try(ctx context.Context, row Row, g []float64, support float64) 
 	}
 	inRange := image.B == 0 || -farthest < distance && distance < farthest
 	image.B = math.Ldexp(image.B, min(farthest-distance, 0)-exp)
+	if err := o.dropNoise(ctx, image, tol.Rounding); err != nil {
+		return 0, err
+	}
+	o.doubtful = o.doubtful || o.slender(image)
 	if depth, err = o.cut(ctx, image); err != nil || depth <= o.job.Tolerance {
 		return 0, err
 	}
@@ -372,7 +391,7 @@ func (o *Outer) try(ctx context.Context, row Row, g []float64, support float64) 
 	case !inRange:
 		return 0, o.Stop(ctx, "at step %d the rows leave the range of float64", o.Level+1)
 	case len(o.rows) >= o.job.MaxRows:
-		return 0, o.Stop(ctx, "step %d needs more than Options.MaxOutput = %d rows", o.Level+1, o.job.MaxRows)
+		return 0, o.tooManyRows(ctx)
 	}
 	if o.rows = append(o.rows, image); o.quick != nil {
 		o.quick.Add(image.A, image.B)
@@ -380,10 +399,52 @@ func (o *Outer) try(ctx context.Context, row Row, g []float64, support float64) 
 	return depth, o.solver.AddRow(image.A, math.Inf(-1), image.B)
 }
 
+// dropNoise clears the coefficients of a row through the origin whose terms are, all over the set, below the
+// given share of the others. Where those others vanish, such a term would pass for a deep cut.
+func (o *Outer) dropNoise(ctx context.Context, row Row, share float64) error {
+	if row.B != 0 || o.center == nil {
+		return nil
+	}
+	noise := func(extent []float64) (columns []int) {
+		terms := floats.MulTo(make([]float64, len(extent)), row.A, extent)
+		floor := share * floats.Norm(terms, 1)
+		for j, term := range terms {
+			if term != 0 && math.Abs(term) <= floor {
+				columns = append(columns, j)
+			}
+		}
+		return columns
+	}
+	if noise(o.radius) == nil {
+		return nil
+	}
+	lower, upper, err := o.box(ctx) // the set may have shrunk since it was measured
+	if err != nil || o.Empty {
+		return err
+	}
+	for j := range upper {
+		upper[j] = max(upper[j], -lower[j])
+	}
+	for _, j := range noise(upper) {
+		row.A[j] = 0
+	}
+	return nil
+}
+
+func (o *Outer) tooManyRows(ctx context.Context) error {
+	return o.Stop(ctx, "after %d steps the set needs more than Options.MaxOutput = %d rows", o.Level, o.job.MaxRows)
+}
+
+// faint is the depth up to which a cut may be one of a series that fades through the tolerance.
+func (o *Outer) faint() float64 { return min(tol.Fading*o.job.Tolerance, math.Sqrt(o.job.Tolerance)) }
+
+// MustEnd reports whether no barrier stands in the way of a fixed point.
+func (o *Outer) MustEnd(ctx context.Context) bool { return o.barriers(ctx) == nil }
+
 // checkEnd tells a fixed point from cuts that have only become too shallow to see. Without a barrier the
 // sequence must end (Theorem 3.2), so there the two are the same.
 func (o *Outer) checkEnd(ctx context.Context) error {
-	if o.depth > min(tol.Fading*o.job.Tolerance, math.Sqrt(o.job.Tolerance)) {
+	if o.depth > o.faint() {
 		return nil
 	}
 	if causes := o.barriers(ctx); causes != nil {
