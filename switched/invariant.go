@@ -9,6 +9,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/invariant"
+	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -62,7 +63,17 @@ func TerminalSet(ctx context.Context, a, b, k mat.Matrix, x, u *polytope.H, o *O
 	var loop, feedback mat.Dense
 	feedback.Scale(-1, gain.Dense())
 	loop.Mul(inputs.Dense(), &feedback)
-	loop.Add(&loop, plant.Dense())
+	loop.Apply(func(i, j int, effect float64) float64 {
+		size := math.Abs(plant.At(i, j))
+		for l, x := range inputs.Row(i) {
+			size += math.Abs(x * gain.At(l, j))
+		}
+		// A coupling that the feedback cancels must not come back as rounding.
+		if sum := plant.At(i, j) + effect; !(math.Abs(sum) < tol.Noise*size) {
+			return sum
+		}
+		return 0
+	}, &loop)
 	if x == nil {
 		x, err = everywhere(n)
 	}

@@ -103,3 +103,30 @@ func TestNoiseInAPermutationLeavesACornerInvariant(t *testing.T) {
 	require.NoError(t, err)
 	requireSame(t, corner, r.Set)
 }
+
+func TestAFeedbackThatCancelsACoupling(t *testing.T) {
+	strip := newH(t, []float64{1, 1}, 1, 0, -1, 0)
+	set, err := TerminalSet(t.Context(), square(0.5, 0.3, 0, 0.9), mat.NewDense(2, 1, []float64{0.1, 0}), mat.NewDense(1, 2, []float64{0, 3}), strip, nil, nil)
+	require.NoError(t, err)
+	require.Equal(t, 2, set.NumInequalities())
+}
+
+func TestTheRadiusOfStochasticMatricesIsExact(t *testing.T) {
+	seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+		n := 2 + rng.IntN(6)
+		matrices := inUnits(randomFamily(rng, "stochastic", n, 3), randomUnits(rng, n, 12))
+		for _, set := range [][]mat.Matrix{matrices, list(matrices[0].T(), matrices[1].T())} {
+			r, err := JointSpectralRadius(t.Context(), set, 0, &Options{MaxNodes: 10_000})
+			require.NoError(t, err)
+			require.True(t, r.Exact)
+			require.InDelta(t, 1, r.Upper, 1e-10)
+		}
+	})
+}
+
+func TestTheRadiusOfARepeatedJordanBlock(t *testing.T) {
+	g := square(2, -1, 1, 0)
+	r, err := JointSpectralRadius(t.Context(), list(g, g), 1e-9, &Options{MaxNodes: 10_000})
+	require.NoError(t, err)
+	require.InDelta(t, 1, r.Upper, 1e-9)
+}

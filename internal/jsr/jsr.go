@@ -86,6 +86,9 @@ func (j *Job) split(f family.Family) []*block {
 			}
 			b.Matrices = append(b.Matrices, part)
 		}
+		if !slices.ContainsFunc(b.Matrices, func(a []float64) bool { return !slices.Equal(a, b.Matrices[0]) }) {
+			b.Matrices = b.Matrices[:1]
+		}
 		blocks = append(blocks, b)
 	}
 	return blocks
@@ -149,6 +152,7 @@ func (b *block) improve(ctx context.Context, round int, floor float64) (err erro
 		if b.norm, err = family.NewNorm(ctx, b.Family); err != nil {
 			return err
 		}
+		b.upper = weightedSums(b.InUnits(b.norm.Unit, b.norm.Scale)) + float64(b.norm.Scale)
 	}
 	if err := b.search(ctx, min(16<<(2*round), j.MaxHeld/len(b.Matrices)+1), 24<<round, floor); err != nil {
 		return err

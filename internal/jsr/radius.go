@@ -97,6 +97,43 @@ func enclose(ctx context.Context, f family.Family, word []int, gap float64) (low
 	return lower / k, upper / k, err
 }
 
+// weightedSums bounds the binary logarithm of the radius by the greatest sum of a row, or of a column, weighted by
+// the Perron vector of the sum of the magnitudes. Any positive weights give a norm. These give the radius
+// of stochastic matrices, whose common eigenvector keeps a polytope from closing.
+func weightedSums(f family.Family) float64 {
+	n, bound := f.N, math.Inf(1)
+	for _, stride := range [][2]int{{n, 1}, {1, n}} {
+		entry := func(a []float64, i, j int) float64 { return math.Abs(a[i*stride[0]+j*stride[1]]) }
+		sum := make([]float64, n*n)
+		for _, a := range f.Matrices {
+			for at := range sum {
+				sum[at] += entry(a, at/n, at%n)
+			}
+		}
+		perron, top := leadingOf(sum, n).vector, 0.0
+		if perron == nil {
+			continue
+		}
+		weights := make([]float64, n)
+		for i, v := range perron {
+			weights[i] = max(cmplx.Abs(v), tol.Epsilon)
+		}
+		for _, a := range f.Matrices {
+			for i, own := range weights {
+				row := 0.0
+				for j, w := range weights {
+					row += entry(a, i, j) * w
+				}
+				top = max(top, row/own)
+			}
+		}
+		if top > 0 {
+			bound = min(bound, math.Log2(top*(1+float64(n)*tol.Noise)))
+		}
+	}
+	return bound
+}
+
 // cancels reports whether a product, of size 2^exp, is far smaller than the product of two parts of it,
 // so that rounding may have swamped it.
 func cancels(f family.Family, word []int, exp int) bool {
