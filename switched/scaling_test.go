@@ -130,3 +130,10 @@ func TestTheRadiusOfARepeatedJordanBlock(t *testing.T) {
 	require.NoError(t, err)
 	require.InDelta(t, 1, r.Upper, 1e-9)
 }
+
+// A spring of uncertain stiffness, sampled a thousand times a second.
+func TestTheRadiusShowsAFinelySampledPlantStable(t *testing.T) {
+	r, err := JointSpectralRadius(t.Context(), list(square(1, 1e-3, -1e-3, 0.9992), square(1, 1e-3, -2e-3, 0.9992)), 3e-4, &Options{MaxNodes: 100_000})
+	require.NoError(t, err)
+	require.Less(t, r.Upper, 1.0)
+}

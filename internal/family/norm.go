@@ -31,12 +31,16 @@ func Congruence(dst, a, form []float64, weight float64, n int, work []float64) {
 	floats.AddScaled(dst, weight, work[:n*n])
 }
 
-// NewNorm approaches the leading eigenvector of P ↦ Σ A'PA (Blondel and Nesterov 2005).
-func NewNorm(ctx context.Context, f Family) (*Norm, error) {
-	n := f.N
-	norm := &Norm{Root: Identity(n), Inverse: Identity(n)}
+func balancedNorm(f Family) *Norm {
+	norm := &Norm{Root: Identity(f.N), Inverse: Identity(f.N)}
 	norm.Unit, norm.Scale = f.Balance()
 	norm.Family = f.InUnits(norm.Unit, norm.Scale)
+	return norm
+}
+
+// NewNorm approaches the leading eigenvector of P ↦ Σ A'PA (Blondel and Nesterov 2005).
+func NewNorm(ctx context.Context, f Family) (*Norm, error) {
+	n, norm := f.N, balancedNorm(f)
 	form, next, work := Identity(n), make([]float64, n*n), make([]float64, 2*n*n)
 	for range 60 {
 		clear(next)
@@ -60,6 +64,30 @@ func NewNorm(ctx context.Context, f Family) (*Norm, error) {
 	}
 	norm.set(form)
 	return norm, nil
+}
+
+// NewLimitNorm is NewNorm after millions of iterations, which matrices near the identity need.
+// It squares the map, in time N⁶.
+func NewLimitNorm(f Family) *Norm {
+	n, size, norm := f.N, f.N*f.N, balancedNorm(f)
+	power, next := make([]float64, size*size), make([]float64, size*size)
+	for _, a := range norm.Matrices {
+		for at := range power {
+			to, from := at/size, at%size
+			power[at] += a[from/n*n+to/n] * a[from%n*n+to%n]
+		}
+	}
+	floats.AddScaled(power, max(floats.Norm(power, math.Inf(1)), 1), Identity(size)) // damps the cycles
+	for range 24 {
+		floats.Scale(1/floats.Norm(power, math.Inf(1)), power)
+		kernel.Product(next, power, power, size, size, size, size, 1)
+		power, next = next, power
+	}
+	form := make([]float64, size)
+	spd.Mul(form, power, Identity(n), size, size, 1)
+	floats.Scale(float64(n)/Trace(form, n), form)
+	norm.set(form)
+	return norm
 }
 
 // set changes to the norm of a quadratic form with trace n. A form near singularity gets a ridge.

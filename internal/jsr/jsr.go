@@ -154,6 +154,11 @@ func (b *block) improve(ctx context.Context, round int, floor float64) (err erro
 		}
 		b.upper = weightedSums(b.InUnits(b.norm.Unit, b.norm.Scale)) + float64(b.norm.Scale)
 	}
+	if round == 1 && b.N <= 12 {
+		if err := b.refit(ctx); err != nil {
+			return err
+		}
+	}
 	if err := b.search(ctx, min(16<<(2*round), j.MaxHeld/len(b.Matrices)+1), 24<<round, floor); err != nil {
 		return err
 	}
@@ -170,6 +175,22 @@ func (b *block) improve(ctx context.Context, round int, floor float64) (err erro
 		if b.upper = min(b.upper, upper); err != nil || j.Gap < 100*tol.Closure {
 			return err
 		}
+	}
+	return nil
+}
+
+// refit changes to the limit of the norm's iteration, if the matrices are smaller in it and it is well conditioned.
+func (b *block) refit(ctx context.Context) error {
+	norms, bounds := [2]*family.Norm{b.norm, family.NewLimitNorm(b.Family)}, [2]float64{}
+	for k, norm := range norms {
+		top, _, err := family.NewBeam(norm.Family, family.Identity(b.N), 2, 1).Step(ctx, len(b.Matrices), math.Inf(-1))
+		if err != nil {
+			return err
+		}
+		bounds[k] = top
+	}
+	if bounds[1] < bounds[0] && norms[1].Error < max(norms[0].Error, tol.Closure) {
+		b.norm = norms[1]
 	}
 	return nil
 }
