@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
@@ -138,10 +139,13 @@ func (o *Outer) extend(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if ok {
+		switch {
+		case ok:
 			o.rows = append(o.rows, image)
-		} else if image.B <= 0 { // it may leave nothing, which only a tested step finds
-			o.rows = append(o.rows, row)
+		case math.IsInf(image.B, -1) || floats.Norm(image.A, 1) == 0:
+			o.Empty = o.Empty || image.B < 0
+		case !(image.B > 1): // a row that is too far to be held cuts nothing
+			return errs.Numerical("at step %d the rows leave the range of float64", o.Level+1)
 		}
 	}
 	o.Level, o.fresh = o.Level+1, end

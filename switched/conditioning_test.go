@@ -90,6 +90,22 @@ func TestFineSamplingGivesNoFalseFixedPoint(t *testing.T) {
 	require.ErrorIs(t, err, ErrLimit)
 }
 
+func TestTheIterationGoesOnPastAFalseFixedPoint(t *testing.T) {
+	s := lags(t, 12, 0.1)
+	r, err := MaximalInvariantSet(t.Context(), s, nil)
+	require.NoError(t, err)
+	output, _ := s.X.Inequalities()
+	for direction := range slices.Chunk(uniform(rand.New(rand.NewPCG(3, 4)), 4, 12).RawMatrix().Data, 12) {
+		_, x, err := r.Set.Support(t.Context(), direction, nil)
+		require.NoError(t, err)
+		peak := 0.0
+		for range 1000 {
+			peak, x = max(peak, math.Abs(floats.Dot(output.RawRowView(0), x))), step(s.Matrices[0], x)
+		}
+		require.InDelta(t, 1, peak, 1e-8) // safe, and only just
+	}
+}
+
 func TestTheDefaultStepsRiseWithoutABarrier(t *testing.T) {
 	s := &System{Matrices: list(square(0.999)), X: box(t, []float64{-1}, []float64{5}), W: box(t, []float64{0.006}, []float64{0.006})}
 	r, err := MaximalInvariantSet(t.Context(), s, nil) // every state drifts to 6
