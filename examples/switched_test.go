@@ -44,7 +44,7 @@ func Example_safeStart() {
 	// stiffness [1 2]: start at 0.830 with speed -0.070
 }
 
-func tourSwitched(t *testing.T) {
+func switching(t *testing.T) {
 	const n, steps = 8, 100
 	rng := rand.New(rand.NewPCG(1, 2))
 	p := &switched.Problem{X0: make([]float64, n), Steps: steps, Objective: switched.Norm(2)}

@@ -20,7 +20,7 @@ func TestTour(t *testing.T) {
 	t.Run("lp", productionPlan)
 	t.Run("polytope", polytopes)
 	t.Run("projection", controlSets)
-	t.Run("switched", tourSwitched)
+	t.Run("switched", switching)
 	t.Run("lqr", fewMoves)
 	t.Run("portfolio", sparsePortfolio)
 	t.Run("resource", nestedAllocation)
