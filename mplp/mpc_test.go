@@ -205,7 +205,7 @@ func TestRandomSystems(t *testing.T) {
 // can fit together. States on them must still get a feasible, optimal plan.
 func TestSliverRegions(t *testing.T) {
 	fallbacks := 0
-	seeds.Run(t, 8, func(t *testing.T, rng *rand.Rand) {
+	check := func(t *testing.T, rng *rand.Rand) {
 		a, b := systems["fast decay"](rng, 3, 1)
 		m := jones.Regulator(a, b, 6, mplp.InfNorm, 5, 1)
 		c, err := m.Explicit(t.Context(), &mplp.Options{Method: mplp.Method(rng.IntN(len(methods)))})
@@ -224,10 +224,14 @@ func TestSliverRegions(t *testing.T) {
 			}
 			require.NoError(t, err)
 			if cost := simulate(t, m, x, plan[:m.Horizon]); verdict == nil {
-				requireClose(t, []float64{want.Value}, []float64{cost}, 1e-8)
+				// The plan may be that of a state a tenth of the tolerance away, where the cost can be steep.
+				require.InDelta(t, want.Value, cost, 1e-8*(1+cost)+1e-10*floats.Norm(x, inf)*floats.Norm(want.Dual, 1))
 			}
 		}
-	})
+	}
+	seeds.Run(t, 8, check)
+	seeds.One(t, 176, check) // such a state
+	seeds.One(t, 387, check) // PrimalDual goes astray in floats
 	require.Positive(t, fallbacks)
 }
 

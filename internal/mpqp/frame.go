@@ -145,7 +145,7 @@ func (f *frame) nearest(ctx context.Context, feasible []float64) []float64 {
 	if err != nil {
 		return feasible
 	}
-	dropNoise(r.X, tol.Default*floats.Norm(r.X, math.Inf(1)))
+	scaling.DropNoise(r.X, tol.Default*floats.Norm(r.X, math.Inf(1)))
 	floats.Mul(r.X, f.unit[:width])
 	return r.X
 }
@@ -333,12 +333,4 @@ func reciprocal(x float64) float64 {
 // lopsided reports whether some unit is too extreme for scaling to have reached it.
 func (f *frame) lopsided() bool {
 	return slices.ContainsFunc(f.unit[:f.n+f.d], func(unit float64) bool { return unit < 0x1p-200 || unit > 0x1p200 })
-}
-
-func dropNoise(v []float64, noise float64) {
-	for j := range v {
-		if math.Abs(v[j]) <= noise {
-			v[j] = 0
-		}
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/qp"
+	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -176,7 +177,7 @@ func (o *oracle) measure(f *doorway, function []float64) (accuracy float64) {
 	}
 	function[o.d] = d.Slack(best)
 	norm := floats.Norm(function[:o.d], 1)
-	dropNoise(function[:o.d], tol.Noise*norm)
+	scaling.DropNoise(function[:o.d], tol.Noise*norm)
 	floats.Scale(-1/norm, function)
 	return accuracy
 }

@@ -161,8 +161,11 @@ func (s *search) basic() error {
 		if err != nil {
 			return err
 		}
-		if s.admit(batch); !s.mutual(first) {
-			return errMismatch
+		s.admit(batch)
+		for i := first; i < s.finished; i++ {
+			if !s.mutual(int32(i)) {
+				return errMismatch
+			}
 		}
 		if s.settings.Method == Auto {
 			s.noteEntries(first)
@@ -186,14 +189,16 @@ func (s *search) noteEntries(first int) {
 	}
 }
 
-// mutual reports whether the finished nodes from first on are named by the finished
-// neighbours that they name. Stitching checks more, but only at the end.
-func (s *search) mutual(first int) bool {
-	for i := first; i < s.finished && s.arithmetic != (arithmetic{}); i++ {
-		for _, j := range s.nodes[i].Neighbors {
-			if j >= 0 && int(j) < s.finished && !slices.Contains(s.nodes[j].Neighbors, int32(i)) {
-				return false
-			}
+// mutual reports whether a node is named by each neighbour that it names, of those that
+// know all their own. Stitching checks more, but only at the end, and by then a search
+// that has gone astray may have found false regions up to its cap.
+func (s *search) mutual(i int32) bool {
+	for _, j := range s.nodes[i].Neighbors {
+		if j < 0 || int(j) >= s.finished {
+			continue
+		}
+		if around := s.nodes[j].Neighbors; !slices.Contains(around, i) && !slices.Contains(around, Unexplored) {
+			return false
 		}
 	}
 	return true
@@ -240,5 +245,10 @@ func (s *search) facetBased() error {
 			return err
 		}
 		s.admit(batch)
+		for _, n := range batch {
+			if !s.mutual(s.byBasis[s.basisKey(n.Basis)]) {
+				return errMismatch
+			}
+		}
 	}
 }

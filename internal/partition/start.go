@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -194,15 +195,7 @@ func (s *stage) read(function []float64, d *simplex.Dictionary, k int) {
 // sign. It returns the norm that it divided by.
 func (s *stage) normalize(function []float64, sign float64) float64 {
 	norm := floats.Norm(function[:s.d], 1)
-	dropNoise(function[:s.d], tol.Noise*norm)
+	scaling.DropNoise(function[:s.d], tol.Noise*norm)
 	s.absolute(function, sign/norm)
 	return norm
-}
-
-func dropNoise(v []float64, noise float64) {
-	for j, x := range v {
-		if -noise <= x && x <= noise {
-			v[j] = 0
-		}
-	}
 }

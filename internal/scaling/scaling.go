@@ -188,3 +188,12 @@ func (b *Balancer) arithmeticPass(columns [][]float64) {
 		}
 	}
 }
+
+// DropNoise sets to zero the entries of v whose magnitude is at most noise.
+func DropNoise(v []float64, noise float64) {
+	for j, x := range v {
+		if math.Abs(x) <= noise {
+			v[j] = 0
+		}
+	}
+}
