@@ -17,12 +17,11 @@ import (
 type Result struct {
 	// Set is what [Project] returns: the projection, or if Hull was stopped, a set that contains it.
 	Set *polytope.H
-	// Inner is a set inside the projection, if Hull was stopped, and otherwise nil. Neither approximation is minimal.
+	// Inner is a set inside the projection, if Hull was stopped, and otherwise nil. Both approximations are in floats, and neither is minimal.
 	Inner *polytope.V
 	// Facets describes each inequality of Set. It is nil with an error, and for an empty set.
 	Facets []Facet
-	// Method is the one that gave the answer. It differs from the one asked for only after Auto, or
-	// after that one has failed its check at every tolerance.
+	// Method is the one that gave the answer. It differs from the one asked for only after Auto.
 	Method Method
 
 	Stats

@@ -35,12 +35,19 @@ func (t *task) projectExactly(p *polytope.H, columns []int, dim int) (*outcome, 
 		}
 		hints, err = t.hints(out)
 	}
-	if err != nil && !errors.Is(err, ErrNumerical) {
-		return &outcome{method: out.method}, err // an approximation in floats is no exact bound
+	if errors.Is(err, ErrNumerical) {
+		t.stats.ExactFallbacks++
+		out, err = &outcome{method: out.method}, nil
 	}
-	out = &outcome{method: out.method}
-	out.set, err = t.prove(rows, dim, hints)
-	return out, err
+	proved := &outcome{method: out.method}
+	if err == nil {
+		proved.set, err = t.prove(rows, dim, hints)
+	}
+	if err != nil {
+		t.approximate(out, err)
+		return out, err
+	}
+	return proved, nil
 }
 
 func (t *task) prove(rows []farkas.Row, dim int, hints [][]float64) (*polytope.H, error) {

@@ -10,10 +10,11 @@ import (
 )
 
 // FeasibleSet returns the states x_0 for which m has a feasible input sequence, in the minimal form of [Project], without
-// solving m (Jones 2005, §6.2). As in m, x_0 itself is not constrained. It ignores the weights and the norm.
+// solving m (Jones 2005, §6.2). As in m, only X0 constrains x_0 itself, and X does not. The weights and the norm,
+// Quadratic included, play no part.
 //
 // It projects [mplp.MPC.Constraints] on x_0. Where the powers of A in those would lose digits, as for an unstable system over a
-// long horizon or a flat terminal set, it steps back from the terminal set instead, one projection at a time.
+// long horizon or a flat terminal set, it steps back from the terminal set instead, one projection at a time, for at most Options.MaxSteps.
 func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
 	if m == nil {
 		return nil, errs.Invalid("MPC is nil")
@@ -43,16 +44,19 @@ func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, err
 		}
 		return p.leading(set, p.states)
 	}
-	for left := m.Horizon; left > 0; left-- {
-		if left == 1 {
-			p.x = wholeSpace(p.states)
-		}
-		if set, err = p.before(set); err != nil {
-			return nil, err
-		}
+	if set, err = p.minimal(set); err == nil {
+		set, err = p.repeat(set, m.Horizon-1, (*plant).before)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if p.x = m.X0; p.x == nil {
+		p.x = wholeSpace(p.states)
+	}
+	if set, err = p.before(set); err == nil {
 		p.stepped()
 	}
-	return set, nil
+	return set, err
 }
 
 // The limits on a problem that is projected in one piece: how much an unstable mode may grow, and how many inputs there may be.

@@ -2,6 +2,7 @@ package projection
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,7 +16,7 @@ import (
 )
 
 // solve finds the planes of the projection in the frame of out. A search that fails its check is repeated at other
-// tolerances, then left to Hull, whose surface can't tear, and in the end done exactly.
+// tolerances. Only Auto then leaves it to Hull, whose surface can't tear, and in the end does it exactly.
 func (t *task) solve(out *outcome) (err error) {
 	p := out.frame.Polytope
 	var patience func(pieces, facets int) bool
@@ -26,7 +27,7 @@ func (t *task) solve(out *outcome) (err error) {
 		return nil
 	}
 	for attempt, zero := range [...]float64{p.Zero, tol.FineShadow, 16 * p.Zero, p.Zero} {
-		if p.Zero = zero; attempt == 3 {
+		if p.Zero = zero; attempt == 3 && t.Method == Auto {
 			out.method = Hull
 		}
 		if err = t.run(out, p, attempt, patience); errors.Is(err, esp.ErrDegenerate) {
@@ -37,6 +38,9 @@ func (t *task) solve(out *outcome) (err error) {
 			return err
 		}
 		t.stats.Restarts++
+	}
+	if t.Method != Auto {
+		return fmt.Errorf("%w; %v failed at every tolerance, and Auto would change the method", err, t.Method)
 	}
 	t.stats.ExactFallbacks++
 	out.adjacent = false

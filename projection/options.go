@@ -24,6 +24,7 @@ var (
 )
 
 // Method selects how a projection is computed. All give the same rows in the same order.
+// Only Auto changes to another method. A named one that keeps failing its check gives ErrNumerical.
 type Method int
 
 // The methods.
@@ -83,7 +84,8 @@ type Options struct {
 	// at a time, with ErrLimit. The default is as many as fit in about 500 MB.
 	MaxOutput int
 
-	// MaxSteps ends the search for an invariant set with ErrLimit. The default is 1,000.
+	// MaxSteps caps the steps of a [System] or of [FeasibleSet], and the terms of
+	// [MinimalInvariantSet], with ErrLimit. The default is 1,000.
 	MaxSteps int
 
 	// Progress, if not nil, is called now and then on the caller's goroutine.
@@ -101,7 +103,7 @@ type Stats struct {
 	LPs, Pivots int
 	// Restarts counts the searches that failed their check and were repeated.
 	Restarts int
-	// ExactFallbacks counts the projections of float data that needed exact arithmetic.
+	// ExactFallbacks counts the projections that failed in floats and were done in exact arithmetic.
 	ExactFallbacks int
 }
 

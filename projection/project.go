@@ -23,8 +23,8 @@ import (
 // Each row's largest coefficient is ±1. If p is exact, so is the result, with coprime integers in each row.
 // Its size can be exponential in that of p.
 //
-// If Hull is stopped by Options.MaxOutput or by ctx while it grows, and the data is not exact, the error comes
-// with a set that contains the projection. Otherwise the set is nil with an error.
+// If Hull is stopped by Options.MaxOutput or by ctx, the error comes with a set that contains the projection
+// to the tolerance. That set is in floats, even if p is exact. Otherwise the set is nil with an error.
 func Project(ctx context.Context, p *polytope.H, keep []int, o *Options) (*polytope.H, error) {
 	t, columns, err := begin(ctx, p, keep, o)
 	if err != nil {
@@ -109,19 +109,27 @@ func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
 		return err
 	}
 	if err = t.solve(out); err == nil {
-		return t.finish(out)
+		err = t.finish(out)
 	}
-	if out.method == Hull && t.stopped(err) {
-		rows := out.frame.Equalities()
-		count := len(rows)
-		for _, bound := range out.growth.Bounds {
-			if row := out.frame.Row(bound.Normal); row != nil {
-				rows = append(rows, row)
-			}
-		}
-		out.set, _ = assemble(dim, rows[:count], rows[count:])
+	if err != nil {
+		t.approximate(out, err)
 	}
 	return err
+}
+
+// approximate sets the result that goes with an error: what Hull's LPs have shown if it was stopped, and otherwise nil.
+func (t *task) approximate(out *outcome, err error) {
+	if out.set = nil; out.frame == nil || out.method != Hull || !t.stopped(err) {
+		return
+	}
+	rows := out.frame.Equalities()
+	count := len(rows)
+	for _, bound := range out.growth.Bounds {
+		if row := out.frame.Row(bound.Normal); row != nil {
+			rows = append(rows, row)
+		}
+	}
+	out.set, _ = assemble(len(out.frame.Width()), rows[:count], rows[count:])
 }
 
 // stopped reports whether err comes from a cap or from the context.

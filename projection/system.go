@@ -33,6 +33,7 @@ type System struct {
 // whatever the disturbance, with every state before the last in X. Each input may depend on the state that it is applied to.
 // With one step and no X, this is the set known as Pre.
 //
+// It ends early once a step changes nothing, and with ErrLimit after Options.MaxSteps.
 // With ErrLimit or ctx's error it returns the set for the steps that are finished, whose number Options.Progress has been told.
 func ControllableSet(ctx context.Context, s *System, target polytope.Set, steps int, o *Options) (*polytope.H, error) {
 	return iterate(ctx, s, "target", target, steps, o, (*plant).before)
@@ -58,15 +59,31 @@ func iterate(ctx context.Context, s *System, name string, from polytope.Set, ste
 	if err != nil {
 		return nil, err
 	}
-	for range steps {
+	return p.repeat(set, steps, step)
+}
+
+// repeat applies a step to a set a number of times, or until it changes nothing.
+func (p *plant) repeat(set *polytope.H, steps int, step func(*plant, *polytope.H) (*polytope.H, error)) (*polytope.H, error) {
+	for done := range steps {
+		if done == p.MaxSteps {
+			return set, errs.Limit("the set still changes after %d of %d steps; raise Options.MaxSteps", done, steps)
+		}
 		next, err := step(p, set)
 		if err != nil {
 			return p.interrupted(set, err)
 		}
+		if p.stepped(); identical(set, next) {
+			break
+		}
 		set = next
-		p.stepped()
 	}
 	return set, nil
+}
+
+// identical reports whether two sets have the same rows, bit for bit.
+func identical(p, q *polytope.H) bool {
+	a, b := rowsOf(p, nil), rowsOf(q, nil)
+	return a.Equalities == b.Equalities && slices.Equal(a.B, b.B) && slices.Equal(a.A.Data, b.A.Data)
 }
 
 // plant is a task with a checked copy of a System. Where that has no input, this has one without effect.
