@@ -3,6 +3,7 @@ package projection
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,7 +22,7 @@ func (t *task) solve(out *outcome) (err error) {
 	p := out.frame.Polytope
 	var patience func(pieces, facets int) bool
 	if t.Method == Auto {
-		out.method, patience = choose(p)
+		out.method, patience = t.choose(p)
 	}
 	if p.Dim == 0 {
 		return nil
@@ -50,11 +51,22 @@ func (t *task) solve(out *outcome) (err error) {
 
 // choose returns the method for a polytope, and for ESP how long to bear with degenerate facets. The bounds are about
 // where the two methods take equally long: the simplices of Hull multiply with the dimension.
-func choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
+func (t *task) choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
+	rows, cols := p.A.Dims()
+	if p.Dim <= 2 || p.Dim == 3 && cols <= 8 && rows > 4*cols {
+		return Hull, nil
+	}
+	// Where very many rows meet at each vertex, the vertices are few, and ESP pays for all those rows at each ridge.
+	var crowd int
+	if cols > p.Dim && rows >= 8*cols {
+		crowd, _ = shadow.Crowding(&t.job, p, 4*cols) // the method meets any error again
+	}
 	var spare, each float64
 	switch {
-	case p.Dim <= 2 || p.Dim == 3 && p.A.Cols <= 8 && p.A.Rows > 4*p.A.Cols:
+	case crowd >= 4*cols && p.Dim <= 6:
 		return Hull, nil
+	case crowd >= max(4*cols, rows/4) && cols <= bits.Len(uint(rows))+2:
+		return Vertex, nil
 	case p.Dim == 3:
 		spare, each = 32, 1.5
 	case p.Dim == 4:

@@ -150,31 +150,12 @@ func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []flo
 		}
 	}
 	_, unit := moved.WithoutNoise()
-	for j, known := range linked(moved) {
-		if extent := body.Upper[j] - body.Lower[j]; known && (math.IsInf(extent, 1) || extent < f.width[j]/2) {
+	group := related(moved)
+	for j := range unit {
+		// Only a chain of rows to a right-hand side gives an unknown a scale.
+		if extent := body.Upper[j] - body.Lower[j]; group[j] == group[len(unit)] && (math.IsInf(extent, 1) || extent < f.width[j]/2) {
 			f.width[j] = max(unit[j], reach[j]*0x1p-26)
 		}
 	}
 	return slices.Clone(vertex), nil
-}
-
-// linked says of each unknown whether a chain of rows ties it to one with a right-hand side, which gives it a scale.
-func linked(s hrep.System) []bool {
-	known, done := make([]bool, s.A.Cols), make([]bool, len(s.B))
-	for changed := true; changed; {
-		changed = false
-		for i, b := range s.B {
-			reached := b != 0
-			for j := 0; j < len(known) && !reached && !done[i]; j++ {
-				reached = known[j] && s.A.At(i, j) != 0
-			}
-			if reached && !done[i] {
-				done[i], changed = true, true
-				for j, a := range s.A.Row(i) {
-					known[j] = known[j] || a != 0
-				}
-			}
-		}
-	}
-	return known
 }

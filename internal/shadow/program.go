@@ -397,3 +397,29 @@ func (p *Program) Certify(limit float64) error {
 	}
 	return nil
 }
+
+// Crowding returns the least number of rows that meet at any of a few vertices of p, taken at random. It stops
+// once that is below enough.
+func Crowding(job *Job, p Polytope, enough int) (least int, err error) {
+	var program Program
+	defer job.Collect(&program)
+	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
+		return 0, err
+	}
+	least = p.A.Rows
+	for k := 0; k < 4 && least >= enough; k++ {
+		cost := Direction(p.A.Cols, k/2)
+		floats.Scale(float64(1-k%2*2), cost)
+		if _, err := program.Support(nil, cost); err != nil {
+			return 0, err
+		}
+		tight := 0
+		for i := range p.A.Rows {
+			if program.Slack(i) <= 16*p.Zero {
+				tight++
+			}
+		}
+		least = min(least, tight)
+	}
+	return least, nil
+}
