@@ -14,7 +14,7 @@ import (
 // Quadratic included, play no part.
 //
 // It projects [mplp.MPC.Constraints] on x_0. Where the powers of A in those would lose digits, as for an unstable system over a
-// long horizon or a flat terminal set, it steps back from the terminal set instead, one projection at a time, for at most Options.MaxSteps.
+// long horizon, or fast modes with a flat terminal set, it steps back from the terminal set instead, one projection at a time, for at most Options.MaxSteps.
 func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
 	if m == nil {
 		return nil, errs.Invalid("MPC is nil")
@@ -39,7 +39,9 @@ func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, err
 		return nil, err
 	}
 	if condense {
-		if set, err = m.Constraints(); err != nil {
+		clean := *m
+		clean.A, clean.B = p.a, p.b
+		if set, err = clean.Constraints(); err != nil {
 			return nil, err
 		}
 		return p.leading(set, p.states)
@@ -59,7 +61,8 @@ func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, err
 	return set, err
 }
 
-// The limits on a problem that is projected in one piece: how much an unstable mode may grow, and how many inputs there may be.
+// The limits on a problem that is projected in one piece: how much a mode may grow, or before a flat terminal set decay,
+// and how many inputs there may be.
 const (
 	condensedGrowth = 1e3
 	condensedInputs = 512
@@ -67,9 +70,12 @@ const (
 
 // condensable reports whether the states of a horizon that ends in the given set can be eliminated safely.
 func (p *plant) condensable(terminal *polytope.H, horizon int) (bool, error) {
-	radius, err := p.spectralRadius()
+	least, radius, err := p.spectrum()
 	if err != nil || math.Pow(radius, float64(horizon)) > condensedGrowth || horizon > condensedInputs/p.b.Cols {
 		return false, err
+	}
+	if math.Pow(least, float64(horizon))*condensedGrowth >= 1 {
+		return true, nil
 	}
 	dim, err := polytope.AffineDim(p.ctx, terminal, p.forSets())
 	return dim == p.states, err

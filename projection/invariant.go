@@ -127,7 +127,7 @@ func (p *plant) checkAutonomous(s *System, epsilon float64) error {
 	case !(epsilon > 0) || !input.Finite(epsilon):
 		return errs.Invalid("epsilon is %v, want a positive number", epsilon)
 	}
-	radius, err := p.spectralRadius()
+	_, radius, err := p.spectrum()
 	if err == nil && !(radius < 1-tol.Rounding) {
 		return errs.Invalid("A has the spectral radius %.6g, and so is not stable", radius)
 	}

@@ -115,6 +115,8 @@ type task struct {
 	Options
 	job   shadow.Job
 	stats Stats
+	// flatness is the tolerance at which a set is flat or empty.
+	flatness float64
 }
 
 // newTask checks the options of an operation whose result has the given dimension.
@@ -132,7 +134,7 @@ func newTask(ctx context.Context, o *Options, dim int) (t *task, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.Workers == 0 {
+	if t.flatness = t.Tolerance; t.Workers == 0 {
 		t.Workers = runtime.GOMAXPROCS(0)
 	}
 	if t.MaxSteps == 0 {

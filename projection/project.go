@@ -102,7 +102,7 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 
 // fill finds the frame of s, the planes of its projection, and the set.
 func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
-	if out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim); out.frame == nil {
+	if out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.flatness}, s, dim); out.frame == nil {
 		if err == nil {
 			out.set, err = polytope.Empty(dim)
 		}
@@ -157,45 +157,44 @@ func (t *task) finish(out *outcome) (err error) {
 		}
 		sure, out.adjacent = true, out.adjacent && len(planes) == count
 	}
-	rows, scaled := make([][]float64, len(planes)), make([][]float64, len(planes))
-	var order []int
+	rows, scaled := make([][]float64, len(planes)), input.NewMatrix(len(planes), dim)
+	order, thin := make([]int, 0, len(planes)), false
 	for i, p := range planes {
 		if rows[i] = f.Row(p.Normal); rows[i] == nil {
 			continue
 		}
-		scaled[i], order = floats.MulTo(make([]float64, dim), rows[i][:dim], f.Width()), append(order, i)
-		if depths != nil && len(planes) <= reducible {
-			sure = sure && depths[i]*f.Slack(rows[i]) > clearly*floats.Norm(scaled[i], 1)
+		order = append(order, i)
+		share := f.Slack(rows[i]) / floats.Norm(floats.MulTo(scaled.Row(i), rows[i][:dim], f.Width()), 1)
+		if thin = thin || share < tol.ThinShadow; depths != nil && len(planes) <= reducible {
+			sure = sure && depths[i]*share > clearly
 		}
-		floats.Scale(1/floats.Norm(scaled[i], 2), scaled[i])
+		floats.Scale(1/floats.Norm(scaled.Row(i), 2), scaled.Row(i))
 	}
-	shadow.Sort(order, func(i int) []float64 { return scaled[i] }, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
-	build := func() (err error) {
+	shadow.Sort(order, scaled.Row, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
+	build := func() (*polytope.H, error) {
 		inequalities := make([][]float64, len(order))
 		for k, i := range order {
 			inequalities[k] = rows[i]
 		}
-		out.set, err = assemble(dim, f.Equalities(), inequalities)
-		return err
-	}
-	if err := build(); err != nil {
-		return err
+		return assemble(dim, f.Equalities(), inequalities)
 	}
 	if !sure {
-		kept, err := out.set.Irredundant(t.ctx, &polytope.Options{Tolerance: t.Tolerance})
-		if out.set = nil; err != nil {
+		var kept []int
+		if thin {
+			kept, err = t.facetsInFrame(f, planes, order)
+		} else {
+			kept, err = t.facetsOf(build)
+		}
+		if err != nil {
 			return err
 		}
-		// The frame has decided that the set is neither empty nor flatter than this.
-		if !kept.Empty && kept.Hidden == nil {
-			for k, i := range kept.Inequalities {
-				order[k] = order[i]
-			}
-			order, out.adjacent = order[:len(kept.Inequalities)], out.adjacent && len(order) == len(kept.Inequalities)
+		for k, i := range kept {
+			order[k] = order[i]
 		}
-		if err := build(); err != nil {
-			return err
-		}
+		order, out.adjacent = order[:len(kept)], out.adjacent && len(order) == len(kept)
+	}
+	if out.set, err = build(); err != nil {
+		return err
 	}
 	number := slices.Repeat([]int32{-1}, len(planes))
 	out.planes = make([]shadow.Plane, len(order))
@@ -205,6 +204,35 @@ func (t *task) finish(out *outcome) (err error) {
 	shadow.Renumber(out.planes, number)
 	t.job.Facets = len(order)
 	return nil
+}
+
+// facetsOf returns the inequalities of a set that are not redundant.
+func (t *task) facetsOf(build func() (*polytope.H, error)) ([]int, error) {
+	set, err := build()
+	if err != nil {
+		return nil, err
+	}
+	kept, err := set.Irredundant(t.ctx, &polytope.Options{Tolerance: t.Tolerance})
+	if err != nil {
+		return nil, err
+	}
+	// The frame has decided that the set is neither empty nor flatter than this.
+	if kept.Empty || kept.Hidden != nil {
+		return shadow.Range(0, set.NumInequalities()), nil
+	}
+	return kept.Inequalities, nil
+}
+
+// facetsInFrame returns the places in order of the planes that are not redundant where the set is round. A needle can get
+// much longer without a row that cuts next to nothing off its width.
+func (t *task) facetsInFrame(f *shadow.Frame, planes []shadow.Plane, order []int) ([]int, error) {
+	a := input.NewMatrix(len(order)+1, f.Dim)
+	for k, i := range order {
+		copy(a.Row(k), planes[i].Normal)
+	}
+	copy(a.Row(len(order)), f.Infinity())
+	kept, err := shadow.Irredundant(&t.job, a, max(t.Tolerance, 4*f.Zero))
+	return slices.DeleteFunc(kept, func(k int) bool { return k == len(order) }), err
 }
 
 // assemble returns the set with the given rows, each its coefficients and then its right-hand side.

@@ -11,6 +11,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/shadow"
+	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -125,8 +127,33 @@ func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) 
 	if p.task, err = newTask(ctx, o, p.states); err != nil {
 		return nil, err
 	}
-	p.Exact = false
+	p.Exact, p.flatness = false, min(p.Tolerance, tol.StepFlatness)
+	p.denoise()
 	return p, p.readDisturbance(s.W)
+}
+
+// denoise clears the entries of A and B that are rounding errors, or modes that die within a step. A projection can't tell those
+// from large units, since it does not know that a state has the same units at every step.
+func (p *plant) denoise() {
+	n := p.states
+	pairs, err := p.x.Product(p.u)
+	if err != nil {
+		return // the first step reports it
+	}
+	s := rowsOf(pairs, nil)
+	first := s.A.Rows
+	for i := range n {
+		s.A.Rows, s.A.Data, s.B = s.A.Rows+1, append(append(s.A.Data, p.a.Row(i)...), p.b.Row(i)...), append(s.B, 0)
+		s.A.Row(first + i)[i] = max(math.Abs(p.a.At(i, i)), 1)
+	}
+	s = shadow.Denoised(s)
+	for i := range n {
+		row := s.A.Row(first + i)
+		if row[i] = p.a.At(i, i); math.Abs(row[i]) <= tol.Noise {
+			row[i] = 0
+		}
+		copy(p.b.Row(i), row[copy(p.a.Row(i), row):])
+	}
 }
 
 func (p *plant) readDisturbance(w polytope.Set) error {
@@ -153,15 +180,17 @@ func wholeSpace(dim int) *polytope.H {
 	return p
 }
 
-func (p *plant) spectralRadius() (radius float64, err error) {
+// spectrum returns the least and the greatest magnitude of an eigenvalue of A.
+func (p *plant) spectrum() (least, radius float64, err error) {
 	var eigen mat.Eigen
 	if !eigen.Factorize(p.a, mat.EigenNone) {
-		return 0, errs.Numerical("the eigenvalues of A did not converge")
+		return 0, 0, errs.Numerical("the eigenvalues of A did not converge")
 	}
+	least = math.Inf(1)
 	for _, value := range eigen.Values(nil) {
-		radius = max(radius, cmplx.Abs(value))
+		least, radius = min(least, cmplx.Abs(value)), max(radius, cmplx.Abs(value))
 	}
-	return radius, nil
+	return least, radius, nil
 }
 
 func (p *plant) stepped() {

@@ -153,3 +153,6 @@ func (f *Frame) Slack(row []float64) float64 {
 
 // Center returns a point in the relative interior of the projection.
 func (f *Frame) Center() []float64 { return f.center }
+
+// Infinity returns the normal of the plane at infinity, which is zero for a bounded set.
+func (f *Frame) Infinity() []float64 { return floats.ScaleTo(make([]float64, f.Dim), -1, f.tilt) }

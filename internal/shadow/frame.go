@@ -43,7 +43,7 @@ func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	if err := input.Size("the set", float64(s.A.Cols), float64(s.A.Cols)); err != nil {
 		return nil, err
 	}
-	s = denoised(s)
+	s = Denoised(s)
 	f, err := plain(job, s, dim)
 	if f == nil && err == nil {
 		f, err = measured(job, s, dim)

@@ -82,7 +82,8 @@ func inside(job hrep.Job, s hrep.System) []float64 {
 
 // measured centres any set, after LPs have found its size and its affine hull. It returns nil if the set is empty.
 func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
-	body, err := job.NewBody(s)
+	given, lines := s, dependent(s)
+	body, err := job.NewBody(withoutColumns(s, lines))
 	if body == nil {
 		return nil, err
 	}
@@ -101,6 +102,7 @@ func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	for j, w := range f.width {
 		f.width[j] = 1 / scaling.Reciprocal(min(w, math.MaxFloat64/4))
 	}
+	s = restore(s, given, lines, f.width)
 	for i, tight := range hull.Tight {
 		if tight {
 			f.Tight = append(f.Tight, i)
