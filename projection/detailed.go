@@ -47,6 +47,7 @@ func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options)
 		return nil, err
 	}
 	out, err := t.project(p, columns, len(keep))
+	defer out.release()
 	r := &Result{Set: out.set, Method: out.method}
 	switch {
 	case err == nil:
@@ -54,7 +55,11 @@ func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options)
 			r.Facets = nil
 		}
 	case out.set != nil && out.frame != nil:
-		if points, rays, lines, err := out.frame.Generators(out.growth.Points); err == nil {
+		var known [][]float64
+		if out.growth != nil {
+			known = out.growth.Points
+		}
+		if points, rays, lines, err := out.frame.Generators(known); err == nil {
 			r.Inner, _ = polytope.NewV(points, rays, lines)
 		}
 	}

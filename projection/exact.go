@@ -9,6 +9,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/farkas"
+	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -19,19 +20,36 @@ import (
 // too coarse to hide anything within their error, integers then prove its facets and add any that it could not see.
 func (t *task) projectExactly(p *polytope.H, columns []int, dim int) (*outcome, error) {
 	t.Tolerance = tol.Default
-	rows := farkas.Rows(p, columns)
 	if dim == len(columns) {
-		set, err := t.prove(rows, dim, nil)
+		set, err := t.prove(farkas.Rows(p, columns), dim, nil)
 		return &outcome{set: set, method: t.Method}, err
 	}
-	out, err := t.projectFloats(rowsOf(p, columns), dim)
+	round := func(f *shadow.Frame, facets hrep.System) *polytope.H {
+		if !f.Bounded || f.Tight != nil {
+			return nil
+		}
+		return farkas.Round(p, columns, facets, f.Center(), f.Width(), max(tol.Default, 64*f.Zero))
+	}
+	out := &outcome{method: t.Method, shortcut: func(f *shadow.Frame, planes []shadow.Plane) *polytope.H {
+		facets, row := hrep.System{A: input.NewMatrix(len(planes), dim), B: make([]float64, len(planes))}, make([]float64, dim+1)
+		for i, plane := range planes {
+			if f.RawRow(row, plane.Normal) == nil {
+				return nil
+			}
+			facets.B[i] = row[copy(facets.A.Row(i), row)]
+		}
+		return round(f, facets)
+	}}
+	err := t.fill(out, rowsOf(p, columns), dim)
 	var hints [][]float64
 	if err == nil && out.frame != nil {
-		if f := out.frame; f.Bounded && f.Tight == nil {
-			if facets := farkas.Round(rows, rowsOf(out.set, nil), f.Center(), f.Width(), max(tol.Default, 64*f.Zero)); facets != nil {
-				set, err := farkas.Set(nil, facets)
-				return &outcome{set: set, method: out.method}, err
-			}
+		set := out.set
+		if !set.IsExact() {
+			set = round(out.frame, rowsOf(set, nil))
+		}
+		if set != nil {
+			out.growth.Release()
+			return &outcome{set: set, method: out.method}, nil
 		}
 		hints, err = t.hints(out)
 	}
@@ -41,7 +59,7 @@ func (t *task) projectExactly(p *polytope.H, columns []int, dim int) (*outcome, 
 	}
 	proved := &outcome{method: out.method}
 	if err == nil {
-		proved.set, err = t.prove(rows, dim, hints)
+		proved.set, err = t.prove(farkas.Rows(p, columns), dim, hints)
 	}
 	if err != nil {
 		t.approximate(out, err)

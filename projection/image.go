@@ -109,17 +109,17 @@ func (t *task) minimal(s polytope.Set) (*polytope.H, error) {
 	}
 	out := &outcome{method: t.Method, minimal: true}
 	err = t.fill(out, rowsOf(p, nil), p.Dim())
-	return out.set, err
+	return out.release(), err
 }
 
 // leading projects p on its first dim coordinates: exactly, only if the task is exact.
 func (t *task) leading(p *polytope.H, dim int) (*polytope.H, error) {
 	if t.Exact {
 		out, err := t.projectExactly(p, shadow.Range(0, p.Dim()), dim)
-		return out.set, err
+		return out.release(), err
 	}
 	out, err := t.projectFloats(rowsOf(p, nil), dim)
-	return out.set, err
+	return out.release(), err
 }
 
 // term is the image of a set.
@@ -179,7 +179,7 @@ func (t *task) sum(offset []float64, terms ...term) (*polytope.H, error) {
 		}
 	}
 	out, err := t.projectFloats(lifted, dim)
-	return out.set, err
+	return out.release(), err
 }
 
 func (t *task) exactSum(ties input.Matrix, offset []float64, terms []term) (*polytope.H, error) {

@@ -108,6 +108,9 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 	case p.Dim == 1:
 		out.planes, err = shadow.Interval(job, p)
 	case m == Hull:
+		if out.growth == nil {
+			out.growth = shadow.NewGrowth()
+		}
 		out.planes, err = out.growth.Run(job, p)
 	case m == ESP:
 		out.planes, err = esp.Perturbed(job, p, attempt, patience)

@@ -31,7 +31,7 @@ func Project(ctx context.Context, p *polytope.H, keep []int, o *Options) (*polyt
 		return nil, err
 	}
 	s, err := t.project(p, columns, len(keep))
-	return s.set, err
+	return s.release(), err
 }
 
 // begin checks the arguments of a projection. It returns the coordinates of p with those in keep first.
@@ -68,8 +68,16 @@ type outcome struct {
 	adjacent bool
 	// minimal promises that there is nothing to eliminate, and no redundant row.
 	minimal bool
-	// growth is the state of Hull.
-	growth shadow.Growth
+	// growth is the state of Hull, if that has run.
+	growth *shadow.Growth
+	// shortcut, if not nil, may make the set from planes that are all clearly facets. It returns nil if it can't.
+	shortcut func(*shadow.Frame, []shadow.Plane) *polytope.H
+}
+
+// release returns the set, and gives up the rest.
+func (o *outcome) release() *polytope.H {
+	o.growth.Release()
+	return o.set
 }
 
 // project projects p on the first dim of the given columns.
@@ -84,11 +92,15 @@ func (t *task) project(p *polytope.H, columns []int, dim int) (*outcome, error) 
 func rowsOf(p *polytope.H, columns []int) hrep.System {
 	s := hrep.System{A: input.Matrix{Cols: p.Dim()}, Equalities: p.NumEqualities()}
 	for _, rows := range [...]func() (*mat.Dense, []float64){p.Equalities, p.Inequalities} {
-		if a, b := rows(); a != nil {
+		switch a, b := rows(); {
+		case a == nil:
+		case s.B == nil:
+			s.A.Rows, s.A.Data, s.B = len(b), a.RawMatrix().Data, b
+		default:
 			s.A.Rows, s.A.Data, s.B = s.A.Rows+len(b), append(s.A.Data, a.RawMatrix().Data...), append(s.B, b...)
 		}
 	}
-	if columns != nil {
+	if !slices.IsSorted(columns) {
 		s.A = shadow.Columns(s.A, columns)
 	}
 	return s
@@ -124,8 +136,8 @@ func (t *task) approximate(out *outcome, err error) {
 	}
 	rows := out.frame.Equalities()
 	count := len(rows)
-	for _, bound := range out.growth.Bounds {
-		if row := out.frame.Row(bound.Normal); row != nil {
+	for i := 0; out.growth != nil && i < len(out.growth.Bounds); i++ {
+		if row := out.frame.Row(out.growth.Bounds[i].Normal); row != nil {
 			rows = append(rows, row)
 		}
 	}
@@ -156,6 +168,12 @@ func (t *task) finish(out *outcome) (err error) {
 			return err
 		}
 		sure, out.adjacent = true, out.adjacent && len(planes) == count
+		if out.shortcut != nil && !slices.ContainsFunc(depths, func(depth float64) bool { return !(depth > clearly) }) {
+			if out.set = out.shortcut(f, planes); out.set != nil {
+				t.job.Facets = len(planes)
+				return nil
+			}
+		}
 	}
 	rows, scaled := make([][]float64, len(planes)), input.NewMatrix(len(planes), dim)
 	order, thin := make([]int, 0, len(planes)), false

@@ -35,24 +35,12 @@ func Set(equalities, inequalities []Row) (p *polytope.H, err error) {
 // rationals splits rows into their two sides. Those too long for float64 are scaled down.
 func rationals(rows []Row) (a [][]*big.Rat, b []*big.Rat) {
 	a, b = make([][]*big.Rat, len(rows)), make([]*big.Rat, len(rows))
-	small := map[int64]*big.Rat{} // the same few integers fill most rows
 	for i, row := range rows {
 		n, bits := len(row)-1, 0
 		for j := range row {
 			bits = max(bits, row[j].BitLen())
 		}
-		var rats []*big.Rat
-		if bits > 16 {
-			rats = exact.Vector{Num: row, Den: new(big.Int).Lsh(big.NewInt(1), uint(max(bits-900, 0)))}.Rats()
-		} else {
-			rats = make([]*big.Rat, len(row))
-			for j := range row {
-				if rats[j] = small[row[j].Int64()]; rats[j] == nil {
-					rats[j] = new(big.Rat).SetInt(&row[j])
-					small[row[j].Int64()] = rats[j]
-				}
-			}
-		}
+		rats := exact.Vector{Num: row, Den: new(big.Int).Lsh(big.NewInt(1), uint(max(bits-900, 0)))}.Rats()
 		a[i], b[i] = rats[:n], rats[n]
 	}
 	return a, b

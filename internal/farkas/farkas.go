@@ -27,7 +27,7 @@ func Rows(p *polytope.H, columns []int) (rows []Row) {
 				ordered[k] = a[i][j]
 			}
 			ordered[len(columns)] = b[i]
-			row := integers(ordered) // a and b are copies
+			row := integers(make([]big.Int, len(ordered)), ordered) // a and b are copies
 			if rows = append(rows, row); equal {
 				rows = append(rows, negated(row))
 			}
@@ -40,9 +40,8 @@ func Rows(p *polytope.H, columns []int) (rows []Row) {
 	return rows
 }
 
-// integers returns the least multiple of x that has no fractions. It may share storage with x.
-func integers(x []*big.Rat) []big.Int {
-	z := make([]big.Int, len(x))
+// integers returns the least multiple of x that has no fractions. It may be z, and may share storage with x.
+func integers(z []big.Int, x []*big.Rat) []big.Int {
 	for j, v := range x {
 		if !v.IsInt() {
 			return exact.Primitive(exact.NewVector(x).Num)

@@ -8,35 +8,33 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/polytope"
 )
 
-// Round returns the exact facets of the projection of a full-dimensional polytope from their floats, or nil if
+// Round returns the exact projection of a full-dimensional polytope on its first columns from the floats of its facets, or nil if
 // the integers are too large for that to be safe. The floats bound a set that is within the given share of some
 // widths of the projection, and lies about center.
 //
 // A vertex and a plane of integers either meet or are at least one over the vertex's denominator apart, and Hadamard's
 // inequality bounds that. If such a gap is far more than the error, no vertex of the polytope can be outside a rounded
 // row, and no vertex of the rounded rows outside a true facet.
-func Round(rows []Row, approximate hrep.System, center, width []float64, share float64) []Row {
+func Round(p *polytope.H, columns []int, approximate hrep.System, center, width []float64, share float64) *polytope.H {
 	const safety = 16
-	dim, n := len(center), len(rows[0])-1
-	// These are the lengths of each row, and of its parts.
-	whole, eliminated, kept := make([]float64, len(rows)), make([]float64, len(rows)), make([]float64, len(rows))
-	for i, row := range rows {
-		var squares [2]float64
-		for j := range row {
-			if row[j].BitLen() > 40 {
-				return nil
-			}
-			if v := float64(row[j].Int64()); j < n {
-				squares[min(j/dim, 1)] += v * v
-			}
-		}
-		whole[i], kept[i], eliminated[i] = math.Sqrt(squares[0]+squares[1]), math.Sqrt(squares[0]), math.Sqrt(squares[1])
+	dim, n, rows := len(center), len(columns), smallRows(p, columns)
+	if rows.Rows == 0 {
+		return nil
 	}
-	facets, lengths := make([]Row, len(approximate.B)), make([]float64, len(approximate.B))
-	store, row := make([]big.Int, len(facets)*(dim+1)), make([]float64, dim+1)
+	// These are the lengths of each row, and of its parts.
+	whole, eliminated, kept := make([]float64, rows.Rows), make([]float64, rows.Rows), make([]float64, rows.Rows)
+	for i := range whole {
+		x, y := rows.Row(i)[:dim], rows.Row(i)[dim:n]
+		xx, yy := floats.Dot(x, x), floats.Dot(y, y)
+		whole[i], kept[i], eliminated[i] = math.Sqrt(xx+yy), math.Sqrt(xx), math.Sqrt(yy)
+	}
+	facets, lengths := input.NewMatrix(len(approximate.B), dim+1), make([]float64, len(approximate.B))
 	for i, b := range approximate.B {
+		row := facets.Row(i)
 		row[copy(row, approximate.A.Row(i))] = b
 		multiple := 1.0
 		for _, v := range row {
@@ -45,11 +43,9 @@ func Round(rows []Row, approximate hrep.System, center, width []float64, share f
 		if !(multiple*max(math.Abs(b), 1) < 0x1p40) {
 			return nil
 		}
-		facets[i] = store[i*(dim+1):][: dim+1 : dim+1]
 		var moved, size float64 // by rounding: at the centre, and across the set
 		for j, v := range row {
 			row[j] = math.Round(v * multiple)
-			facets[i][j].SetInt64(int64(row[j]))
 			if j == dim {
 				moved -= row[j] - v*multiple
 			} else {
@@ -59,7 +55,7 @@ func Round(rows []Row, approximate hrep.System, center, width []float64, share f
 		if _, extent := hrep.Dot(row[:dim], width); !(math.Abs(moved)+size <= share*extent) {
 			return nil
 		}
-		lengths[i] = floats.Norm(row[:dim], 2)
+		lengths[i] = math.Sqrt(floats.Dot(row[:dim], row[:dim]))
 	}
 	// A true facet combines at most k+1 rows, with minors of their y parts for weights.
 	k, blur := n-dim, safety*share*floats.Norm(width, 2)
@@ -67,8 +63,51 @@ func Round(rows []Row, approximate hrep.System, center, width []float64, share f
 	if !(blur*floats.Max(lengths)*product(whole, n) < 1 && blur*longest*product(lengths, dim) < 1) {
 		return nil
 	}
-	sortRows(facets)
-	return facets
+	return smallSet(facets)
+}
+
+// smallRows returns the inequalities of p in integers, with the given columns first, or none if one has over 40 bits.
+func smallRows(p *polytope.H, columns []int) input.Matrix {
+	a, b := p.ExactInequalities()
+	rows, ordered := input.NewMatrix(len(b), len(columns)+1), make([]*big.Rat, len(columns)+1)
+	store := make([]big.Int, len(ordered))
+	for i := range b {
+		for k, j := range columns {
+			ordered[k] = a[i][j]
+		}
+		ordered[len(columns)] = b[i]
+		row := integers(store, ordered)
+		for j := range row {
+			if row[j].BitLen() > 40 {
+				return input.Matrix{}
+			}
+			rows.Row(i)[j] = float64(row[j].Int64())
+		}
+	}
+	return rows
+}
+
+// smallSet is Set for inequalities whose integers are held in floats. It sorts them as sortRows does.
+func smallSet(rows input.Matrix) *polytope.H {
+	sorted := make([][]float64, rows.Rows)
+	for i := range sorted {
+		sorted[i] = rows.Row(i)
+	}
+	slices.SortFunc(sorted, func(u, v []float64) int { return slices.Compare(v, u) })
+	a, b, store := make([][]*big.Rat, rows.Rows), make([]*big.Rat, rows.Rows), make([]*big.Rat, len(rows.Data))
+	known := map[int64]*big.Rat{} // the same few integers fill most rows
+	for i, row := range sorted {
+		rats := store[i*rows.Cols:][:rows.Cols]
+		for j, v := range row {
+			if rats[j] = known[int64(v)]; rats[j] == nil {
+				rats[j] = new(big.Rat).SetInt64(int64(v))
+				known[int64(v)] = rats[j]
+			}
+		}
+		a[i], b[i] = rats[:rows.Cols-1], rats[rows.Cols-1]
+	}
+	p, _ := polytope.NewExactH(a, b) // nil sends the caller to the proof
+	return p
 }
 
 // product returns the product of the greatest count lengths, each taken as at least 1.

@@ -19,11 +19,36 @@ func (f *Frame) Width() []float64 { return f.width }
 // Row returns the inequality of a plane in the kept coordinates: its coefficients, the largest ±1,
 // and then its right-hand side. It returns nil for the plane at infinity.
 func (f *Frame) Row(normal []float64) []float64 {
-	upright := floats.AddTo(make([]float64, f.Dim), normal, f.tilt)
+	row := f.linear(make([]float64, len(f.width)+1), normal)
+	if row == nil {
+		return nil
+	}
+	return f.finish(row)
+}
+
+// RawRow is Row without the care for the last digits, and it writes to row.
+func (f *Frame) RawRow(row, normal []float64) []float64 {
+	if f.linear(row, normal) == nil {
+		return nil
+	}
+	a := row[:len(f.width)]
+	floats.Div(a, f.width)
+	row[len(a)] += dot(a, f.center)
+	floats.Scale(1/Magnitude(a), row)
+	return row
+}
+
+// linear writes the inequality of a plane in u to row, and returns that, or nil for the plane at infinity.
+func (f *Frame) linear(row, normal []float64) []float64 {
+	upright := normal
+	if !f.Bounded {
+		upright = floats.AddTo(make([]float64, f.Dim), normal, f.tilt)
+	}
 	if Magnitude(upright) <= 16*f.Zero*Magnitude(f.tilt) {
 		return nil
 	}
-	row, reach := make([]float64, len(f.width)+1), Magnitude(normal)
+	clear(row)
+	reach := Magnitude(normal)
 	for k, j := range f.free {
 		var size float64
 		for i, v := range upright {
@@ -37,7 +62,7 @@ func (f *Frame) Row(normal []float64) []float64 {
 		return nil
 	}
 	row[len(f.width)] = 1
-	return f.finish(row)
+	return row
 }
 
 // Equalities returns the affine hull of the projection, in the form of Row.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,7 +26,7 @@ type Growth struct {
 	job     *Job
 	p       Polytope
 	program Program
-	hull    *hull.Hull
+	hull    hull.Stepwise
 	unit    float64 // takes the points into the unit cube
 	margin  float64 // the distance up to which a corner is on a plane
 
@@ -35,11 +36,28 @@ type Growth struct {
 	loose         bool      // some plane may hold no more than a sliver
 	open, slivers []int32
 	block         []float64
+	lists         []int32
+	taken, listed int // of block and lists
 }
 
-// Run returns the planes of the projection of p, which must have two dimensions or more.
+var growths = sync.Pool{New: func() any { return new(Growth) }}
+
+// NewGrowth returns a Growth, which may have the storage of an earlier one.
+func NewGrowth() *Growth { return growths.Get().(*Growth) }
+
+// Release gives up g, and with it the points, bounds and planes that it has found.
+func (g *Growth) Release() {
+	if g != nil && cap(g.settled) <= 1<<12 && g.p.A.Rows*g.p.A.Cols <= 1<<16 {
+		g.job, g.p, g.program.ctx = nil, Polytope{}, nil
+		growths.Put(g)
+	}
+}
+
+// Run returns the planes of the projection of p, which must have two dimensions or more. They share storage with g.
 func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
-	*g = Growth{job: job, p: p, margin: 4*p.Zero + 4*min(p.Zero, tol.Shadow)}
+	g.job, g.p, g.margin, g.loose, g.taken, g.listed = job, p, 4*p.Zero+4*min(p.Zero, tol.Shadow), false, 0, 0
+	g.Points, g.Bounds, g.planes, g.touching = g.Points[:0], g.Bounds[:0], g.planes[:0], g.touching[:0]
+	g.settled, g.open, g.slivers = g.settled[:0], g.open[:0], g.slivers[:0]
 	defer job.Collect(&g.program)
 	if err := g.start(); err != nil {
 		return nil, err
@@ -72,9 +90,8 @@ func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
 
 // link lists the planes near each: those of adjacent simplices, or if some planes may be no facets, all with a common corner.
 func (g *Growth) link() {
-	store := make([]int32, 4*g.p.Dim*len(g.planes))
 	for k := range g.planes {
-		g.planes[k].Near = store[4*g.p.Dim*k:][: 0 : 4*g.p.Dim]
+		g.planes[k].Near = g.list(4 * g.p.Dim)
 	}
 	for s, settled := range g.settled {
 		corners := g.hull.Corners(int32(s))
@@ -120,16 +137,17 @@ func (g *Growth) start() (err error) {
 		}
 		reach = max(reach, value)
 	}
-	g.open, g.Bounds = make([]int32, 0, 256), slices.Grow(g.Bounds, 256)
 	g.unit = scaling.Reciprocal(reach)
-	if g.Points, err = g.program.Span(dim); err != nil {
+	points, err := g.program.Span(dim)
+	if err != nil {
 		return err
 	}
-	var vectors []float64
-	for v := range g.Points {
+	vectors := g.room((dim + 1) * (dim + 1))[:0]
+	for v, x := range points {
+		g.Points, g.touching, g.settled = append(g.Points, x), append(g.touching, g.list(2*dim)), append(g.settled, 0)
 		vectors, g.open = append(vectors, g.vector(v)...), append(g.open, int32(v))
 	}
-	g.hull, g.touching, g.settled = hull.New(dim+1, vectors, nil, g.open), make([][]int32, dim+1), make([]int32, dim+1)
+	g.hull.Start(dim+1, vectors)
 	return nil
 }
 
@@ -145,12 +163,18 @@ func (g *Growth) vector(v int) []float64 {
 }
 
 // room returns storage for n numbers, from larger blocks.
-func (g *Growth) room(n int) (v []float64) {
-	if len(g.block) < n {
-		g.block = make([]float64, 128*n)
+func (g *Growth) room(n int) []float64 { return carve(&g.block, &g.taken, n) }
+
+// list returns an empty list with room for n numbers.
+func (g *Growth) list(n int) []int32 { return carve(&g.lists, &g.listed, n)[:0] }
+
+// carve returns the next n entries of a block, which it replaces once it is used up.
+func carve[T float64 | int32](block *[]T, used *int, n int) []T {
+	if *used+n > len(*block) {
+		*block, *used = make([]T, min(2*len(*block), 1<<16)+64*n), 0
 	}
-	v, g.block = g.block[:n:n], g.block[n:]
-	return v
+	*used += n
+	return (*block)[*used-n : *used : *used]
 }
 
 // support solves an LP and keeps its bound.
@@ -225,14 +249,14 @@ func (g *Growth) probe(s int32, last bool) error {
 			}
 			if g.below(s, level, height) <= g.margin*height {
 				g.loose = g.loose || last
-				return g.accept(s, level, height)
+				return g.accept(s, append(normal[:0], level...), height)
 			}
 		}
 	}
 	if gap > g.margin*min(value, 1) {
 		v := len(g.Points)
-		g.Points, g.touching = append(g.Points, x), append(g.touching, make([]int32, 0, 2*g.p.Dim))
-		if fresh := g.hull.Extend(s, g.hull.Append(g.vector(v))); fresh != nil {
+		g.Points, g.touching = append(g.Points, x), append(g.touching, g.list(4*g.p.Dim))
+		if fresh := g.hull.Extend(s, g.hull.Add(g.vector(v))); fresh != nil {
 			for _, made := range fresh {
 				for int(made) >= len(g.settled) {
 					g.settled = append(g.settled, 0)

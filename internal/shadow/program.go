@@ -27,9 +27,9 @@ type Program struct {
 	zero   float64
 	solved int
 
-	dense, open, locked []int
-	weights, scratch    []float64
-	axes                [][]float64
+	dense, open, locked     []int
+	weights, scratch, level []float64
+	axes                    [][]float64
 }
 
 // link says that a row reads scale·variable ≤ bound. A row without entries has the variable -1.
@@ -322,7 +322,7 @@ func reject(v []float64, axes [][]float64) float64 {
 
 // Level returns the unit normal that is square to all edges of the last optimum whose projections are within an angle of being
 // square to its cost c, a unit vector, or nil if they span no hyperplane. Edges come from the rows
-// alone, so if c is near the normal of a facet, this is that normal to full precision.
+// alone, so if c is near the normal of a facet, this is that normal to full precision. The next call reuses its storage.
 func (p *Program) Level(c []float64, angle float64) []float64 {
 	dim, edges := len(c), p.scratch[:0]
 	for _, k := range p.dict.Nonbasic() {
@@ -354,11 +354,10 @@ func (p *Program) Level(c []float64, angle float64) []float64 {
 			floats.AddScaled(edges[k:k+dim], -dot(edges[k:k+dim], axis), axis)
 		}
 	}
-	normal := slices.Clone(c)
-	if !(reject(normal, p.axes) > 0.5) {
+	if p.level = append(p.level[:0], c...); !(reject(p.level, p.axes) > 0.5) {
 		return nil
 	}
-	return normal
+	return p.level
 }
 
 // Certify checks the last optimum against the rows themselves: the point meets them, and the

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
@@ -17,23 +15,31 @@ import (
 // Sort orders the numbers of some vectors lexicographically, the greatest first. Entries that no gap separates
 // count as equal, so rounding does not affect the order. It calls tie on each run of equal vectors.
 func Sort(order []int, vector func(int) []float64, gap float64, tie func(run []int)) {
-	var from func(order []int, j int)
-	from = func(order []int, j int) {
+	type entry struct {
+		value  float64
+		number int
+	}
+	entries := make([]entry, len(order))
+	var from func(order []int, entries []entry, j int)
+	from = func(order []int, entries []entry, j int) {
 		if len(order) == 1 || j == len(vector(order[0])) {
 			tie(order)
 			return
 		}
-		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(vector(b)[j], vector(a)[j]) })
+		for k, i := range order {
+			entries[k] = entry{vector(i)[j], i}
+		}
+		slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(b.value, a.value) })
 		first := 0
-		for i := range order {
-			if i+1 == len(order) || vector(order[i])[j]-vector(order[i+1])[j] > gap {
-				from(order[first:i+1], j+1)
+		for i, e := range entries {
+			if order[i] = e.number; i+1 == len(order) || e.value-entries[i+1].value > gap {
+				from(order[first:i+1], entries[first:i+1], j+1)
 				first = i + 1
 			}
 		}
 	}
 	if len(order) > 0 {
-		from(order, 0)
+		from(order, entries, 0)
 	}
 }
 
@@ -93,8 +99,15 @@ func leastDepth(planes []Plane, i int, scratch []float64) float64 {
 	own := planes[i].Normal
 	ray, away := scratch[:len(own)], scratch[len(own):]
 	turn := func(from int32) {
-		floats.SubTo(away, own, planes[from].Normal)
-		floats.AddScaled(ray, 1/math.Sqrt(dot(away, away)), away)
+		var square float64
+		for j, a := range planes[from].Normal {
+			away[j] = own[j] - a
+			square += away[j] * away[j]
+		}
+		scale := 1 / math.Sqrt(square)
+		for j, a := range away {
+			ray[j] += scale * a
+		}
 	}
 	clear(ray)
 	for _, k := range planes[i].Near {
