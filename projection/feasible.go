@@ -2,6 +2,7 @@ package projection
 
 import (
 	"context"
+"errors"
 	"math"
 
 	"github.com/hedra-go/hedra/internal/errs"
@@ -41,10 +42,14 @@ func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, err
 	if condense {
 		clean := *m
 		clean.A, clean.B = p.a, p.b
-		if set, err = clean.Constraints(); err != nil {
+		all, err := clean.Constraints()
+		if err != nil {
 			return nil, err
 		}
-		return p.leading(set, p.states)
+		p.dynamic = true
+		if all, err = p.leading(all, p.states); !errors.Is(err, ErrNumerical) {
+			return all, err
+		}
 	}
 	if set, err = p.minimal(set); err == nil {
 		set, err = p.repeat(set, m.Horizon-1, (*plant).before)

@@ -27,8 +27,16 @@ func (t *task) solve(out *outcome) (err error) {
 	if p.Dim == 0 {
 		return nil
 	}
-	for attempt, zero := range [...]float64{p.Zero, tol.FineShadow, 16 * p.Zero, p.Zero} {
-		if p.Zero = zero; attempt == 3 && t.Method == Auto {
+	zeros := []float64{p.Zero, tol.FineShadow, 16 * p.Zero}
+	leave := len(zeros)
+	if t.Method == Auto && out.method != Hull {
+		if p.Dim <= 6 {
+			leave = 1 // Hull costs no more than another try
+		}
+		zeros = slices.Concat(zeros[:leave], zeros)
+	}
+	for attempt, zero := range zeros {
+		if p.Zero = zero; attempt == leave {
 			out.method = Hull
 		}
 		if err = t.run(out, p, attempt, patience); errors.Is(err, esp.ErrDegenerate) {

@@ -115,8 +115,10 @@ type task struct {
 	Options
 	job   shadow.Job
 	stats Stats
-	// flatness is the tolerance at which a set is flat or empty.
-	flatness float64
+	// dynamic says that the sets are those of a system's steps, which must not lose their width.
+	dynamic bool
+	// steered says that the input moves the state across an equality of the present target, by more than rounding.
+	steered bool
 }
 
 // newTask checks the options of an operation whose result has the given dimension.
@@ -134,7 +136,7 @@ func newTask(ctx context.Context, o *Options, dim int) (t *task, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.flatness = t.Tolerance; t.Workers == 0 {
+	if t.Workers == 0 {
 		t.Workers = runtime.GOMAXPROCS(0)
 	}
 	if t.MaxSteps == 0 {

@@ -114,11 +114,18 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 
 // fill finds the frame of s, the planes of its projection, and the set.
 func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
-	if out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.flatness}, s, dim); out.frame == nil {
+	job := hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}
+	if t.dynamic {
+		job.Tolerance = min(t.Tolerance, tol.StepFlatness)
+	}
+	if out.frame, err = shadow.NewFrame(job, s, dim); out.frame == nil {
 		if err == nil {
 			out.set, err = polytope.Empty(dim)
 		}
 		return err
+	}
+	if t.steered && out.frame.Severed || t.dynamic && out.frame.Flattens(t.ctx, s) {
+		return errs.Numerical("the set is too long for floats to hold its width; bound the states that fast modes leave free")
 	}
 	if err = t.solve(out); err == nil {
 		err = t.finish(out)

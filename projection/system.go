@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -127,7 +128,7 @@ func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) 
 	if p.task, err = newTask(ctx, o, p.states); err != nil {
 		return nil, err
 	}
-	p.Exact, p.flatness = false, min(p.Tolerance, tol.StepFlatness)
+	p.Exact = false
 	p.denoise()
 	return p, p.readDisturbance(s.W)
 }
@@ -208,11 +209,13 @@ func (p *plant) interrupted(last *polytope.H, err error) (*polytope.H, error) {
 
 // before returns the states in X from which some input leads into the target, whatever the disturbance.
 func (p *plant) before(target *polytope.H) (_ *polytope.H, err error) {
+	p.dynamic = true
 	if p.w != nil {
 		if target, err = polytope.PontryaginDifference(p.ctx, target, p.disturbance, p.forSets()); err != nil {
 			return nil, err
 		}
 	}
+	p.steered = p.crosses(target)
 	var both mat.Dense
 	both.Augment(p.a, p.b)
 	if target, err = target.Preimage(&both, nil); err != nil {
@@ -228,8 +231,22 @@ func (p *plant) before(target *polytope.H) (_ *polytope.H, err error) {
 	return p.leading(pairs, p.states)
 }
 
+// crosses reports whether the input clearly moves the state across an equality of a set.
+func (p *plant) crosses(set *polytope.H) bool {
+	normals, offsets := set.Equalities()
+	for i := range offsets {
+		for k := range p.b.Cols {
+			if rate, size := hrep.Dot(normals.RawRowView(i), mat.Col(nil, k, p.b)); math.Abs(rate) > tol.ThinShadow*size {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // after returns the successors of the states of a set that are in X.
 func (p *plant) after(set *polytope.H) (*polytope.H, error) {
+	p.dynamic = true
 	set, err := set.Intersect(p.x)
 	if err != nil {
 		return nil, err

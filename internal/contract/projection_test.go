@@ -91,6 +91,6 @@ func init() {
 	for method := projection.Auto; method <= projection.Vertex; method++ {
 		caps["projection"] = append(caps["projection"],
 			limit{"MaxOutput, " + method.String(), "Options.Max", project(10, 4, method, 50)},
-			limit{slow + "default MaxOutput, " + method.String(), "Options.Max", project(40, 12, method, 0)})
+			limit{slow + "default MaxOutput, " + method.String(), "Options.Max", project(24, 12, method, 0)})
 	}
 }

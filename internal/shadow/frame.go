@@ -28,6 +28,8 @@ type Frame struct {
 	Tight []int
 	// Bounded says whether the polyhedron is.
 	Bounded bool
+	// Severed says that an equality depends on an eliminated coordinate too weakly, beside the extent of the others, to be solved for it.
+	Severed bool
 
 	center, width []float64
 	free, tied    []int
@@ -113,7 +115,7 @@ func slack(b float64, a, x []float64) float64 {
 // substitute solves the equalities for one unknown each, eliminated ones first, and makes the Polytope of what
 // is left of the rows. The free and tied lists still cover all unknowns. Equality k is solved for tied[k].
 func (f *Frame) substitute(ctx context.Context, rows, equalities input.Matrix, dim int) error {
-	n, done := rows.Cols-1, 0
+	n, done, given := rows.Cols-1, 0, Columns(equalities, Range(0, equalities.Cols))
 	for _, block := range [...][2]int{{dim, n}, {0, dim}} {
 		for done < equalities.Rows {
 			if err := ctx.Err(); err != nil {
@@ -132,12 +134,16 @@ func (f *Frame) substitute(ctx context.Context, rows, equalities input.Matrix, d
 			floats.Scale(1/pivot[s], pivot)
 			pivot[s] = 1
 			copy(equalities.Row(r), equalities.Row(done))
+			copy(given.Row(r), given.Row(done))
 			clearColumn(equalities, pivot, s)
 			clearColumn(rows, pivot, s)
 			copy(equalities.Row(done), pivot)
 			f.tied, done = append(f.tied, s), done+1
 		}
 		for i := done; i < equalities.Rows; i++ {
+			for j := max(block[0], dim); j < block[1]; j++ {
+				f.Severed = f.Severed || given.At(i, j) != 0 && math.Abs(equalities.At(i, j)/given.At(i, j)) > tol.ThinShadow
+			}
 			clear(equalities.Row(i)[block[0]:block[1]])
 		}
 	}

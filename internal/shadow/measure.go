@@ -1,6 +1,7 @@
 package shadow
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -102,6 +103,9 @@ func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	for j, w := range f.width {
 		f.width[j] = 1 / scaling.Reciprocal(min(w, math.MaxFloat64/4))
 	}
+	for _, j := range lines {
+		f.center[j], anchor[j] = 0, 0
+	}
 	s = restore(s, given, lines, f.width)
 	for i, tight := range hull.Tight {
 		if tight {
@@ -160,4 +164,26 @@ func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []flo
 		}
 	}
 	return slices.Clone(vertex), nil
+}
+
+// Flattens reports whether the frame of s takes inequalities for equalities that all have room at some point, and
+// far more than the rounding of their right-hand sides. The set is then flat only beside its length.
+func (f *Frame) Flattens(ctx context.Context, s hrep.System) bool {
+	if !slices.ContainsFunc(f.Tight, func(i int) bool { return i >= s.Equalities && s.B[i] != 0 }) {
+		return false
+	}
+	m, n := s.A.Dims()
+	a, lower, cost := input.NewMatrix(m, n+1), slices.Repeat([]float64{math.Inf(-1)}, m), make([]float64, n+1)
+	copy(lower, s.B[:s.Equalities])
+	for i := range m {
+		copy(a.Row(i), s.A.Row(i))
+	}
+	for _, i := range f.Tight {
+		if i >= s.Equalities {
+			a.Row(i)[n] = math.Abs(s.B[i])
+		}
+	}
+	cost[n] = -1
+	r, err := lp.Solve(ctx, &lp.Problem{C: cost, A: a.Dense(), RowLower: lower, RowUpper: s.B}, nil)
+	return err == nil && r.X[n] > tol.ThinShadow
 }
