@@ -165,3 +165,13 @@ func TestAutoSeesCrowdedVertices(t *testing.T) {
 		require.Equal(t, 1<<dim, got.Set.NumInequalities())
 	}
 }
+
+// The second state is zero by cancellation, and the next step needs that exactly.
+func TestRoundingDoesNotEmptyAFlatSet(t *testing.T) {
+	for _, unit := range []float64{0.3, 0.7, 1.1, 13} {
+		x := rows{dim: 2, equalities: [][]float64{{0.7 / unit, 1.4, 0.07}}}.set()
+		s := &projection.System{A: mat.NewDense(2, 2, []float64{1, -unit, 0, 2}), X: x}
+		point := []float64{0.1 * unit, 0}
+		require.Equal(t, 2, must(projection.ControllableSet(t.Context(), s, box(point, point), 3, nil)).NumEqualities(), unit)
+	}
+}

@@ -114,11 +114,14 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 
 // fill finds the frame of s, the planes of its projection, and the set.
 func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
-	job := hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}
-	if t.dynamic {
-		job.Tolerance = min(t.Tolerance, tol.StepFlatness)
+	if t.dynamic && t.Tolerance > tol.StepFlatness {
+		// Only the full tolerance may call the set empty, and it meets any other error again.
+		out.frame, _ = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: tol.StepFlatness}, s, dim)
 	}
-	if out.frame, err = shadow.NewFrame(job, s, dim); out.frame == nil {
+	if out.frame == nil {
+		out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim)
+	}
+	if out.frame == nil {
 		if err == nil {
 			out.set, err = polytope.Empty(dim)
 		}

@@ -23,7 +23,7 @@ func (f *Frame) Row(normal []float64) []float64 {
 	if row == nil {
 		return nil
 	}
-	return f.finish(row)
+	return f.finish(row, f.Zero/4)
 }
 
 // RawRow is Row without the care for the last digits, and it writes to row.
@@ -68,7 +68,7 @@ func (f *Frame) linear(row, normal []float64) []float64 {
 // Equalities returns the affine hull of the projection, in the form of Row.
 func (f *Frame) Equalities() (rows [][]float64) {
 	for _, k := range argsort(f.tied) {
-		rows = append(rows, f.finish(append(slices.Clone(f.ties.Row(k)), 0)))
+		rows = append(rows, f.finish(append(slices.Clone(f.ties.Row(k)), 0), f.blur[k]))
 	}
 	return rows
 }
@@ -79,8 +79,9 @@ func argsort(v []int) []int {
 	return order
 }
 
-// finish takes a row from u to the kept coordinates.
-func (f *Frame) finish(row []float64) []float64 {
+// finish takes a row from u to the kept coordinates. If the origin is within blur of it in u, it is on it: a later
+// step of a system may compare that right-hand side with an exact zero.
+func (f *Frame) finish(row []float64, blur float64) []float64 {
 	n := len(f.width)
 	a := row[:n]
 	floats.Div(a, f.width)
@@ -92,6 +93,9 @@ func (f *Frame) finish(row []float64) []float64 {
 	}
 	_, size := hrep.Dot(a, f.center)
 	row[n] = tidy(-slack(-row[n], a, f.center), 4*tol.Rounding*row[n]+tol.Noise/2*size)
+	if math.Abs(row[n]) <= blur/most {
+		row[n] = 0
+	}
 	return row
 }
 

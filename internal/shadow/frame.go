@@ -34,6 +34,7 @@ type Frame struct {
 	center, width []float64
 	free, tied    []int
 	ties          input.Matrix // for each tied entry, the row over the kept u that is zero
+	blur          []float64    // for each tied entry, how far the rounding of the data can move it
 	axes          input.Matrix
 	tilt          []float64
 }
@@ -54,6 +55,7 @@ func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 		return nil, err
 	}
 	f.center, f.width, f.free = f.center[:dim], f.width[:dim], f.free[:f.Dim]
+	f.blur = f.blur[len(f.tied)-f.ties.Rows:] // the kept entries are tied last
 	f.tied = slices.DeleteFunc(f.tied, func(j int) bool { return j >= dim })
 	if !f.Bounded {
 		if err := f.bound(job.Context); err != nil {
@@ -116,6 +118,12 @@ func slack(b float64, a, x []float64) float64 {
 // is left of the rows. The free and tied lists still cover all unknowns. Equality k is solved for tied[k].
 func (f *Frame) substitute(ctx context.Context, rows, equalities input.Matrix, dim int) error {
 	n, done, given := rows.Cols-1, 0, Columns(equalities, Range(0, equalities.Cols))
+	f.blur = make([]float64, equalities.Rows)
+	for i := range f.blur {
+		for j, a := range equalities.Row(i)[:n] {
+			f.blur[i] += tol.Noise * math.Abs(a*f.center[j]/f.width[j])
+		}
+	}
 	for _, block := range [...][2]int{{dim, n}, {0, dim}} {
 		for done < equalities.Rows {
 			if err := ctx.Err(); err != nil {
@@ -131,10 +139,16 @@ func (f *Frame) substitute(ctx context.Context, rows, equalities input.Matrix, d
 				break
 			}
 			pivot := slices.Clone(equalities.Row(r))
+			blur := f.blur[r] / math.Abs(pivot[s])
 			floats.Scale(1/pivot[s], pivot)
 			pivot[s] = 1
 			copy(equalities.Row(r), equalities.Row(done))
 			copy(given.Row(r), given.Row(done))
+			f.blur[r] = f.blur[done]
+			for i := range f.blur {
+				f.blur[i] += blur * math.Abs(equalities.At(i, s))
+			}
+			f.blur[done] = blur
 			clearColumn(equalities, pivot, s)
 			clearColumn(rows, pivot, s)
 			copy(equalities.Row(done), pivot)
