@@ -29,7 +29,7 @@ type Method int
 
 // The methods.
 const (
-	// Auto chooses by the dimensions, and leaves ESP if the facets prove degenerate. It goes by
+	// Auto chooses by the dimensions and a few vertices, and leaves ESP if the facets prove degenerate. It goes by
 	// counted work, never by timing.
 	Auto Method = iota
 	// ESP is Equality Set Projection (Jones 2005, chapter 4), with a perturbed cost (§5.1). It walks from facet to

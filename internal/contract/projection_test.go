@@ -89,8 +89,18 @@ func init() {
 		{"image", "the sum", func() error { return errorOf(projection.Image(ctx, cube(2, 1), ones{6000, 2}, nil, nil)) }},
 	}
 	for method := projection.Auto; method <= projection.Vertex; method++ {
+		huge := project(24, 12, method, 0)
+		switch method {
+		case projection.FourierMotzkin:
+			huge = func() error {
+				p := jones.Tangent(rand.New(rand.NewPCG(1, 1)), 1500, 13)
+				return errorOf(projection.Project(ctx, p, leading(12), &projection.Options{Method: method}))
+			}
+		case projection.Vertex:
+			huge = project(200, 12, method, 0)
+		}
 		caps["projection"] = append(caps["projection"],
 			limit{"MaxOutput, " + method.String(), "Options.Max", project(10, 4, method, 50)},
-			limit{slow + "default MaxOutput, " + method.String(), "Options.Max", project(24, 12, method, 0)})
+			limit{slow + "default MaxOutput, " + method.String(), "Options.Max", huge})
 	}
 }

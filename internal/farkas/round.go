@@ -95,14 +95,15 @@ func smallSet(rows input.Matrix) *polytope.H {
 	}
 	slices.SortFunc(sorted, func(u, v []float64) int { return slices.Compare(v, u) })
 	a, b, store := make([][]*big.Rat, rows.Rows), make([]*big.Rat, rows.Rows), make([]*big.Rat, len(rows.Data))
-	known := map[int64]*big.Rat{} // the same few integers fill most rows
+	var known [256]*big.Rat // the same few integers fill most rows
 	for i, row := range sorted {
 		rats := store[i*rows.Cols:][:rows.Cols]
 		for j, v := range row {
-			if rats[j] = known[int64(v)]; rats[j] == nil {
-				rats[j] = new(big.Rat).SetInt64(int64(v))
-				known[int64(v)] = rats[j]
+			slot := &known[uint8(int64(v))]
+			if *slot == nil || (*slot).Num().Int64() != int64(v) {
+				*slot = new(big.Rat).SetInt64(int64(v))
 			}
+			rats[j] = *slot
 		}
 		a[i], b[i] = rats[:rows.Cols-1], rats[rows.Cols-1]
 	}

@@ -128,9 +128,9 @@ func (g *Growth) start() (err error) {
 		return err
 	}
 	dim, reach := g.p.Dim, 0.0
-	for k := range 2 * dim {
-		axis := make([]float64, dim)
-		axis[k/2] = float64(1 - k%2*2)
+	for k, axis := 0, g.room(dim); k < 2*dim; k++ {
+		clear(axis)
+		axis[k%dim] = float64(1 - k/dim*2) // opposite directions are the most pivots apart
 		value, err := g.support(nil, axis)
 		if err != nil {
 			return err

@@ -17,12 +17,26 @@ import (
 
 // plain centres, with at most one LP, a set that is clearly neither unbounded nor flat. For any other it returns nil.
 // The analytic centre exists only if the set is bounded, and the Hessian there gives its size.
-func plain(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
+func plain(job hrep.Job, s hrep.System, dim int) (f *Frame, err error) {
 	m, n := s.A.Dims()
 	if s.Equalities > 0 || m <= n {
 		return nil, nil
 	}
-	start, a := inside(job, s), input.NewMatrix(m, n)
+	if floats.Min(s.B) > 0 {
+		return around(job, s, dim, make([]float64, n))
+	}
+	if start := reflected(s); start != nil {
+		if f, err = around(job, s, dim, start); f != nil || err != nil {
+			return f, err
+		}
+	}
+	return around(job, s, dim, inside(job, s))
+}
+
+// around is plain from a point that may be in the interior.
+func around(job hrep.Job, s hrep.System, dim int, start []float64) (*Frame, error) {
+	m, n := s.A.Dims()
+	a := input.NewMatrix(m, n)
 	for i, b := range s.B {
 		noise := tol.Noise * floats.Norm(s.A.Row(i), 1)
 		_, size := hrep.Dot(s.A.Row(i), start)
@@ -62,13 +76,46 @@ func plain(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	return f, nil
 }
 
-// inside returns the origin if that is in the interior of s, and otherwise a guess at a point that is.
+// reflected looks for an interior point without an LP, and returns nil if that takes long. It mirrors the origin in the rows that it
+// breaks (Motzkin and Schoenberg 1954), and then moves to the middle of a chord along each axis.
+func reflected(s hrep.System) []float64 {
+	x, slacks := make([]float64, s.A.Cols), make([]float64, len(s.B))
+	for range 16 {
+		broken := false
+		for i, b := range s.B {
+			row := s.A.Row(i)
+			if slacks[i] = b - dot(row, x); !(slacks[i] > 0) {
+				floats.AddScaled(x, 1.9*slacks[i]/dot(row, row), row)
+				broken = true
+			}
+		}
+		if broken {
+			continue
+		}
+		for j := range x {
+			var rising, falling float64
+			for i, slack := range slacks {
+				rate := s.A.At(i, j) / slack
+				rising, falling = max(rising, rate), min(falling, rate)
+			}
+			step := (1/rising + 1/falling) / 2
+			for i := range slacks {
+				slacks[i] -= step * s.A.At(i, j)
+			}
+			x[j] += step
+		}
+		if input.AllFinite(x) {
+			return x
+		}
+		break
+	}
+	return nil
+}
+
+// inside returns a guess at a point in the interior of s.
 func inside(job hrep.Job, s hrep.System) []float64 {
 	m, n := s.A.Dims()
 	cost := make([]float64, n+1)
-	if floats.Min(s.B) > 0 {
-		return cost[:n]
-	}
 	// This is LP (5.4) of Jones (2005).
 	a := input.NewMatrix(m, n+1)
 	for i := range m {
