@@ -15,6 +15,13 @@ type Vector struct {
 // NewVector returns the given rationals as a Vector.
 func NewVector(x []*big.Rat) Vector {
 	v := Vector{Num: make([]big.Int, len(x)), Den: commonDenominator(x)}
+	if v.Den.BitLen() == 1 {
+		words := make([]big.Word, len(x)) // room for small integers, in one allocation
+		for j, r := range x {
+			v.Num[j].SetBits(words[j : j : j+1]).Set(r.Num())
+		}
+		return v
+	}
 	for j, r := range x {
 		setMultiple(&v.Num[j], r, v.Den)
 	}
