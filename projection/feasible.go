@@ -2,7 +2,7 @@ package projection
 
 import (
 	"context"
-"errors"
+	"errors"
 	"math"
 
 	"github.com/hedra-go/hedra/internal/errs"

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/exact"
@@ -179,7 +180,33 @@ func (t *task) sum(offset []float64, terms ...term) (*polytope.H, error) {
 		}
 	}
 	out, err := t.projectFloats(lifted, dim)
-	return out.release(), err
+	set := out.release()
+	if err == nil && out.flat != nil {
+		return t.flatSum(out.flat, out.frame, offset, terms)
+	}
+	return set, err
+}
+
+// flatSum is sum for a result that is flat along a row but for rounding. Its facets would be too nearly parallel to bound
+// its length, so one coordinate is left out of the sum, and the row gives it.
+func (t *task) flatSum(row []float64, f *shadow.Frame, offset []float64, terms []term) (*polytope.H, error) {
+	dim := len(offset)
+	j, _ := shadow.Largest(floats.MulTo(make([]float64, dim), row[:dim], f.Width()))
+	others, shorter := slices.Delete(shadow.Range(0, dim), j, j+1), make([]term, len(terms))
+	for k, given := range terms {
+		shorter[k] = term{shadow.Select(given.matrix, others), given.set}
+	}
+	set, err := t.sum(slices.Delete(slices.Clone(offset), j, j+1), shorter...)
+	if err == nil {
+		set, err = set.Preimage(shadow.Select(identity(dim), others), nil)
+	}
+	if err == nil {
+		set, err = set.WithEqualities(mat.NewDense(1, dim, row[:dim]), []float64{floats.Dot(row[:dim], f.Center())})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t.leading(set, dim)
 }
 
 func (t *task) exactSum(ties input.Matrix, offset []float64, terms []term) (*polytope.H, error) {

@@ -175,3 +175,15 @@ func TestRoundingDoesNotEmptyAFlatSet(t *testing.T) {
 		require.Equal(t, 2, must(projection.ControllableSet(t.Context(), s, box(point, point), 3, nil)).NumEqualities(), unit)
 	}
 }
+
+// Each step leaves the set ten million times thinner, and as long as it was.
+func TestReachableNeedleStaysBounded(t *testing.T) {
+	a := mat.NewDense(2, 2, []float64{0.9919161918320982, 0.021453718613569178, -0.024518535558364783, -0.0005302068804411133})
+	for steps := 1; steps <= 6; steps++ {
+		var power mat.Dense
+		power.Pow(a, steps)
+		_, upper, err := polytope.BoundingBox(t.Context(), must(projection.ReachableSet(t.Context(), &projection.System{A: a}, jones.Cube(2, 1), steps, nil)), nil)
+		require.NoError(t, err)
+		require.InEpsilon(t, floats.Norm(power.RawRowView(0), 1), upper[0], 1e-7, steps)
+	}
+}

@@ -68,6 +68,8 @@ type outcome struct {
 	adjacent bool
 	// minimal promises that there is nothing to eliminate, and no redundant row.
 	minimal bool
+	// flat, if not nil, is a row along which the set has next to no width.
+	flat []float64
 	// growth is the state of Hull, if that has run.
 	growth *shadow.Growth
 	// shortcut, if not nil, may make the set from planes that are all clearly facets. It returns nil if it can't.
@@ -193,6 +195,9 @@ func (t *task) finish(out *outcome) (err error) {
 		}
 		order = append(order, i)
 		share := f.Slack(rows[i]) / floats.Norm(floats.MulTo(scaled.Row(i), rows[i][:dim], f.Width()), 1)
+		if share < tol.ShadowRank && f.Dim > 1 {
+			out.flat = rows[i]
+		}
 		if thin = thin || share < tol.ThinShadow; depths != nil && len(planes) <= reducible {
 			sure = sure && depths[i]*share > clearly
 		}
