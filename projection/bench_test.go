@@ -88,3 +88,22 @@ func BenchmarkFamilies(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkCrossPolytopes times Auto beside the best methods for sets with many rows and few vertices.
+func BenchmarkCrossPolytopes(b *testing.B) {
+	for _, n := range []int{8, 9} {
+		upright := crossPolytope(n).set()
+		for k, p := range []*polytope.H{upright, jones.Rotated(rand.New(rand.NewPCG(1, 1)), upright)} {
+			for dim := 3; dim < n; dim++ {
+				want := must(projection.Project(b.Context(), p, first(dim), nil)).NumInequalities()
+				for _, method := range []projection.Method{projection.Auto, projection.Hull, projection.Vertex} {
+					b.Run(fmt.Sprintf("%s/%d/%d/%v", [...]string{"upright", "rotated"}[k], n, dim, method), func(b *testing.B) {
+						for b.Loop() {
+							require.Equal(b, want, must(projection.Project(b.Context(), p, first(dim), &projection.Options{Method: method})).NumInequalities())
+						}
+					})
+				}
+			}
+		}
+	}
+}
