@@ -17,12 +17,11 @@ import (
 type Result struct {
 	// Set is what [Project] returns: the projection, or if Hull was stopped, a set that contains it.
 	Set *polytope.H
-	// Inner is a set inside the projection, if Hull was stopped, and otherwise nil. Neither approximation is minimal.
+	// Inner is a set inside the projection, if Hull was stopped, and otherwise nil. Both approximations are in floats, and neither is minimal.
 	Inner *polytope.V
 	// Facets describes each inequality of Set. It is nil with an error, and for an empty set.
 	Facets []Facet
-	// Method is the one that gave the answer. It differs from the one asked for only after Auto, or
-	// after that one has failed its check at every tolerance.
+	// Method is the one that gave the answer. It differs from the one asked for only after Auto.
 	Method Method
 
 	Stats
@@ -48,6 +47,7 @@ func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options)
 		return nil, err
 	}
 	out, err := t.project(p, columns, len(keep))
+	defer out.release()
 	r := &Result{Set: out.set, Method: out.method}
 	switch {
 	case err == nil:
@@ -55,7 +55,11 @@ func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options)
 			r.Facets = nil
 		}
 	case out.set != nil && out.frame != nil:
-		if points, rays, lines, err := out.frame.Generators(out.growth.Points); err == nil {
+		var known [][]float64
+		if out.growth != nil {
+			known = out.growth.Points
+		}
+		if points, rays, lines, err := out.frame.Generators(known); err == nil {
 			r.Inner, _ = polytope.NewV(points, rays, lines)
 		}
 	}

@@ -2,6 +2,8 @@ package projection
 
 import (
 	"errors"
+	"fmt"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,18 +17,26 @@ import (
 )
 
 // solve finds the planes of the projection in the frame of out. A search that fails its check is repeated at other
-// tolerances, then left to Hull, whose surface can't tear, and in the end done exactly.
+// tolerances. Only Auto then leaves it to Hull, whose surface can't tear, and in the end does it exactly.
 func (t *task) solve(out *outcome) (err error) {
 	p := out.frame.Polytope
 	var patience func(pieces, facets int) bool
 	if t.Method == Auto {
-		out.method, patience = choose(p)
+		out.method, patience = t.choose(p)
 	}
 	if p.Dim == 0 {
 		return nil
 	}
-	for attempt, zero := range [...]float64{p.Zero, tol.FineShadow, 16 * p.Zero, p.Zero} {
-		if p.Zero = zero; attempt == 3 {
+	zeros := []float64{p.Zero, tol.FineShadow, 16 * p.Zero}
+	leave := len(zeros)
+	if t.Method == Auto && out.method != Hull {
+		if p.Dim <= 6 {
+			leave = 1 // Hull costs no more than another try
+		}
+		zeros = slices.Concat(zeros[:leave], zeros)
+	}
+	for attempt, zero := range zeros {
+		if p.Zero = zero; attempt == leave {
 			out.method = Hull
 		}
 		if err = t.run(out, p, attempt, patience); errors.Is(err, esp.ErrDegenerate) {
@@ -38,6 +48,9 @@ func (t *task) solve(out *outcome) (err error) {
 		}
 		t.stats.Restarts++
 	}
+	if t.Method != Auto {
+		return fmt.Errorf("%w; %v failed at every tolerance, and Auto would change the method", err, t.Method)
+	}
 	t.stats.ExactFallbacks++
 	out.adjacent = false
 	out.planes, err = t.exactPlanes(p)
@@ -46,11 +59,22 @@ func (t *task) solve(out *outcome) (err error) {
 
 // choose returns the method for a polytope, and for ESP how long to bear with degenerate facets. The bounds are about
 // where the two methods take equally long: the simplices of Hull multiply with the dimension.
-func choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
+func (t *task) choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
+	rows, cols := p.A.Dims()
+	if p.Dim <= 2 || p.Dim == 3 && cols <= 8 && rows > 4*cols {
+		return Hull, nil
+	}
+	// Where very many rows meet at each vertex, the vertices are few, and ESP pays for all those rows at each ridge.
+	var crowd int
+	if cols > p.Dim && rows >= 8*cols {
+		crowd, _ = shadow.Crowding(&t.job, p, 4*cols) // the method meets any error again
+	}
 	var spare, each float64
 	switch {
-	case p.Dim <= 2 || p.Dim == 3 && p.A.Cols <= 8 && p.A.Rows > 4*p.A.Cols:
+	case crowd >= 4*cols && p.Dim <= 6:
 		return Hull, nil
+	case crowd >= max(4*cols, rows/4) && cols <= bits.Len(uint(rows))+2:
+		return Vertex, nil
 	case p.Dim == 3:
 		spare, each = 32, 1.5
 	case p.Dim == 4:
@@ -92,6 +116,9 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 	case p.Dim == 1:
 		out.planes, err = shadow.Interval(job, p)
 	case m == Hull:
+		if out.growth == nil {
+			out.growth = shadow.NewGrowth()
+		}
 		out.planes, err = out.growth.Run(job, p)
 	case m == ESP:
 		out.planes, err = esp.Perturbed(job, p, attempt, patience)

@@ -23,15 +23,15 @@ import (
 // Each row's largest coefficient is ±1. If p is exact, so is the result, with coprime integers in each row.
 // Its size can be exponential in that of p.
 //
-// If Hull is stopped by Options.MaxOutput or by ctx while it grows, and the data is not exact, the error comes
-// with a set that contains the projection. Otherwise the set is nil with an error.
+// If Hull is stopped by Options.MaxOutput or by ctx, the error comes with a set that contains the projection
+// to the tolerance. That set is in floats, even if p is exact. Otherwise the set is nil with an error.
 func Project(ctx context.Context, p *polytope.H, keep []int, o *Options) (*polytope.H, error) {
 	t, columns, err := begin(ctx, p, keep, o)
 	if err != nil {
 		return nil, err
 	}
 	s, err := t.project(p, columns, len(keep))
-	return s.set, err
+	return s.release(), err
 }
 
 // begin checks the arguments of a projection. It returns the coordinates of p with those in keep first.
@@ -68,8 +68,18 @@ type outcome struct {
 	adjacent bool
 	// minimal promises that there is nothing to eliminate, and no redundant row.
 	minimal bool
-	// growth is the state of Hull.
-	growth shadow.Growth
+	// flat, if not nil, is a row along which the set has next to no width.
+	flat []float64
+	// growth is the state of Hull, if that has run.
+	growth *shadow.Growth
+	// shortcut, if not nil, may make the set from planes that are all clearly facets. It returns nil if it can't.
+	shortcut func(*shadow.Frame, []shadow.Plane) *polytope.H
+}
+
+// release returns the set, and gives up the rest.
+func (o *outcome) release() *polytope.H {
+	o.growth.Release()
+	return o.set
 }
 
 // project projects p on the first dim of the given columns.
@@ -84,11 +94,15 @@ func (t *task) project(p *polytope.H, columns []int, dim int) (*outcome, error) 
 func rowsOf(p *polytope.H, columns []int) hrep.System {
 	s := hrep.System{A: input.Matrix{Cols: p.Dim()}, Equalities: p.NumEqualities()}
 	for _, rows := range [...]func() (*mat.Dense, []float64){p.Equalities, p.Inequalities} {
-		if a, b := rows(); a != nil {
+		switch a, b := rows(); {
+		case a == nil:
+		case s.B == nil:
+			s.A.Rows, s.A.Data, s.B = len(b), a.RawMatrix().Data, b
+		default:
 			s.A.Rows, s.A.Data, s.B = s.A.Rows+len(b), append(s.A.Data, a.RawMatrix().Data...), append(s.B, b...)
 		}
 	}
-	if columns != nil {
+	if !slices.IsSorted(columns) {
 		s.A = shadow.Columns(s.A, columns)
 	}
 	return s
@@ -102,26 +116,44 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 
 // fill finds the frame of s, the planes of its projection, and the set.
 func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
-	if out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim); out.frame == nil {
+	if t.dynamic && t.Tolerance > tol.StepFlatness {
+		// Only the full tolerance may call the set empty, and it meets any other error again.
+		out.frame, _ = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: tol.StepFlatness}, s, dim)
+	}
+	if out.frame == nil {
+		out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim)
+	}
+	if out.frame == nil {
 		if err == nil {
 			out.set, err = polytope.Empty(dim)
 		}
 		return err
 	}
-	if err = t.solve(out); err == nil {
-		return t.finish(out)
+	if t.steered && out.frame.Severed || t.dynamic && out.frame.Flattens(t.ctx, s) {
+		return errs.Numerical("the set is too long for floats to hold its width; bound the states that fast modes leave free")
 	}
-	if out.method == Hull && t.stopped(err) {
-		rows := out.frame.Equalities()
-		count := len(rows)
-		for _, bound := range out.growth.Bounds {
-			if row := out.frame.Row(bound.Normal); row != nil {
-				rows = append(rows, row)
-			}
-		}
-		out.set, _ = assemble(dim, rows[:count], rows[count:])
+	if err = t.solve(out); err == nil {
+		err = t.finish(out)
+	}
+	if err != nil {
+		t.approximate(out, err)
 	}
 	return err
+}
+
+// approximate sets the result that goes with an error: what Hull's LPs have shown if it was stopped, and otherwise nil.
+func (t *task) approximate(out *outcome, err error) {
+	if out.set = nil; out.frame == nil || out.method != Hull || !t.stopped(err) {
+		return
+	}
+	rows := out.frame.Equalities()
+	count := len(rows)
+	for i := 0; out.growth != nil && i < len(out.growth.Bounds); i++ {
+		if row := out.frame.Row(out.growth.Bounds[i].Normal); row != nil {
+			rows = append(rows, row)
+		}
+	}
+	out.set, _ = assemble(len(out.frame.Width()), rows[:count], rows[count:])
 }
 
 // stopped reports whether err comes from a cap or from the context.
@@ -148,46 +180,54 @@ func (t *task) finish(out *outcome) (err error) {
 			return err
 		}
 		sure, out.adjacent = true, out.adjacent && len(planes) == count
+		if out.shortcut != nil && !slices.ContainsFunc(depths, func(depth float64) bool { return !(depth > clearly) }) {
+			if out.set = out.shortcut(f, planes); out.set != nil {
+				t.job.Facets = len(planes)
+				return nil
+			}
+		}
 	}
-	rows, scaled := make([][]float64, len(planes)), make([][]float64, len(planes))
-	var order []int
+	rows, scaled := make([][]float64, len(planes)), input.NewMatrix(len(planes), dim)
+	order, thin := make([]int, 0, len(planes)), false
 	for i, p := range planes {
 		if rows[i] = f.Row(p.Normal); rows[i] == nil {
 			continue
 		}
-		scaled[i], order = floats.MulTo(make([]float64, dim), rows[i][:dim], f.Width()), append(order, i)
-		if depths != nil && len(planes) <= reducible {
-			sure = sure && depths[i]*f.Slack(rows[i]) > clearly*floats.Norm(scaled[i], 1)
+		order = append(order, i)
+		share := f.Slack(rows[i]) / floats.Norm(floats.MulTo(scaled.Row(i), rows[i][:dim], f.Width()), 1)
+		if share < tol.ShadowRank && f.Dim > 1 {
+			out.flat = rows[i]
 		}
-		floats.Scale(1/floats.Norm(scaled[i], 2), scaled[i])
+		if thin = thin || share < tol.ThinShadow; depths != nil && len(planes) <= reducible {
+			sure = sure && depths[i]*share > clearly
+		}
+		floats.Scale(1/floats.Norm(scaled.Row(i), 2), scaled.Row(i))
 	}
-	shadow.Sort(order, func(i int) []float64 { return scaled[i] }, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
-	build := func() (err error) {
+	shadow.Sort(order, scaled.Row, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
+	build := func() (*polytope.H, error) {
 		inequalities := make([][]float64, len(order))
 		for k, i := range order {
 			inequalities[k] = rows[i]
 		}
-		out.set, err = assemble(dim, f.Equalities(), inequalities)
-		return err
-	}
-	if err := build(); err != nil {
-		return err
+		return assemble(dim, f.Equalities(), inequalities)
 	}
 	if !sure {
-		kept, err := out.set.Irredundant(t.ctx, &polytope.Options{Tolerance: t.Tolerance})
-		if out.set = nil; err != nil {
+		var kept []int
+		if thin {
+			kept, err = t.facetsInFrame(f, planes, order)
+		} else {
+			kept, err = t.facetsOf(build)
+		}
+		if err != nil {
 			return err
 		}
-		// The frame has decided that the set is neither empty nor flatter than this.
-		if !kept.Empty && kept.Hidden == nil {
-			for k, i := range kept.Inequalities {
-				order[k] = order[i]
-			}
-			order, out.adjacent = order[:len(kept.Inequalities)], out.adjacent && len(order) == len(kept.Inequalities)
+		for k, i := range kept {
+			order[k] = order[i]
 		}
-		if err := build(); err != nil {
-			return err
-		}
+		order, out.adjacent = order[:len(kept)], out.adjacent && len(order) == len(kept)
+	}
+	if out.set, err = build(); err != nil {
+		return err
 	}
 	number := slices.Repeat([]int32{-1}, len(planes))
 	out.planes = make([]shadow.Plane, len(order))
@@ -197,6 +237,35 @@ func (t *task) finish(out *outcome) (err error) {
 	shadow.Renumber(out.planes, number)
 	t.job.Facets = len(order)
 	return nil
+}
+
+// facetsOf returns the inequalities of a set that are not redundant.
+func (t *task) facetsOf(build func() (*polytope.H, error)) ([]int, error) {
+	set, err := build()
+	if err != nil {
+		return nil, err
+	}
+	kept, err := set.Irredundant(t.ctx, &polytope.Options{Tolerance: t.Tolerance})
+	if err != nil {
+		return nil, err
+	}
+	// The frame has decided that the set is neither empty nor flatter than this.
+	if kept.Empty || kept.Hidden != nil {
+		return shadow.Range(0, set.NumInequalities()), nil
+	}
+	return kept.Inequalities, nil
+}
+
+// facetsInFrame returns the places in order of the planes that are not redundant where the set is round. A needle can get
+// much longer without a row that cuts next to nothing off its width.
+func (t *task) facetsInFrame(f *shadow.Frame, planes []shadow.Plane, order []int) ([]int, error) {
+	a := input.NewMatrix(len(order)+1, f.Dim)
+	for k, i := range order {
+		copy(a.Row(k), planes[i].Normal)
+	}
+	copy(a.Row(len(order)), f.Infinity())
+	kept, err := shadow.Irredundant(&t.job, a, max(t.Tolerance, 4*f.Zero))
+	return slices.DeleteFunc(kept, func(k int) bool { return k == len(order) }), err
 }
 
 // assemble returns the set with the given rows, each its coefficients and then its right-hand side.

@@ -10,7 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/shadow"
+	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 )
 
@@ -33,6 +36,7 @@ type System struct {
 // whatever the disturbance, with every state before the last in X. Each input may depend on the state that it is applied to.
 // With one step and no X, this is the set known as Pre.
 //
+// It ends early once a step changes nothing, and with ErrLimit after Options.MaxSteps.
 // With ErrLimit or ctx's error it returns the set for the steps that are finished, whose number Options.Progress has been told.
 func ControllableSet(ctx context.Context, s *System, target polytope.Set, steps int, o *Options) (*polytope.H, error) {
 	return iterate(ctx, s, "target", target, steps, o, (*plant).before)
@@ -58,15 +62,31 @@ func iterate(ctx context.Context, s *System, name string, from polytope.Set, ste
 	if err != nil {
 		return nil, err
 	}
-	for range steps {
+	return p.repeat(set, steps, step)
+}
+
+// repeat applies a step to a set a number of times, or until it changes nothing.
+func (p *plant) repeat(set *polytope.H, steps int, step func(*plant, *polytope.H) (*polytope.H, error)) (*polytope.H, error) {
+	for done := range steps {
+		if done == p.MaxSteps {
+			return set, errs.Limit("the set still changes after %d of %d steps; raise Options.MaxSteps", done, steps)
+		}
 		next, err := step(p, set)
 		if err != nil {
 			return p.interrupted(set, err)
 		}
+		if p.stepped(); identical(set, next) {
+			break
+		}
 		set = next
-		p.stepped()
 	}
 	return set, nil
+}
+
+// identical reports whether two sets have the same rows, bit for bit.
+func identical(p, q *polytope.H) bool {
+	a, b := rowsOf(p, nil), rowsOf(q, nil)
+	return a.Equalities == b.Equalities && slices.Equal(a.B, b.B) && slices.Equal(a.A.Data, b.A.Data)
 }
 
 // plant is a task with a checked copy of a System. Where that has no input, this has one without effect.
@@ -109,7 +129,32 @@ func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) 
 		return nil, err
 	}
 	p.Exact = false
+	p.denoise()
 	return p, p.readDisturbance(s.W)
+}
+
+// denoise clears the entries of A and B that are rounding errors, or modes that die within a step. A projection can't tell those
+// from large units, since it does not know that a state has the same units at every step.
+func (p *plant) denoise() {
+	n := p.states
+	pairs, err := p.x.Product(p.u)
+	if err != nil {
+		return // the first step reports it
+	}
+	s := rowsOf(pairs, nil)
+	first := s.A.Rows
+	for i := range n {
+		s.A.Rows, s.A.Data, s.B = s.A.Rows+1, append(append(s.A.Data, p.a.Row(i)...), p.b.Row(i)...), append(s.B, 0)
+		s.A.Row(first + i)[i] = max(math.Abs(p.a.At(i, i)), 1)
+	}
+	s = shadow.Denoised(s)
+	for i := range n {
+		row := s.A.Row(first + i)
+		if row[i] = p.a.At(i, i); math.Abs(row[i]) <= tol.Noise {
+			row[i] = 0
+		}
+		copy(p.b.Row(i), row[copy(p.a.Row(i), row):])
+	}
 }
 
 func (p *plant) readDisturbance(w polytope.Set) error {
@@ -136,15 +181,17 @@ func wholeSpace(dim int) *polytope.H {
 	return p
 }
 
-func (p *plant) spectralRadius() (radius float64, err error) {
+// spectrum returns the least and the greatest magnitude of an eigenvalue of A.
+func (p *plant) spectrum() (least, radius float64, err error) {
 	var eigen mat.Eigen
 	if !eigen.Factorize(p.a, mat.EigenNone) {
-		return 0, errs.Numerical("the eigenvalues of A did not converge")
+		return 0, 0, errs.Numerical("the eigenvalues of A did not converge")
 	}
+	least = math.Inf(1)
 	for _, value := range eigen.Values(nil) {
-		radius = max(radius, cmplx.Abs(value))
+		least, radius = min(least, cmplx.Abs(value)), max(radius, cmplx.Abs(value))
 	}
-	return radius, nil
+	return least, radius, nil
 }
 
 func (p *plant) stepped() {
@@ -162,11 +209,13 @@ func (p *plant) interrupted(last *polytope.H, err error) (*polytope.H, error) {
 
 // before returns the states in X from which some input leads into the target, whatever the disturbance.
 func (p *plant) before(target *polytope.H) (_ *polytope.H, err error) {
+	p.dynamic = true
 	if p.w != nil {
 		if target, err = polytope.PontryaginDifference(p.ctx, target, p.disturbance, p.forSets()); err != nil {
 			return nil, err
 		}
 	}
+	p.steered = p.crosses(target)
 	var both mat.Dense
 	both.Augment(p.a, p.b)
 	if target, err = target.Preimage(&both, nil); err != nil {
@@ -182,8 +231,22 @@ func (p *plant) before(target *polytope.H) (_ *polytope.H, err error) {
 	return p.leading(pairs, p.states)
 }
 
+// crosses reports whether the input clearly moves the state across an equality of a set.
+func (p *plant) crosses(set *polytope.H) bool {
+	normals, offsets := set.Equalities()
+	for i := range offsets {
+		for k := range p.b.Cols {
+			if rate, size := hrep.Dot(normals.RawRowView(i), mat.Col(nil, k, p.b)); math.Abs(rate) > tol.ThinShadow*size {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // after returns the successors of the states of a set that are in X.
 func (p *plant) after(set *polytope.H) (*polytope.H, error) {
+	p.dynamic = true
 	set, err := set.Intersect(p.x)
 	if err != nil {
 		return nil, err

@@ -19,11 +19,36 @@ func (f *Frame) Width() []float64 { return f.width }
 // Row returns the inequality of a plane in the kept coordinates: its coefficients, the largest ±1,
 // and then its right-hand side. It returns nil for the plane at infinity.
 func (f *Frame) Row(normal []float64) []float64 {
-	upright := floats.AddTo(make([]float64, f.Dim), normal, f.tilt)
+	row := f.linear(make([]float64, len(f.width)+1), normal)
+	if row == nil {
+		return nil
+	}
+	return f.finish(row, f.Zero/4)
+}
+
+// RawRow is Row without the care for the last digits, and it writes to row.
+func (f *Frame) RawRow(row, normal []float64) []float64 {
+	if f.linear(row, normal) == nil {
+		return nil
+	}
+	a := row[:len(f.width)]
+	floats.Div(a, f.width)
+	row[len(a)] += dot(a, f.center)
+	floats.Scale(1/Magnitude(a), row)
+	return row
+}
+
+// linear writes the inequality of a plane in u to row, and returns that, or nil for the plane at infinity.
+func (f *Frame) linear(row, normal []float64) []float64 {
+	upright := normal
+	if !f.Bounded {
+		upright = floats.AddTo(make([]float64, f.Dim), normal, f.tilt)
+	}
 	if Magnitude(upright) <= 16*f.Zero*Magnitude(f.tilt) {
 		return nil
 	}
-	row, reach := make([]float64, len(f.width)+1), Magnitude(normal)
+	clear(row)
+	reach := Magnitude(normal)
 	for k, j := range f.free {
 		var size float64
 		for i, v := range upright {
@@ -37,13 +62,13 @@ func (f *Frame) Row(normal []float64) []float64 {
 		return nil
 	}
 	row[len(f.width)] = 1
-	return f.finish(row)
+	return row
 }
 
 // Equalities returns the affine hull of the projection, in the form of Row.
 func (f *Frame) Equalities() (rows [][]float64) {
 	for _, k := range argsort(f.tied) {
-		rows = append(rows, f.finish(append(slices.Clone(f.ties.Row(k)), 0)))
+		rows = append(rows, f.finish(append(slices.Clone(f.ties.Row(k)), 0), f.blur[k]))
 	}
 	return rows
 }
@@ -54,8 +79,9 @@ func argsort(v []int) []int {
 	return order
 }
 
-// finish takes a row from u to the kept coordinates.
-func (f *Frame) finish(row []float64) []float64 {
+// finish takes a row from u to the kept coordinates. If the origin is within blur of it in u, it is on it: a later
+// step of a system may compare that right-hand side with an exact zero.
+func (f *Frame) finish(row []float64, blur float64) []float64 {
 	n := len(f.width)
 	a := row[:n]
 	floats.Div(a, f.width)
@@ -67,6 +93,9 @@ func (f *Frame) finish(row []float64) []float64 {
 	}
 	_, size := hrep.Dot(a, f.center)
 	row[n] = tidy(-slack(-row[n], a, f.center), 4*tol.Rounding*row[n]+tol.Noise/2*size)
+	if math.Abs(row[n]) <= blur/most {
+		row[n] = 0
+	}
 	return row
 }
 
@@ -153,3 +182,6 @@ func (f *Frame) Slack(row []float64) float64 {
 
 // Center returns a point in the relative interior of the projection.
 func (f *Frame) Center() []float64 { return f.center }
+
+// Infinity returns the normal of the plane at infinity, which is zero for a bounded set.
+func (f *Frame) Infinity() []float64 { return floats.ScaleTo(make([]float64, f.Dim), -1, f.tilt) }

@@ -1,6 +1,7 @@
 package shadow
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -16,12 +17,26 @@ import (
 
 // plain centres, with at most one LP, a set that is clearly neither unbounded nor flat. For any other it returns nil.
 // The analytic centre exists only if the set is bounded, and the Hessian there gives its size.
-func plain(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
+func plain(job hrep.Job, s hrep.System, dim int) (f *Frame, err error) {
 	m, n := s.A.Dims()
 	if s.Equalities > 0 || m <= n {
 		return nil, nil
 	}
-	start, a := inside(job, s), input.NewMatrix(m, n)
+	if floats.Min(s.B) > 0 {
+		return around(job, s, dim, make([]float64, n))
+	}
+	if start := reflected(s); start != nil {
+		if f, err = around(job, s, dim, start); f != nil || err != nil {
+			return f, err
+		}
+	}
+	return around(job, s, dim, inside(job, s))
+}
+
+// around is plain from a point that may be in the interior.
+func around(job hrep.Job, s hrep.System, dim int, start []float64) (*Frame, error) {
+	m, n := s.A.Dims()
+	a := input.NewMatrix(m, n)
 	for i, b := range s.B {
 		noise := tol.Noise * floats.Norm(s.A.Row(i), 1)
 		_, size := hrep.Dot(s.A.Row(i), start)
@@ -61,13 +76,46 @@ func plain(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	return f, nil
 }
 
-// inside returns the origin if that is in the interior of s, and otherwise a guess at a point that is.
+// reflected looks for an interior point without an LP, and returns nil if that takes long. It mirrors the origin in the rows that it
+// breaks (Motzkin and Schoenberg 1954), and then moves to the middle of a chord along each axis.
+func reflected(s hrep.System) []float64 {
+	x, slacks := make([]float64, s.A.Cols), make([]float64, len(s.B))
+	for range 16 {
+		broken := false
+		for i, b := range s.B {
+			row := s.A.Row(i)
+			if slacks[i] = b - dot(row, x); !(slacks[i] > 0) {
+				floats.AddScaled(x, 1.9*slacks[i]/dot(row, row), row)
+				broken = true
+			}
+		}
+		if broken {
+			continue
+		}
+		for j := range x {
+			var rising, falling float64
+			for i, slack := range slacks {
+				rate := s.A.At(i, j) / slack
+				rising, falling = max(rising, rate), min(falling, rate)
+			}
+			step := (1/rising + 1/falling) / 2
+			for i := range slacks {
+				slacks[i] -= step * s.A.At(i, j)
+			}
+			x[j] += step
+		}
+		if input.AllFinite(x) {
+			return x
+		}
+		break
+	}
+	return nil
+}
+
+// inside returns a guess at a point in the interior of s.
 func inside(job hrep.Job, s hrep.System) []float64 {
 	m, n := s.A.Dims()
 	cost := make([]float64, n+1)
-	if floats.Min(s.B) > 0 {
-		return cost[:n]
-	}
 	// This is LP (5.4) of Jones (2005).
 	a := input.NewMatrix(m, n+1)
 	for i := range m {
@@ -82,7 +130,8 @@ func inside(job hrep.Job, s hrep.System) []float64 {
 
 // measured centres any set, after LPs have found its size and its affine hull. It returns nil if the set is empty.
 func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
-	body, err := job.NewBody(s)
+	given, lines := s, dependent(s)
+	body, err := job.NewBody(withoutColumns(s, lines))
 	if body == nil {
 		return nil, err
 	}
@@ -101,6 +150,10 @@ func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	for j, w := range f.width {
 		f.width[j] = 1 / scaling.Reciprocal(min(w, math.MaxFloat64/4))
 	}
+	for _, j := range lines {
+		f.center[j], anchor[j] = 0, 0
+	}
+	s = restore(s, given, lines, f.width)
 	for i, tight := range hull.Tight {
 		if tight {
 			f.Tight = append(f.Tight, i)
@@ -150,31 +203,34 @@ func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []flo
 		}
 	}
 	_, unit := moved.WithoutNoise()
-	for j, known := range linked(moved) {
-		if extent := body.Upper[j] - body.Lower[j]; known && (math.IsInf(extent, 1) || extent < f.width[j]/2) {
+	group := related(moved)
+	for j := range unit {
+		// Only a chain of rows to a right-hand side gives an unknown a scale.
+		if extent := body.Upper[j] - body.Lower[j]; group[j] == group[len(unit)] && (math.IsInf(extent, 1) || extent < f.width[j]/2) {
 			f.width[j] = max(unit[j], reach[j]*0x1p-26)
 		}
 	}
 	return slices.Clone(vertex), nil
 }
 
-// linked says of each unknown whether a chain of rows ties it to one with a right-hand side, which gives it a scale.
-func linked(s hrep.System) []bool {
-	known, done := make([]bool, s.A.Cols), make([]bool, len(s.B))
-	for changed := true; changed; {
-		changed = false
-		for i, b := range s.B {
-			reached := b != 0
-			for j := 0; j < len(known) && !reached && !done[i]; j++ {
-				reached = known[j] && s.A.At(i, j) != 0
-			}
-			if reached && !done[i] {
-				done[i], changed = true, true
-				for j, a := range s.A.Row(i) {
-					known[j] = known[j] || a != 0
-				}
-			}
+// Flattens reports whether the frame of s takes inequalities for equalities that all have room at some point, and
+// far more than the rounding of their right-hand sides. The set is then flat only beside its length.
+func (f *Frame) Flattens(ctx context.Context, s hrep.System) bool {
+	if !slices.ContainsFunc(f.Tight, func(i int) bool { return i >= s.Equalities && s.B[i] != 0 }) {
+		return false
+	}
+	m, n := s.A.Dims()
+	a, lower, cost := input.NewMatrix(m, n+1), slices.Repeat([]float64{math.Inf(-1)}, m), make([]float64, n+1)
+	copy(lower, s.B[:s.Equalities])
+	for i := range m {
+		copy(a.Row(i), s.A.Row(i))
+	}
+	for _, i := range f.Tight {
+		if i >= s.Equalities {
+			a.Row(i)[n] = math.Abs(s.B[i])
 		}
 	}
-	return known
+	cost[n] = -1
+	r, err := lp.Solve(ctx, &lp.Problem{C: cost, A: a.Dense(), RowLower: lower, RowUpper: s.B}, nil)
+	return err == nil && r.X[n] > tol.ThinShadow
 }

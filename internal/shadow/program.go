@@ -27,9 +27,9 @@ type Program struct {
 	zero   float64
 	solved int
 
-	dense, open, locked []int
-	weights, scratch    []float64
-	axes                [][]float64
+	dense, open, locked     []int
+	weights, scratch, level []float64
+	axes                    [][]float64
 }
 
 // link says that a row reads scale·variable ≤ bound. A row without entries has the variable -1.
@@ -322,7 +322,7 @@ func reject(v []float64, axes [][]float64) float64 {
 
 // Level returns the unit normal that is square to all edges of the last optimum whose projections are within an angle of being
 // square to its cost c, a unit vector, or nil if they span no hyperplane. Edges come from the rows
-// alone, so if c is near the normal of a facet, this is that normal to full precision.
+// alone, so if c is near the normal of a facet, this is that normal to full precision. The next call reuses its storage.
 func (p *Program) Level(c []float64, angle float64) []float64 {
 	dim, edges := len(c), p.scratch[:0]
 	for _, k := range p.dict.Nonbasic() {
@@ -354,11 +354,10 @@ func (p *Program) Level(c []float64, angle float64) []float64 {
 			floats.AddScaled(edges[k:k+dim], -dot(edges[k:k+dim], axis), axis)
 		}
 	}
-	normal := slices.Clone(c)
-	if !(reject(normal, p.axes) > 0.5) {
+	if p.level = append(p.level[:0], c...); !(reject(p.level, p.axes) > 0.5) {
 		return nil
 	}
-	return normal
+	return p.level
 }
 
 // Certify checks the last optimum against the rows themselves: the point meets them, and the
@@ -396,4 +395,30 @@ func (p *Program) Certify(limit float64) error {
 		return errUncertified
 	}
 	return nil
+}
+
+// Crowding returns the least number of rows that meet at any of a few vertices of p, taken at random. It stops
+// once that is below enough.
+func Crowding(job *Job, p Polytope, enough int) (least int, err error) {
+	var program Program
+	defer job.Collect(&program)
+	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
+		return 0, err
+	}
+	least = p.A.Rows
+	for k := 0; k < 4 && least >= enough; k++ {
+		cost := Direction(p.A.Cols, k/2)
+		floats.Scale(float64(1-k%2*2), cost)
+		if _, err := program.Support(nil, cost); err != nil {
+			return 0, err
+		}
+		tight := 0
+		for i := range p.A.Rows {
+			if program.Slack(i) <= 16*p.Zero {
+				tight++
+			}
+		}
+		least = min(least, tight)
+	}
+	return least, nil
 }
