@@ -21,7 +21,8 @@ type Result struct {
 	Inner *polytope.V
 	// Facets describes each inequality of Set. It is nil with an error, and for an empty set.
 	Facets []Facet
-	// Method is the one that gave the answer. It differs from the one asked for only after Auto.
+	// Method is the one that gave the answer. It differs from the one asked for only after Auto, or
+	// after that one has failed its check at every tolerance.
 	Method Method
 
 	Stats

@@ -2,7 +2,6 @@ package projection
 
 import (
 	"errors"
-	"fmt"
 	"math/bits"
 	"slices"
 
@@ -17,7 +16,7 @@ import (
 )
 
 // solve finds the planes of the projection in the frame of out. A search that fails its check is repeated at other
-// tolerances. Only Auto then leaves it to Hull, whose surface can't tear, and in the end does it exactly.
+// tolerances. It is then left to Hull, whose orientation tests are exact, and in the end to exact LPs.
 func (t *task) solve(out *outcome) (err error) {
 	p := out.frame.Polytope
 	var patience func(pieces, facets int) bool
@@ -29,8 +28,8 @@ func (t *task) solve(out *outcome) (err error) {
 	}
 	zeros := []float64{p.Zero, tol.FineShadow, 16 * p.Zero}
 	leave := len(zeros)
-	if t.Method == Auto && out.method != Hull {
-		if p.Dim <= 6 {
+	if out.method != Hull {
+		if t.Method == Auto && p.Dim <= 6 {
 			leave = 1 // Hull costs no more than another try
 		}
 		zeros = slices.Concat(zeros[:leave], zeros)
@@ -47,9 +46,6 @@ func (t *task) solve(out *outcome) (err error) {
 			return err
 		}
 		t.stats.Restarts++
-	}
-	if t.Method != Auto {
-		return fmt.Errorf("%w; %v failed at every tolerance, and Auto would change the method", err, t.Method)
 	}
 	t.stats.ExactFallbacks++
 	out.adjacent = false

@@ -24,7 +24,8 @@ var (
 )
 
 // Method selects how a projection is computed. All give the same rows in the same order.
-// Only Auto changes to another method. A named one that keeps failing its check gives ErrNumerical.
+// One that fails its check at three tolerances gives way to Hull, whose orientation tests are exact,
+// and that to exact LPs. The answer is the same; [ProjectDetailed] reports which gave it.
 type Method int
 
 // The methods.

@@ -112,16 +112,14 @@ func TestModesThatDieWithinAStep(t *testing.T) {
 }
 
 // Four integrators at a kilohertz have facets at angles of every size down to rounding.
-func TestOnlyAutoChangesTheMethod(t *testing.T) {
+func TestAChangeOfMethodIsReported(t *testing.T) {
 	a, b := discretised(0.001, []float64{0, 1, 0, 0, 0, 0}, []float64{0, 0, 1, 0, 0, 1}, []float64{0, 0, 0, 1, 0, 0}, []float64{0, 0, 0, 0, 1, 1})
 	p := must(jones.Regulator(a, b, 2, mplp.InfNorm, 5, 1).Constraints())
 	want := must(projection.Project(t.Context(), p, first(4), nil))
 	for _, method := range []projection.Method{projection.ESP, projection.ESPRecursive, projection.Hull} {
 		got, err := projection.ProjectDetailed(t.Context(), p, first(4), &projection.Options{Method: method})
-		if require.Equal(t, method, got.Method); err != nil {
-			require.ErrorIs(t, err, projection.ErrNumerical)
-			continue
-		}
+		require.NoError(t, err)
+		require.Equal(t, got.Restarts >= 3, got.Method != method)
 		require.Zero(t, got.ExactFallbacks)
 		require.True(t, must(polytope.Equal(t.Context(), want, got.Set, &polytope.Options{Tolerance: 1e-8})), method)
 	}
