@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -340,6 +341,50 @@ func TestLargeContinuousOracles(t *testing.T) {
 		require.InEpsilon(t, r.Cost, plain.Cost, 1e-11, name)
 		require.Less(t, floats.Distance(r.X, plain.X, inf), 1e-6, name)
 	}
+}
+
+// With kinks, and curvatures so unequal that one variable takes what all the others leave, values
+// must lead where derivatives do.
+func TestValuesAgainstDerivatives(t *testing.T) {
+	seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
+		n := 2 + rng.IntN(300)
+		p := scaled(wu.Bounds(rng, n, 100), 0.5+rng.Float64())
+		if rng.IntN(2) == 0 {
+			p.PrefixLower, p.PrefixUpper, p.Total = nil, nil, resource.Exactly(p.PrefixUpper[n-1])
+		}
+		curve, kink, jump := wu.Uniform(rng, n, 0.5, 1), wu.Uniform(rng, n, 0, 50), wu.Uniform(rng, n, -20, 20)
+		offset := make([]float64, n)
+		if i := rng.IntN(2 * n); i < n {
+			curve[i], offset[i], p.Upper[i] = 1e-3, 30, 1e3
+		}
+		p.Cost = func(i int, x float64) float64 { return (curve[i]*x+offset[i])*x + max(jump[i], 0)*math.Abs(x-kink[i]) }
+		plain, err := resource.AllocateContinuous(t.Context(), p, nil)
+		require.NoError(t, err)
+		slope := func(i int, x float64) float64 {
+			return 2*curve[i]*x + offset[i] + math.Copysign(max(jump[i], 0), x-kink[i])
+		}
+		p.Marginal = slope
+		want, err := resource.AllocateContinuous(t.Context(), p, with(resource.SFA))
+		require.NoError(t, err)
+		require.InEpsilon(t, want.Cost, plain.Cost, 1e-11)
+		require.InDeltaSlice(t, want.X, plain.X, 1e-5)
+		r, err := resource.AllocateContinuous(t.Context(), p, nil)
+		require.NoError(t, err)
+		require.InDeltaSlice(t, want.X, r.X, want.Epsilon+r.Epsilon)
+	})
+}
+
+func TestContinuousCallsAndMemory(t *testing.T) {
+	const n = 50000
+	p := wu.Continuous(wu.Bounds(rand.New(rand.NewPCG(1, 2)), n, 100))
+	p.Cost = func(i int, x float64) float64 { return x*x*x*x/4 + float64(i%7)*x }
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	r, err := resource.AllocateContinuous(t.Context(), p, nil)
+	runtime.ReadMemStats(&after)
+	require.NoError(t, err)
+	require.Less(t, r.Calls, 150*n)
+	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(200*n))
 }
 
 func TestEpsilonOutOfReach(t *testing.T) {

@@ -7,8 +7,16 @@ import (
 	"slices"
 )
 
-// A phase of bisect cuts the total into at most this many cells per variable.
-const cellsPerVariable = 1024
+// A phase of bisect cuts the total into at most this many cells per variable. Later phases have
+// short ranges, in which interpolation finds a cell in a few steps. Differences of values at integers keep
+// to firstCells: they have no long secants, so their digits come from the phases in between.
+const firstCells, laterCells = 1 << 10, 1 << 15
+
+// A wall stands this many times the last phase's lag above a variable.
+const wallLags = 64
+
+// Beyond this many cells, a search takes the first slope, so that it can interpolate, before it bisects.
+const longRow = 128
 
 // item is a variable whose value is known to lie from at to at+width. That range is
 // a row of cells, each with one slope. An unknown slope is NaN.
@@ -18,7 +26,8 @@ type item struct {
 	first, last float64 // the slopes of the end cells
 	cut         int64   // how much of width the last sweep took
 	under, over float64 // the slopes on both sides of the cut
-	index       int
+	index       int32
+	straight    bool // whether the slopes may be read off the line from first to last
 }
 
 // segment is a run of items between two prefixes of known value.
@@ -52,6 +61,9 @@ type bisector struct {
 	stack  []segment
 	sample []cell
 	random uint64
+	// In a walled phase, each y stays within room of its lower bound in from.
+	from []int64
+	room int64
 }
 
 // bisect is the default method. Long ranges are solved in phases of ever shorter
@@ -61,27 +73,20 @@ func (f *form) bisect(y []int64) {
 	n := len(y)
 	b := bisector{form: f, y: y, items: make([]item, n), pushed: make([]int8, n), stack: make([]segment, 0, 16)}
 	b.sample = make([]cell, 0, sampleSize(n))
+	cells, walls := int64(firstCells), true
 	for left := f.total(); f.run.err == nil; {
 		f.run.Phases++
 		switch {
 		case f.cost.Linear:
 			b.shift = 62
 		case f.cost.Inverse == nil:
-			b.shift = bits.Len64(uint64(left / int64(n) / cellsPerVariable))
+			b.shift = bits.Len64(uint64(left / int64(n) / cells))
 		}
-		var floor int64
-		for i := 0; i < n && !f.run.stopped(); i++ {
-			floor += y[i]
-			b.items[i] = item{
-				at: y[i], width: min(f.width[i]-y[i], left), least: f.least[i] - floor, most: f.most[i] - floor,
-				first: math.NaN(), last: math.NaN(), index: i,
-			}
+		if b.room > 0 && !b.walled() {
+			b.room, walls = 0, false
 		}
-		b.stack = append(b.stack, segment{end: int32(n), mass: math.MaxFloat32})
-		for len(b.stack) > 0 && f.run.err == nil {
-			g := b.stack[len(b.stack)-1]
-			b.stack = b.stack[:len(b.stack)-1]
-			b.narrow(g)
+		if b.room == 0 {
+			b.phase(left)
 		}
 		if b.exact() {
 			return
@@ -92,7 +97,71 @@ func (f *form) bisect(y []int64) {
 			y[i] = max(y[i]-lag, 0)
 			left -= y[i]
 		}
+		if f.cost.grid != nil || f.cost.Marginal != nil {
+			cells = laterCells
+		}
+		if b.room = 0; walls && lag < left/wallLags {
+			b.room = wallLags * lag
+		}
 	}
+}
+
+// phase raises each y by at most room, to a solution for the present cells. It returns false,
+// and does nothing, if that is too little to meet the bounds.
+func (b *bisector) phase(room int64) bool {
+	var floor, most int64
+	for i := 0; i < len(b.y) && !b.run.stopped(); i++ {
+		floor += b.y[i]
+		it := &b.items[i]
+		*it = item{
+			at: b.y[i], width: min(b.width[i]-b.y[i], room), least: b.least[i] - floor, most: b.most[i] - floor,
+			first: math.NaN(), last: math.NaN(), index: int32(i),
+		}
+		if most = min(most+it.width, it.most); most < it.least && b.room > 0 {
+			return false
+		}
+	}
+	b.stack = append(b.stack, segment{end: int32(len(b.y)), mass: math.MaxFloat32})
+	for len(b.stack) > 0 && b.run.err == nil {
+		g := b.stack[len(b.stack)-1]
+		b.stack = b.stack[:len(b.stack)-1]
+		b.narrow(g)
+	}
+	return true
+}
+
+// walled tries a phase with a wall a little above each variable. In theory one variable can take
+// all that the last phase left over, but that is rare, and behind walls most trial prices are answered by
+// the slopes at the ends. By convexity, a solution that is off the walls is one without them. If it
+// is not, walled puts y back and returns false.
+func (b *bisector) walled() bool {
+	b.from = append(b.from[:0], b.y...)
+	ok := b.phase(b.room)
+	for i := 0; ok && i < len(b.y); i++ {
+		ok = !b.nearWall(i, b.y[i])
+	}
+	if !ok {
+		copy(b.y, b.from)
+	}
+	return ok
+}
+
+// nearWall reports whether a wall may have stopped variable i at y. Rounded costs can stop it a little short.
+func (b *bisector) nearWall(i int, y int64) bool {
+	return y-b.from[i] > b.room/2 && b.width[i]-b.from[i] > b.room
+}
+
+// roughly reports whether the total that is left to some items can wait for the next phase.
+func (b *bisector) roughly(items []item, total int64) bool {
+	if b.exact() || total>>b.shift >= int64(len(items)) {
+		return false
+	}
+	for i := 0; i < len(items) && b.room > 0; i++ {
+		if it := &items[i]; b.nearWall(int(it.index), it.at+min(it.width, total)) {
+			return false
+		}
+	}
+	return true
 }
 
 // exact reports whether the cells' slopes are the true ones.
@@ -140,7 +209,7 @@ func (b *bisector) narrow(g segment) {
 			b.y[items[i].index] = items[i].at + min(items[i].width, total)
 		}
 		return
-	case total == 0 || !b.exact() && total>>b.shift < int64(len(items)):
+	case total == 0 || b.roughly(items, total):
 		for i := range items {
 			b.y[items[i].index] = items[i].at
 		}
@@ -214,7 +283,7 @@ func (b *bisector) pick(items []item, total, mass int64, wary bool) cell {
 		width := min(it.width, limit)
 		c := cell{item: i, place: b.draw(width) >> b.shift, weight: float64(width)}
 		if c.slope = it.first; c.place > 0 || math.IsNaN(c.slope) {
-			c.slope = b.slope(it, c.place)
+			c.slope = b.slope(it, c.place, math.NaN())
 		}
 		// Rounding can put a slope beyond those at the ends, which a sweep goes by.
 		if c.slope > it.last {
@@ -248,8 +317,19 @@ func (b *bisector) pick(items []item, total, mass int64, wary bool) cell {
 	return b.sample[k-1]
 }
 
-func (b *bisector) slope(it *item, place int64) float64 {
-	return b.cost.slope(it.index, it.at+place<<b.shift, 1<<b.shift)
+// slope returns that of a cell. Unless price is NaN, it need only be on the right side of that.
+func (b *bisector) slope(it *item, place int64, price float64) float64 {
+	span := (it.width - 1) >> b.shift
+	if it.straight && span > 0 && !math.IsNaN(it.first+it.last) {
+		return min(it.first+(it.last-it.first)*(float64(place)/float64(span)), it.last)
+	}
+	i := int(it.index)
+	if place == 0 || place == span {
+		price = math.NaN() // the ends are kept for other prices
+	}
+	m := b.cost.slopeBeside(i, it.at+place<<b.shift, 1<<b.shift, price)
+	it.straight = it.first <= m && m <= it.last && b.cost.straight(i, it.at, it.width, it.last-it.first)
+	return m
 }
 
 // sweep cuts each item after the cells that precede pivot, and adds the cuts up,
@@ -310,8 +390,8 @@ func (b *bisector) search(it *item, price float64, hint int64) {
 	for credit := 3; hi-lo > 1; {
 		next := lo + (hi-lo)/2
 		switch gap := over - under; {
-		case b.cost.Inverse != nil && credit > 0 && it.index < b.cost.n:
-			guess := b.cost.Inverse(it.index, price) - float64(b.cost.base[it.index]+it.at)
+		case b.cost.Inverse != nil && credit > 0 && int(it.index) < b.cost.n:
+			guess := b.cost.Inverse(int(it.index), price) - float64(b.cost.base[it.index]+it.at)
 			if credit--; guess >= float64(hi) {
 				next = hi - 1
 			} else if next = lo + 1; guess > float64(next) {
@@ -319,17 +399,19 @@ func (b *bisector) search(it *item, price float64, hint int64) {
 			}
 		case hi == cells:
 			next = min(max(hint, 4*min(lo, Reach)+3), cells-1)
+		case hi > longRow && (lo < 0 || lo == 0 && under == -math.MaxFloat64):
+			next = lo + 1
 		case lo >= 0 && credit > 0 && gap <= math.MaxFloat64 && gap > 0 && (under*over <= 0 || gap < 8*min(math.Abs(under), math.Abs(over))):
 			next = min(max(lo+int64((price-under)/gap*float64(hi-lo)+0.5), lo+1), hi-1)
 			credit--
 		default:
 			credit = max(credit, 1) + int(next&1)
 		}
-		m := b.slope(it, next)
+		m := b.slope(it, next, price)
 		if lo >= 0 && m < under {
-			b.cost.fell(it.index, it.at+lo<<b.shift, it.at+next<<b.shift, 1<<b.shift, under, m)
+			b.cost.fell(int(it.index), it.at+lo<<b.shift, it.at+next<<b.shift, 1<<b.shift, under, m)
 		} else if hi < cells && m > over {
-			b.cost.fell(it.index, it.at+next<<b.shift, it.at+hi<<b.shift, 1<<b.shift, m, over)
+			b.cost.fell(int(it.index), it.at+next<<b.shift, it.at+hi<<b.shift, 1<<b.shift, m, over)
 		}
 		if m <= price {
 			lo, under = next, m

@@ -111,13 +111,17 @@ type form struct {
 
 func (f *form) total() int64 { return f.most[len(f.most)-1] }
 
-// shift builds the form of a tight box, in the storage of to. Unless radius is nil,
+// shift builds the form of a tight box, in the storage of to, which may be from. Unless radius is nil,
 // each variable is also kept within it of the feasible point centre.
 func (f *form) shift(to, from box, given bool, centre, radius []int64) {
 	n := len(from.lo)
 	var floor, least, most int64
+	nextLo, nextHi := from.variable(0, given)
 	for i := range n {
-		lo, hi := from.variable(i, given)
+		lo, hi := nextLo, nextHi
+		if i+1 < n {
+			nextLo, nextHi = from.variable(i+1, given) // before prefix i is overwritten
+		}
 		if radius != nil {
 			lo, hi = max(lo, centre[i]-radius[i]), min(hi, centre[i]+radius[i])
 		}

@@ -70,15 +70,32 @@ func (g *grid) span(i int, from, to int64) (left, right, length float64) {
 	return g.value(i, a), g.value(i, b), b - a
 }
 
-func (c RealCosts) onGrid(step float64, size int64, n int, bounds func(int) (lo, hi float64)) Costs {
+// ends returns n bounds as slices. It shares lower and upper, which may be nil, where they say the same.
+func ends(n int, bounds func(int) (lo, hi float64), lower, upper []float64) (_, _ []float64) {
+	list := func(given []float64, at func(lo, hi float64) float64) []float64 {
+		same := given != nil
+		for i := 0; same && i < n; i++ {
+			same = given[i] == at(bounds(i))
+		}
+		if same {
+			return given
+		}
+		made := make([]float64, n)
+		for i := range made {
+			made[i] = at(bounds(i))
+		}
+		return made
+	}
+	// Bounds may cross by a rounding.
+	return list(lower, func(lo, hi float64) float64 { return min(lo, hi) }), list(upper, func(_, hi float64) float64 { return hi })
+}
+
+func (c RealCosts) onGrid(step float64, size int64, n int, bounds func(int) (lo, hi float64), lower, upper []float64) Costs {
 	if c.Value == nil {
 		return Costs{}
 	}
-	g := &grid{step, size, make([]float64, n), make([]float64, n), c.Value}
-	for i := range n {
-		lo, hi := bounds(i)
-		g.lower[i], g.upper[i] = min(lo, hi), hi // they may cross by a rounding
-	}
+	g := &grid{step: step, size: size, value: c.Value}
+	g.lower, g.upper = ends(n, bounds, lower, upper)
 	costs := Costs{Name: c.Name, MarginalName: c.DerivativeName, Shift: c.Shift, Argument: c.Argument, grid: g}
 	costs.Value = func(i int, k int64) float64 { return c.Value(i, g.at(i, k)) }
 	if c.Derivative != nil {
@@ -108,8 +125,9 @@ func (p *RealProblem) onGrid(step, size float64) *Problem {
 	}
 	steps := int64(min(size/step, Reach/4))
 	return &Problem{
-		N: p.N, Cost: p.Cost.onGrid(step, steps, p.N, p.Variable), PrefixCost: p.PrefixCost.onGrid(step, steps, p.N, p.Prefix),
-		Lower: b.lo, Upper: b.hi, PrefixLower: b.least, PrefixUpper: b.most, TotalMin: -Reach, TotalMax: Reach,
+		N: p.N, Cost: p.Cost.onGrid(step, steps, p.N, p.Variable, p.Lower, p.Upper),
+		PrefixCost: p.PrefixCost.onGrid(step, steps, p.N, p.Prefix, p.PrefixLower, p.PrefixUpper),
+		Lower:      b.lo, Upper: b.hi, PrefixLower: b.least, PrefixUpper: b.most, TotalMin: -Reach, TotalMax: Reach,
 		radius: 4 * steps,
 	}
 }
@@ -215,6 +233,11 @@ func (r *Run) SolveReal(ctx context.Context, p *RealProblem) (RealSolution, erro
 // its cost. Variables at their bounds stay there if they can, and so do those that
 // would otherwise step to where their cost is infinite.
 func (r *Run) settle(p *RealProblem, x []float64) (float64, error) {
+	if p.meets(x) {
+		if cost := r.realCost(p, x, x, nil); r.err != nil || cost <= math.MaxFloat64 {
+			return cost, r.err
+		}
+	}
 	start, weight := make([]float64, p.N), make([]float64, p.N)
 	b := p.Bounds
 	b.Lower, b.Upper = make([]float64, p.N), make([]float64, p.N)
@@ -238,26 +261,45 @@ func (r *Run) settle(p *RealProblem, x []float64) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		var cost, prefix, unmoved Sum
-		for i := 0; i < p.N && !r.stopped(); i++ {
-			v := r.realValue(p.Cost, i, x[i])
-			if cost.Add(v); v > math.MaxFloat64 {
-				b.Lower[i], b.Upper[i] = start[i], start[i]
-			}
-			prefix.Add(x[i])
-			if unmoved.Add(start[i]); p.PrefixCost.Value != nil {
-				lo, hi := p.Prefix(i)
-				if v = r.realValue(p.PrefixCost, i, min(max(prefix.Value(), lo), hi)); v > math.MaxFloat64 {
-					v = r.realValue(p.PrefixCost, i, min(max(unmoved.Value(), lo), hi))
-				}
-				cost.Add(v)
-			}
-		}
-		if r.err != nil || cost.Value() <= math.MaxFloat64 {
-			return cost.Value(), r.err
+		cost := r.realCost(p, x, start, &b)
+		if r.err != nil || cost <= math.MaxFloat64 {
+			return cost, r.err
 		}
 	}
 	return 0, errs.Numerical("no point of finite cost meets the bounds to rounding")
+}
+
+// meets reports whether x, a point of the grid, is within the prefix bounds as it stands.
+func (p *RealProblem) meets(x []float64) bool {
+	var prefix Sum
+	for i, v := range x {
+		prefix.Add(v)
+		if lo, hi := p.Prefix(i); prefix.Value() < lo || prefix.Value() > hi {
+			return false
+		}
+	}
+	return true
+}
+
+// realCost returns the cost of x, which has been moved from start. Unless b is nil, each
+// variable of infinite cost is fixed in it at its start.
+func (r *Run) realCost(p *RealProblem, x, start []float64, b *nestedqp.Bounds) float64 {
+	var cost, prefix, unmoved Sum
+	for i := 0; i < p.N && !r.stopped(); i++ {
+		v := r.realValue(p.Cost, i, x[i])
+		if cost.Add(v); v > math.MaxFloat64 && b != nil {
+			b.Lower[i], b.Upper[i] = start[i], start[i]
+		}
+		prefix.Add(x[i])
+		if unmoved.Add(start[i]); p.PrefixCost.Value != nil {
+			lo, hi := p.Prefix(i)
+			if v = r.realValue(p.PrefixCost, i, min(max(prefix.Value(), lo), hi)); v > math.MaxFloat64 {
+				v = r.realValue(p.PrefixCost, i, min(max(unmoved.Value(), lo), hi))
+			}
+			cost.Add(v)
+		}
+	}
+	return cost.Value()
 }
 
 func (r *Run) realValue(c RealCosts, i int, x float64) float64 {

@@ -104,6 +104,11 @@ func (o *oracle) secant(i int, from, to int64) (slope, length float64) {
 // stencil of 1 it is the marginal cost at y. A long stencil keeps the digits that
 // a difference of neighbouring values would lose.
 func (o *oracle) slope(i int, y, stencil int64) float64 {
+	return o.slopeBeside(i, y, stencil, math.NaN())
+}
+
+// slopeBeside is slope, but spares the digits that can't change a comparison with price, unless that is NaN.
+func (o *oracle) slopeBeside(i int, y, stencil int64, price float64) float64 {
 	if i >= o.n {
 		return 0
 	}
@@ -117,7 +122,7 @@ func (o *oracle) slope(i int, y, stencil int64) float64 {
 		return -math.MaxFloat64
 	}
 	m, _ := o.secant(i, x-stencil, x)
-	if o.grid != nil {
+	if o.grid != nil && !(math.Abs(m-price) > 2*tol.Noise*o.noise) {
 		return o.smooth(i, x-stencil, x, m)
 	}
 	return m
@@ -127,7 +132,7 @@ func (o *oracle) slope(i int, y, stencil int64) float64 {
 // that of a long one with the same middle. On a smooth cost that gains several digits.
 // Near a kink it would lose them, so m stays unless its own error explains the difference.
 func (o *oracle) smooth(i int, from, to int64, m float64) float64 {
-	reach := min(max(o.grid.size, from, -from)>>16, from-o.base[i], o.base[i]+o.width[i]-to)
+	reach := o.reach(i, from, to)
 	if reach>>3 <= to-from {
 		return m
 	}
@@ -137,6 +142,21 @@ func (o *oracle) smooth(i int, from, to int64, m float64) float64 {
 		return long
 	}
 	return m
+}
+
+// reach returns how far a long secant goes beyond each end of a short one.
+func (o *oracle) reach(i int, from, to int64) int64 {
+	return min(max(o.grid.size, from, -from)>>16, from-o.base[i], o.base[i]+o.width[i]-to)
+}
+
+// straight reports whether the slopes from y to y+width, of which one has just been taken, may be
+// interpolated, given how much they rise. That is so if a short secant can't tell them apart, and the long
+// ones nearly coincide: more values would then show only their rounding.
+func (o *oracle) straight(i int, y, width int64, rise float64) bool {
+	if o.grid == nil || o.Marginal != nil || i >= o.n || !(rise <= tol.Noise*o.noise && o.noise <= math.MaxFloat64) {
+		return false
+	}
+	return width <= o.reach(i, o.base[i]+y, o.base[i]+y+width)/2
 }
 
 // lag returns how far a greedy method can overshoot when it takes steps of the given

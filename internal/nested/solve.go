@@ -33,7 +33,7 @@ func (r *Run) Solve(ctx context.Context, p *Problem) ([]int64, error) {
 	if !b.small(given) {
 		return f.explore(p, b, given)
 	}
-	f.shift(newBox(p.N), b, given, nil, nil)
+	f.shift(b, b, given, nil, nil)
 	x := f.solve()
 	if r.err != nil {
 		return nil, r.err
