@@ -74,6 +74,9 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	}
 	x, rows := make([]float64, p.Dim()), len(c.generators.Rays)+len(c.generators.Lines)
 	c.v.rows.Data, c.rays = slices.Grow(c.v.rows.Data, rows*p.Dim()), make([]*cone.Ray, 0, rows)
+	if c.v.exact != nil {
+		c.v.exact = slices.Grow(c.v.exact, rows)
+	}
 	add := func(of kind, g cone.Vector) {
 		if l.frame != nil {
 			c.v.appendRow(of, l.frame.lower(x, of, g.Float))

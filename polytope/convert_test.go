@@ -287,6 +287,32 @@ func TestExactCyclicPolytope(t *testing.T) {
 	}
 }
 
+// The sizes straddle those at which pivoting leaves machine words, at the start or on its way.
+func TestPivotingAtEverySizeOfInteger(t *testing.T) {
+	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
+		n := 2 + rng.IntN(4)
+		a, b := make([][]*big.Rat, n+rng.IntN(10)), []*big.Rat{}
+		for i := range a {
+			size := int64(1) << rng.IntN(1+rng.IntN(min(160/n, 61)))
+			for range n {
+				a[i] = append(a[i], big.NewRat(rng.Int64N(2*size+1)-size, 1))
+			}
+			b = append(b, big.NewRat(size*rng.Int64N(3), 1))
+		}
+		p := must(polytope.NewExactH(a, b))(t)
+		points, rays, _ := must(p.ToV(t.Context(), &polytope.Options{Method: polytope.DoubleDescription}))(t).ExactGenerators()
+		v := must(p.ToV(t.Context(), &polytope.Options{Method: polytope.Pivoting}))(t)
+		gotPoints, gotRays, lines := v.ExactGenerators()
+		require.Len(t, gotPoints, len(points))
+		require.Len(t, gotRays, len(rays))
+		require.True(t, must(polytope.Equal(t.Context(), p, v, nil))(t))
+		if len(lines) == 0 {
+			require.ElementsMatch(t, texts(points), texts(gotPoints))
+			require.ElementsMatch(t, texts(rays), texts(gotRays))
+		}
+	})
+}
+
 func texts(rows [][]*big.Rat) (all []string) {
 	for _, row := range rows {
 		all = append(all, fmt.Sprint(row))

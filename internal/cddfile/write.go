@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math/big"
+	"slices"
 	"strconv"
 )
 
@@ -29,8 +30,18 @@ func (b *Builder) StartRow(linear bool) {
 
 // Add appends the entry num/den, for a positive den.
 func (b *Builder) Add(num, den *big.Int) {
-	if b.body = append(b.body, ' '); num.IsInt64() && den.IsInt64() && num.Int64()%den.Int64() == 0 {
-		b.body = strconv.AppendInt(b.body, num.Int64()/den.Int64(), 10)
+	if cap(b.body)-len(b.body) < 64 {
+		b.body = slices.Grow(b.body, len(b.body)+64) // append would grow a long slice in small steps
+	}
+	if b.body = append(b.body, ' '); num.BitLen() < 64 && den.IsInt64() {
+		p, q := num.Int64(), den.Int64()
+		divisor := q
+		for a := max(p, -p); a != 0 && divisor != 1; {
+			divisor, a = a, divisor%a
+		}
+		if b.body = strconv.AppendInt(b.body, p/divisor, 10); q != divisor {
+			b.body, b.rational = strconv.AppendInt(append(b.body, '/'), q/divisor, 10), true
+		}
 		return
 	}
 	b.body = append(b.body, b.scratch.SetFrac(num, den).RatString()...)

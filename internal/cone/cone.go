@@ -145,6 +145,9 @@ func enumerate(p *Problem, s Settings) (*Generators, error) {
 func (r *reduced) race(s Settings) (*Generators, error) {
 	const cheap = 1 << 20
 	d, nextTry, abandoned := r.newDescent(false), cheap, false
+	if r.problem.Tolerance == 0 {
+		nextTry /= 8 // a tour in machine words pays sooner
+	}
 	var rival *ascent
 	for !d.done() {
 		var err error

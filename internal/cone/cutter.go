@@ -150,7 +150,7 @@ func (c *cutter) crossings(row *Vector, a, old int) (found []crossing) {
 		for w, word := range c.set(b) {
 			shared[w] = word & mine[w]
 		}
-		if !simple && slices.ContainsFunc(near, func(k int) bool { return k != b && contains(c.set(k), shared) }) {
+		if !simple && common(c.set(b), c.set(b)) >= c.rank && slices.ContainsFunc(near, func(k int) bool { return k != b && contains(c.set(k), shared) }) {
 			continue
 		}
 		inside, outside := a, b

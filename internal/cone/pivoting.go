@@ -34,6 +34,13 @@ type vertex struct {
 
 var errOverBudget = errors.New("cone: pivoting is over its budget")
 
+// overBudget reports whether the bases are many more than their rays, and than can be afforded.
+func overBudget(bases, rays, afforded int) bool { return bases > 32+2*rays && bases > afforded }
+
+func errBases(limit int) error {
+	return errs.Limit("more than %d bases; raise Options.MaxOutput or try another Options.Method", limit)
+}
+
 // walker is the state of pivoting.
 type walker struct {
 	*reduced
@@ -45,13 +52,21 @@ type walker struct {
 // pivoting searches the graph of the bases of a cross-section of the cone, with ties broken
 // by one lexicographic perturbation. Its time is linear in the number of bases, which is that
 // of the rays if the cone is simple. Each edge must be met from both its ends. It gives up
-// if the bases are many more, and have cost more than the budget.
+// if the bases are many more, and have cost more than the budget. An exact problem is left to a tour
+// if its numbers allow.
 func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 	w := &walker{reduced: r, Settings: s, program: r.newProgram(nil)}
 	workers := make([]simplex.Dictionary, s.Workers)
 	first, err := w.firstBasis(&workers[0])
 	if first == nil {
 		return nil, err
+	}
+	if w.literal != nil {
+		if t := r.newTour(first); t != nil {
+			if rays, err := t.run(s, budget); !errors.Is(err, errTooWide) {
+				return rays, err
+			}
+		}
 	}
 	queue, bases, seen := []vertex{{basis: first}}, map[name]struct{}{nameOf(first): {}}, map[name]struct{}{}
 	var rays []Ray
@@ -93,9 +108,9 @@ func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 			}
 		}
 		if len(bases) > s.Limit {
-			return nil, errs.Limit("more than %d bases; raise Options.MaxOutput or try another Options.Method", s.Limit)
+			return nil, errBases(s.Limit)
 		}
-		if done += len(batch); done > 32+2*len(rays) && done > budget/cost {
+		if done += len(batch); overBudget(done, len(rays), budget/cost) {
 			return nil, errOverBudget
 		}
 		s.report(done, len(bases))

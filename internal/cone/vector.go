@@ -49,9 +49,9 @@ func (v Vector) Integers() []big.Int {
 	if v.integers != nil {
 		return v.integers
 	}
-	z := make([]big.Int, len(v.Float))
+	z, words := make([]big.Int, len(v.Float)), make([]big.Word, len(v.Float)) // one allocation for all the digits
 	for j := range z {
-		z[j].SetInt64(v.small(j))
+		z[j].SetBits(words[j : j : j+1]).SetInt64(v.small(j))
 	}
 	return z
 }
