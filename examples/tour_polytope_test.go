@@ -15,7 +15,7 @@ func polytopes(t *testing.T) {
 	require.NoError(t, err)
 	feasible, err := law.Solution().FeasibleSet(ctx)
 	require.NoError(t, err)
-	structure, err := polytope.StructureOf(ctx, feasible, nil)
+	structure, err := polytope.NewStructure(ctx, feasible, nil)
 	require.NoError(t, err)
 	faces, err := structure.FVector(ctx)
 	require.NoError(t, err)

@@ -134,7 +134,7 @@ func (s *epigraphs) divide(tight []bool, cost []float64, stage int) error {
 	if err != nil {
 		return err
 	}
-	structure, err := polytope.StructureOf(s.ctx, epigraph, &s.sets)
+	structure, err := polytope.NewStructure(s.ctx, epigraph, &s.sets)
 	if err != nil {
 		return err
 	}

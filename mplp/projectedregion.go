@@ -21,7 +21,7 @@ func (s *epigraphs) report(region *polytope.H, theta []float64) error {
 	if len(s.regions) == s.settings.MaxRegions {
 		return s.settings.TooMany()
 	}
-	structure, err := polytope.StructureOf(s.ctx, region, &s.sets)
+	structure, err := polytope.NewStructure(s.ctx, region, &s.sets)
 	if err != nil {
 		return err
 	}

@@ -111,7 +111,7 @@ func TestRoundedVerticesGiveNoScale(t *testing.T) {
 
 func methodsAgree(t *testing.T, rng *rand.Rand) {
 	ctx, s := t.Context(), degenerateSet(t, rng)
-	want := must(polytope.StructureOf(ctx, s, exactly))(t)
+	want := must(polytope.NewStructure(ctx, s, exactly))(t)
 	require.True(t, must(polytope.Equal(ctx, want.H(), want.V(), exactly))(t))
 	require.True(t, must(polytope.Equal(ctx, s, want.V(), exactly))(t))
 	require.True(t, must(polytope.Equal(ctx, s, want.H(), exactly))(t))
@@ -127,7 +127,7 @@ func methodsAgree(t *testing.T, rng *rand.Rand) {
 	}
 	for _, method := range methods {
 		for _, exact := range []bool{false, true} {
-			got := must(polytope.StructureOf(ctx, s, &polytope.Options{Method: method, Exact: exact}))(t)
+			got := must(polytope.NewStructure(ctx, s, &polytope.Options{Method: method, Exact: exact}))(t)
 			require.Equal(t, counts(want.H()), counts(got.H()), "method %d, exact %v", method, exact)
 			require.Equal(t, counts(want.V()), counts(got.V()), "method %d, exact %v", method, exact)
 			require.Equal(t, must(want.FVector(ctx))(t), must(got.FVector(ctx))(t))
@@ -195,9 +195,9 @@ func TestConversionSurvivesTransformations(t *testing.T) {
 				repeat(blocks[1], direction), repeat(blocks[2], direction),
 			})
 		}
-		want := must(polytope.StructureOf(t.Context(), original, nil))(t)
+		want := must(polytope.NewStructure(t.Context(), original, nil))(t)
 		o := &polytope.Options{Method: methods[rng.IntN(len(methods))]}
-		got := must(polytope.StructureOf(t.Context(), disguised, o))(t)
+		got := must(polytope.NewStructure(t.Context(), disguised, o))(t)
 		require.Equal(t, counts(want.H()), counts(got.H()), "%T %v %v %v", original, unit, shift, o.Method)
 		require.Equal(t, counts(want.V()), counts(got.V()), "%T %v %v %v", original, unit, shift, o.Method)
 		if volume := must(polytope.Volume(t.Context(), original, nil))(t); volume > 0 && volume < inf {
@@ -239,7 +239,7 @@ func TestRotatedSets(t *testing.T) {
 		for _, method := range []polytope.Method{polytope.Auto, polytope.DoubleDescription, polytope.Incremental} {
 			o := &polytope.Options{Method: method}
 			for set, want := range map[polytope.Set][2]int{points: {2 * n, 1 << n}, cross: {1 << n, 2 * n}} {
-				s := must(polytope.StructureOf(t.Context(), set, o))(t)
+				s := must(polytope.NewStructure(t.Context(), set, o))(t)
 				require.Equal(t, want, [2]int{s.H().NumInequalities(), s.V().NumPoints()}, "method %d", method)
 			}
 			require.InEpsilon(t, 1<<n, must(polytope.Volume(t.Context(), points, o))(t), 1e-9)
@@ -249,15 +249,15 @@ func TestRotatedSets(t *testing.T) {
 
 func TestHullsOfSpheres(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	s := must(polytope.StructureOf(t.Context(), hullOf(t, sphere(rng, 2000, 3)...), nil))(t)
+	s := must(polytope.NewStructure(t.Context(), hullOf(t, sphere(rng, 2000, 3)...), nil))(t)
 	require.Equal(t, []int{2000, 3*2000 - 6, 2*2000 - 4, 1}, must(s.FVector(t.Context()))(t))
 
 	points := hullOf(t, sphere(rng, 40, 5)...)
-	want := must(polytope.StructureOf(t.Context(), points, exactly))(t).FacetGenerators()
+	want := must(polytope.NewStructure(t.Context(), points, exactly))(t).FacetGenerators()
 	for _, method := range methods {
 		var first *polytope.H
 		for _, workers := range []int{1, 2, 8} {
-			s := must(polytope.StructureOf(t.Context(), points, &polytope.Options{Method: method, Workers: workers}))(t)
+			s := must(polytope.NewStructure(t.Context(), points, &polytope.Options{Method: method, Workers: workers}))(t)
 			require.Equal(t, want, s.FacetGenerators())
 			if first == nil {
 				first = s.H()

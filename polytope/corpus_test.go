@@ -54,7 +54,7 @@ func requireSamePoints(t *testing.T, want, got [][]float64, tolerance float64) {
 func requireWanted(t *testing.T, trap corpus.Trap, s polytope.Set, o *polytope.Options) {
 	t.Helper()
 	want, tolerance := trap.Want, cmp.Or(trap.Want.Tol, 1e-9)
-	structure := must(polytope.StructureOf(t.Context(), s, o))(t)
+	structure := must(polytope.NewStructure(t.Context(), s, o))(t)
 	h, v := structure.H(), structure.V()
 	require.Equal(t, want.Empty, v.NumPoints() == 0)
 	for count, got := range map[*int]int{

@@ -95,10 +95,10 @@ func ExampleVolume() {
 	// Output: 1.3333 <nil>
 }
 
-func ExampleStructureOf() {
+func ExampleNewStructure() {
 	ctx := context.Background()
 	cube, _ := polytope.Box([]float64{0, 0, 0, 0}, []float64{1, 1, 1, 1})
-	s, err := polytope.StructureOf(ctx, cube, nil)
+	s, err := polytope.NewStructure(ctx, cube, nil)
 	if err != nil {
 		log.Fatal(err)
 	}

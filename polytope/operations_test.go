@@ -251,7 +251,7 @@ func TestTriangulationAndSamplesMatchVolume(t *testing.T) {
 func TestFacesAndNeighbors(t *testing.T) {
 	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
 		ctx := t.Context()
-		s := must(polytope.StructureOf(ctx, degenerateSet(t, rng), nil))(t)
+		s := must(polytope.NewStructure(ctx, degenerateSet(t, rng), nil))(t)
 		faces, lines := must(s.Faces(ctx))(t), s.V().NumLines()
 		// pairs lists both orders of each face's two facets, or generators.
 		pairs := func(dim int, of func(polytope.Face) []int) (all [][2]int) {

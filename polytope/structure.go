@@ -21,8 +21,8 @@ type Structure struct {
 	limit     int
 }
 
-// StructureOf converts s, and reduces the form that it came in.
-func StructureOf(ctx context.Context, s Set, o *Options) (*Structure, error) {
+// NewStructure converts s, and reduces the form that it came in.
+func NewStructure(ctx context.Context, s Set, o *Options) (*Structure, error) {
 	t, err := newTask(ctx, o, s)
 	if err != nil {
 		return nil, err

@@ -129,7 +129,7 @@ func decompose(ctx context.Context, s Set, o *Options) (*solid, error) {
 	return t.decompose(structure)
 }
 
-// boundedStructure is StructureOf, with ErrUnbounded for a set that is.
+// boundedStructure is NewStructure, with ErrUnbounded for a set that is.
 func boundedStructure(ctx context.Context, s Set, o *Options) (task, *Structure, error) {
 	t, err := newTask(ctx, o, s)
 	if err != nil {

@@ -129,7 +129,7 @@ func reference(t *testing.T, p *polytope.H, keep []int) *polytope.Structure {
 		}
 		return picked
 	}
-	return must(polytope.StructureOf(t.Context(), must(polytope.NewExactV(pick(points), pick(rays), pick(lines))), nil))
+	return must(polytope.NewStructure(t.Context(), must(polytope.NewExactV(pick(points), pick(rays), pick(lines))), nil))
 }
 
 // requireSame checks that got is a minimal form of want: each of its inequalities holds, and touches the generators of one facet.
@@ -334,7 +334,7 @@ func TestCrossPolytopes(t *testing.T) {
 		want := must(must(must(p.ToV(t.Context(), nil)).Image(mat.NewDense(n, n, identity(n)).Slice(0, n-1, 0, n), nil)).ToH(t.Context(), nil))
 		for _, method := range methods {
 			got := must(projection.Project(t.Context(), p, first(n-1), &projection.Options{Method: method}))
-			requireSame(t, must(polytope.StructureOf(t.Context(), want, nil)), rowsOf(got), 1e-9, method)
+			requireSame(t, must(polytope.NewStructure(t.Context(), want, nil)), rowsOf(got), 1e-9, method)
 		}
 	})
 }

@@ -122,7 +122,7 @@ func (t *task) neighbors(facets []Facet, out *outcome) error {
 		}
 		return nil
 	}
-	s, err := polytope.StructureOf(t.ctx, out.set, t.forSets())
+	s, err := polytope.NewStructure(t.ctx, out.set, t.forSets())
 	if err != nil {
 		return err
 	}

@@ -81,7 +81,7 @@ func (t *task) prove(rows []farkas.Row, dim int, hints [][]float64) (*polytope.H
 func (t *task) hints(out *outcome) (hints [][]float64, err error) {
 	o := t.forSets()
 	o.Exact = false
-	s, err := polytope.StructureOf(t.ctx, out.set, o)
+	s, err := polytope.NewStructure(t.ctx, out.set, o)
 	if err != nil {
 		return nil, err
 	}

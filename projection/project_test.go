@@ -160,7 +160,7 @@ func TestFastModes(t *testing.T) {
 	want := must(projection.Project(t.Context(), p, first(2), &projection.Options{Method: projection.FourierMotzkin}))
 	for _, method := range sensitive {
 		got := must(projection.Project(t.Context(), p, first(2), &projection.Options{Method: method}))
-		requireSame(t, must(polytope.StructureOf(t.Context(), want, nil)), rowsOf(got), 1e-9, method)
+		requireSame(t, must(polytope.NewStructure(t.Context(), want, nil)), rowsOf(got), 1e-9, method)
 	}
 }
 

@@ -58,7 +58,7 @@ func TestTraps(t *testing.T) {
 	}
 	for _, op := range []string{"project", "minkowski"} {
 		corpus.Traps(t, op, func(t *testing.T, trap corpus.Trap) {
-			want := must(polytope.StructureOf(t.Context(), setOf(trap.Want.Shape), nil))
+			want := must(polytope.NewStructure(t.Context(), setOf(trap.Want.Shape), nil))
 			for _, method := range methods {
 				var got *polytope.H
 				if o := (&projection.Options{Method: method}); op == "project" {

@@ -55,12 +55,12 @@ func TestSumsAndImagesAgreeWithVertices(t *testing.T) {
 			require.True(t, must(got.IsEmpty(t.Context(), nil)))
 			return
 		}
-		requireSame(t, must(polytope.StructureOf(t.Context(), sum, nil)), d.undo(got, first(r.dim)), 1e-6, o.Method)
+		requireSame(t, must(polytope.NewStructure(t.Context(), sum, nil)), d.undo(got, first(r.dim)), 1e-6, o.Method)
 
 		m := mat.NewDense(1+rng.IntN(4), r.dim, nil)
 		m.Apply(func(int, int, float64) float64 { return float64(rng.IntN(3)-1) * 0.7 }, m)
 		offset := gaussian(rng, 1, m.RawMatrix().Rows).RawRowView(0)
-		want := must(polytope.StructureOf(t.Context(), must(v.Image(m, offset)), nil))
+		want := must(polytope.NewStructure(t.Context(), must(v.Image(m, offset)), nil))
 		requireSame(t, want, rowsOf(must(projection.Image(t.Context(), r.set(), m, offset, o))), 1e-9, o.Method)
 		requireSame(t, want, rowsOf(must(projection.Image(t.Context(), v, m, offset, o))), 1e-9, o.Method)
 	})
@@ -131,7 +131,7 @@ func TestControlInvariantSetsAreInvariantAndMaximal(t *testing.T) {
 			require.True(t, must(polytope.Subset(t.Context(), set, s.X, nil)))
 			return
 		}
-		structure := must(polytope.StructureOf(t.Context(), set, nil))
+		structure := must(polytope.NewStructure(t.Context(), set, nil))
 		points := structure.V().Points()
 		for k := range structure.V().NumPoints() {
 			require.True(t, canStay(t, s, set, points.RawRowView(k), 1e-6))

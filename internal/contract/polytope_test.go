@@ -46,7 +46,7 @@ func setRows(s polytope.Set) []*row {
 		call(polytope.Polar, ctx, s, o),
 		call(polytope.Polygon, ctx, s, o),
 		call(polytope.PontryaginDifference, ctx, s, other, o),
-		call(polytope.StructureOf, ctx, s, o),
+		call(polytope.NewStructure, ctx, s, o),
 		call(polytope.Subset, ctx, other, s, o),
 		call(polytope.Triangulate, ctx, s, o),
 		call(polytope.Volume, ctx, s, o),
@@ -124,7 +124,7 @@ func init() {
 		o, a, b := &polytope.Options{}, [][]*big.Rat{rationals(-3, 0), rationals(0, -3), rationals(3, 3)}, rationals(3, 3, 4)
 		h, exact := cube(2, 1), must(polytope.NewExactH(a, b))
 		v, solid := must(h.ToV(ctx, nil)), cube(3, 1)
-		structure := must(polytope.StructureOf(ctx, solid, nil))
+		structure := must(polytope.NewStructure(ctx, solid, nil))
 		var file bytes.Buffer
 		must(0, polytope.WriteCDD(&file, exact))
 		rows := []*row{
@@ -175,7 +175,7 @@ func init() {
 		{"MaxOutput, Pivoting", "bases", toV(cube(10, 1), polytope.Pivoting, 100)},
 		{"MaxOutput, Incremental", "simplices", toV(cube(10, 1), polytope.Incremental, 100)},
 		{"MaxOutput, PrimalDual", "MaxOutput", toV(cube(10, 1), polytope.PrimalDual, 100)},
-		{"MaxOutput, faces", "faces", func() error { return errorOf(must(polytope.StructureOf(ctx, cube(5, 1), few)).Faces(ctx)) }},
+		{"MaxOutput, faces", "faces", func() error { return errorOf(must(polytope.NewStructure(ctx, cube(5, 1), few)).Faces(ctx)) }},
 		{"MaxOutput, simplices", "simplices", func() error { return errorOf(polytope.Triangulate(ctx, cube(5, 1), few)) }},
 		{"MaxOutput, pairs", "pairs", func() error { return errorOf(sphere(20, 2).MinkowskiSum(ctx, sphere(20, 2), few)) }},
 		{"MaxOutput, pieces", "pieces", func() error {
@@ -189,7 +189,7 @@ func init() {
 		{slow + "default MaxOutput, Incremental", "MaxOutput", func() error {
 			return errorOf(sphere(1000, 12).ToH(ctx, &polytope.Options{Method: polytope.Incremental}))
 		}},
-		{slow + "default faces", "faces", func() error { return errorOf(must(polytope.StructureOf(ctx, cube(13, 1), nil)).Faces(ctx)) }},
+		{slow + "default faces", "faces", func() error { return errorOf(must(polytope.NewStructure(ctx, cube(13, 1), nil)).Faces(ctx)) }},
 		{"matrix", "entries", func() error { return errorOf(polytope.NewH(ones{6000, 6000}, repeat(1, 6000))) }},
 		{"box", "the box", func() error { return errorOf(polytope.Box(repeat(0, 6000), nil)) }},
 		{"dimension", "the set", func() error { return errorOf(polytope.Empty(1 << 30)) }},

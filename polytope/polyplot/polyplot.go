@@ -41,7 +41,7 @@ type Set struct {
 
 // NewSet returns a plotter for s, which must have two dimensions.
 func NewSet(ctx context.Context, s polytope.Set, o *polytope.Options) (*Set, error) {
-	structure, err := polytope.StructureOf(ctx, s, o)
+	structure, err := polytope.NewStructure(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
