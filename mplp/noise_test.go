@@ -70,7 +70,7 @@ func TestNoisyPlantHasTheSameLaw(t *testing.T) {
 }
 
 func TestNoiseInPlaceOfZerosChangesNothing(t *testing.T) {
-	seeds.Run(t, 80, func(t *testing.T, rng *rand.Rand) {
+	check := func(t *testing.T, rng *rand.Rand) {
 		p := boxedProblem(rng)
 		want, err := mplp.Solve(t.Context(), p, nil)
 		require.NoError(t, err)
@@ -89,7 +89,9 @@ func TestNoiseInPlaceOfZerosChangesNothing(t *testing.T) {
 			require.NoError(t, err)
 			requireClose(t, []float64{wanted}, []float64{cost}, 1e-8)
 		}
-	})
+	}
+	seeds.Run(t, 80, check)
+	seeds.One(t, 5141, check) // the units lift the noise to 1e-12 of its rows
 }
 
 // boxedProblem has bounded variables and room to spare, so its answer depends continuously on its data.

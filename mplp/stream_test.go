@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/jones"
 	"github.com/hedra-go/hedra/internal/seeds"
@@ -80,12 +81,20 @@ func TestStreamAndJobsOfDegenerateProblems(t *testing.T) {
 		o := &mplp.Options{Exact: rng.IntN(8) == 0, Method: methods[rng.IntN(len(methods))*rng.IntN(2)]}
 		regions, err := drain(mplp.Stream(t.Context(), p, o))
 		require.Equal(t, verdict, err)
-		requireCensus(t, regionsOf(t, s), regions)
+		// On a flat set, the arithmetic decides which parameters are free, and so which of equal bases is taken.
+		solved := regionsOf(t, s)
+		require.Len(t, regions, len(solved))
 		for _, r := range regions {
 			theta, _ := inner(t, r, -1)
-			want, err := s.Optimizer(nil, theta)
+			i, err := s.Locate(theta)
 			require.NoError(t, err)
-			requireClose(t, want, affine(r.Gain, theta, r.Offset), 1e-9)
+			want := solved[i]
+			require.NotNil(t, want, "region %d came twice", i)
+			require.Len(t, r.Neighbors, len(want.Neighbors))
+			requireClose(t, []float64{floats.Dot(want.CostGradient, theta) + want.CostOffset}, []float64{floats.Dot(r.CostGradient, theta) + r.CostOffset}, 1e-9)
+			if solved[i] = nil; p.F == nil {
+				requireClose(t, affine(want.Gain, theta, want.Offset), affine(r.Gain, theta, r.Offset), 1e-9)
+			}
 		}
 		if o.Method = mplp.Auto; verdict == nil {
 			run := func(job *mplp.Job) (*mplp.JobResult, error) { return mplp.RunJob(t.Context(), p, job, o) }

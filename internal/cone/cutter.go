@@ -60,6 +60,16 @@ func (c *cutter) widen() {
 	c.used = c.cuts/64 + 1
 }
 
+// mostRays bounds the extreme rays of a pointed cone, by the upper bound theorem. A cutter
+// that has more has been misled by rounding.
+func mostRays(cuts, rank int) float64 {
+	bound := 2.0
+	for k := range (rank - 1) / 2 {
+		bound *= float64(cuts-k) / float64(k+1)
+	}
+	return bound + 1
+}
+
 // cut replaces the rays on the wrong side of a row by those where it crosses edges.
 func (c *cutter) cut(s Settings, row *Vector) error {
 	c.widen()
@@ -77,6 +87,7 @@ func (c *cutter) cut(s Settings, row *Vector) error {
 		few = sides[1]
 	}
 	old, made, most := len(c.rays), 0, s.Limit/(1+c.words/32)
+	possible := mostRays(c.cuts+1, c.rank)
 	c.work += old * (20 + len(few)*(1+c.used))
 	for chunk := range slices.Chunk(few, 1024) {
 		workers, found := s.Workers, make([][]crossing, len(chunk))
@@ -95,7 +106,10 @@ func (c *cutter) cut(s Settings, row *Vector) error {
 			for w, word := range c.set(x.a) {
 				set[w] = word & b[w]
 			}
-			if made++; old-len(sides[0])+made > most {
+			if made++; float64(old-len(sides[0])+made) > possible {
+				return errUnsure
+			}
+			if old-len(sides[0])+made > most {
 				return errs.Limit("more than %d rays at once; raise Options.MaxOutput or try another Options.Method", most)
 			}
 		}

@@ -65,7 +65,7 @@ func (b *Balancer) withoutSuspects(columns [][]float64) (sound [][]float64) {
 			}
 		}
 		for i, a := range column {
-			if a == 0 || math.Abs(a) > tol.Region*most*b.sum[i] {
+			if a == 0 || math.Abs(a) > tol.Default*most*b.sum[i] {
 				continue
 			}
 			for len(sound) < len(columns) {
