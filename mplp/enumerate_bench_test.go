@@ -12,31 +12,39 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/mplp"
 )
 
-// BenchmarkEnumerations times Example 10.3 by each method, in turn with the default.
+// BenchmarkEnumerations times Example 10.3 by each method, in turn with the default. Two
+// separate solves at once show the most that the machine's second core can give.
 func BenchmarkEnumerations(b *testing.B) {
 	m := jones.FourStates(5)
-	timed := func(o mplp.Options) float64 {
+	timed := func(o mplp.Options, copies int) float64 {
 		runtime.GC()
 		begin := time.Now()
-		law, err := m.Explicit(b.Context(), &o)
-		require.NoError(b, err)
-		require.Equal(b, 3715, law.NumRegions())
+		require.NoError(b, parallel.For(b.Context(), copies, copies, func(int, int) error {
+			law, err := m.Explicit(b.Context(), &o)
+			if err == nil && law.NumRegions() != 3715 {
+				err = fmt.Errorf("%d regions", law.NumRegions())
+			}
+			return err
+		}))
 		return time.Since(begin).Seconds()
 	}
 	for method, name := range []string{"Auto", "Basic", "FacetBased", "PrimalDual", "ReverseSearch"} {
 		b.Run(name, func(b *testing.B) {
-			one, two, usual := inf, inf, inf
+			one, two, pair, usual := inf, inf, inf, inf
 			for b.Loop() {
-				one = min(one, timed(mplp.Options{Method: mplp.Method(method), Workers: 1}))
-				two = min(two, timed(mplp.Options{Method: mplp.Method(method), Workers: 2}))
-				usual = min(usual, timed(mplp.Options{Workers: 2}))
+				one = min(one, timed(mplp.Options{Method: mplp.Method(method), Workers: 1}, 1))
+				pair = min(pair, timed(mplp.Options{Method: mplp.Method(method), Workers: 1}, 2))
+				two = min(two, timed(mplp.Options{Method: mplp.Method(method), Workers: 2}, 1))
+				usual = min(usual, timed(mplp.Options{Workers: 2}, 1))
 			}
 			b.ReportMetric(1e3*two, "ms")
 			b.ReportMetric(two/usual, "times-default")
 			b.ReportMetric(one/two, "two-workers-speedup")
+			b.ReportMetric(2*one/pair, "two-solves-speedup")
 		})
 	}
 }
