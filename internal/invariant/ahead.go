@@ -162,7 +162,7 @@ func (o *Outer) advanceUntested(ctx context.Context) error {
 	if len(o.rows) > o.job.MaxRows {
 		return o.tooManyRows(ctx)
 	}
-	if o.depth = 1; o.Level < o.untested {
+	if o.Level < o.untested {
 		return nil
 	}
 	return o.prune(ctx, 0)
