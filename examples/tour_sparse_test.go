@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/gao"
+	"github.com/hedra-go/hedra/internal/testkit/gao"
 	"github.com/hedra-go/hedra/lqr"
 	"github.com/hedra-go/hedra/portfolio"
 )

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/mps"
+	"github.com/hedra-go/hedra/lp/internal/mps"
 )
 
 // ErrInteger says that ReadMPS met integer or semi-continuous columns, which a

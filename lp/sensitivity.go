@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/revised"
 	"github.com/hedra-go/hedra/internal/sparse"
+	"github.com/hedra-go/hedra/lp/internal/revised"
 )
 
 // Interval is the closed set of numbers between two ends, which may be infinite.

@@ -6,14 +6,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hedra-go/hedra/internal/certify"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
-	"github.com/hedra-go/hedra/internal/presolve"
-	"github.com/hedra-go/hedra/internal/revised"
 	"github.com/hedra-go/hedra/internal/sparse"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp/internal/certify"
+	"github.com/hedra-go/hedra/lp/internal/presolve"
+	"github.com/hedra-go/hedra/lp/internal/revised"
 )
 
 // denseRescue is the most entries of a problem that the dense engine takes over

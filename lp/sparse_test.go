@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/models"
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/models"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 	"github.com/hedra-go/hedra/lp"
 )
 

@@ -7,13 +7,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/ccqo"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
-	"github.com/hedra-go/hedra/internal/riccati"
+	"github.com/hedra-go/hedra/internal/sparseqp"
 	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // maxCondensed is the most controls, over all steps, whose QP the search can hold.
@@ -21,7 +21,7 @@ const maxCondensed = 1200
 
 // condense writes the cost from x0 as a quadratic in the controls plus a constant
 // (Gao 2009, (2.31) and (2.32)). It fails if that would lose too many digits.
-func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*ccqo.Problem, float64, error) {
+func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*sparseqp.Problem, float64, error) {
 	n, m := p.States, p.Stage(0, act).B.Cols
 	size := m * p.Horizon
 	if size > maxCondensed {
@@ -59,7 +59,7 @@ func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*ccqo.Prob
 			floats.Add(sum[(old+i)*w+old:][:m], r[i*m:][:m])
 		}
 	}
-	q, constant := &ccqo.Problem{D: make([]float64, size*size), Linear: make([]float64, size), BlockSize: m}, sum[0]
+	q, constant := &sparseqp.Problem{D: make([]float64, size*size), Linear: make([]float64, size), BlockSize: m}, sum[0]
 	for i := range size {
 		q.Linear[i] = 2 * sum[(i+1)*w]
 		for j, x := range sum[(i+1)*w+1:][:i+1] {
@@ -82,15 +82,15 @@ func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*ccqo.Prob
 }
 
 // planCondensed solves the condensed problem, and checks its value by simulation.
-func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *ccqo.Problem, constant float64, x0 []float64) (*Plan, error) {
+func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *sparseqp.Problem, constant float64, x0 []float64) (*Plan, error) {
 	most := min(p.Budget, p.Horizon)
-	c := ccqo.Settings{Settings: s.search, Least: most, Most: most, Box: s.Method == CondensedBox, Tolerance: s.Tolerance, Offset: constant}
+	c := sparseqp.Settings{Settings: s.search, Least: most, Most: most, Box: s.Method == CondensedBox, Tolerance: s.Tolerance, Offset: constant}
 	if p.Price > 0 {
 		// The moves must save more than they cost.
 		c.Least, c.Most = 0, int(min(float64(most), -q.Unconstrained().Value/p.Price))
 		c.Rival = func(from int, value float64, to int) float64 { return value + p.Price*float64(from-to) }
 	}
-	summary := func(r *ccqo.Result) (best ccqo.Solution, now Progress) {
+	summary := func(r *sparseqp.Result) (best sparseqp.Solution, now Progress) {
 		now = Progress{Stats{Nodes: r.Nodes}, math.Inf(1), math.Inf(1)}
 		for budget := c.Least; budget <= c.Most; budget++ {
 			if cost := constant + r.Best[budget].Value + p.Price*float64(len(r.Best[budget].Support)); cost < now.Cost {
@@ -101,12 +101,12 @@ func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *ccqo
 		return best, now
 	}
 	if s.Progress != nil {
-		c.Progress = func(r *ccqo.Result) {
+		c.Progress = func(r *sparseqp.Result) {
 			_, now := summary(r)
 			s.Progress(now)
 		}
 	}
-	r, stopped := ccqo.Solve(ctx, q, c)
+	r, stopped := sparseqp.Solve(ctx, q, c)
 	if r == nil {
 		return nil, stopped
 	}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/riccati"
 	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // The horizons that PlanInfinite tries, by doubling.

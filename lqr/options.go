@@ -8,8 +8,8 @@ import (
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/riccati"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // Errors, to be tested with errors.Is. The first three are the same values in every

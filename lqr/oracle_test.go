@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/gao"
+	"github.com/hedra-go/hedra/internal/testkit/gao"
 	"github.com/hedra-go/hedra/lqr"
 )
 

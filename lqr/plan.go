@@ -7,8 +7,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/riccati"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // Plan is a trajectory and the controls that produce it.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/riccati"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // Policy is the optimal feedback of a Sparse or a Switched problem, for every time,

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/corpus"
-	"github.com/hedra-go/hedra/internal/gao"
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/corpus"
+	"github.com/hedra-go/hedra/internal/testkit/gao"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 	"github.com/hedra-go/hedra/lqr"
 )
 

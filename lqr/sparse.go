@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/hedra-go/hedra/internal/ccqo"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/riccati"
+	"github.com/hedra-go/hedra/internal/sparseqp"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // Sparse is a Problem in which a move, a step with a nonzero control, is rationed or
@@ -92,7 +92,7 @@ func (p *Sparse) ScalarBound(ctx context.Context, x0 []float64) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, err := ccqo.NewRoot(q, min(c.Budget, c.Horizon))
+	root, err := sparseqp.NewRoot(q, min(c.Budget, c.Horizon))
 	if err != nil {
 		return nil, err
 	}

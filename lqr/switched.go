@@ -11,8 +11,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/riccati"
 	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
 // Mode is the system x⁺ = Ax + Bu, in which a step costs x'Qx + u'Ru.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/merge"
+	"github.com/hedra-go/hedra/mplp/internal/merge"
 	"github.com/hedra-go/hedra/polytope"
 )
 

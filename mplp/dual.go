@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/lp"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // costOnly reports whether the task is a linear program with the parameter in its cost

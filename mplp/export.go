@@ -3,8 +3,8 @@ package mplp
 import (
 	"io"
 
-	"github.com/hedra-go/hedra/internal/codegen"
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/mplp/internal/codegen"
 )
 
 // WriteC writes c as a C99 file that defines, for m inputs and n states,

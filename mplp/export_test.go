@@ -19,7 +19,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/testkit/jones"
 	"github.com/hedra-go/hedra/mplp"
 )
 

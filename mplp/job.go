@@ -7,7 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // Job is a part of the reverse search of one problem. A nil Job, or one with only a

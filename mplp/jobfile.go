@@ -7,8 +7,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 const jobFormat, jobVersion = "hedra/mplp.Job", 1

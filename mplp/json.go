@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/lawfile"
-	"github.com/hedra-go/hedra/internal/locate"
-	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/lawfile"
+	"github.com/hedra-go/hedra/mplp/internal/locate"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // MarshalJSON writes s in a versioned form, which every later release reads. It holds

@@ -11,13 +11,13 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/locate"
-	"github.com/hedra-go/hedra/internal/mpqp"
-	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/qp"
 	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp"
+	"github.com/hedra-go/hedra/mplp/internal/locate"
+	"github.com/hedra-go/hedra/mplp/internal/mpqp"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // Plan is a sequence of inputs, with the states that they lead to.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // ErrOutside says that a state or parameter is infeasible.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/power"
+	"github.com/hedra-go/hedra/mplp/internal/power"
 )
 
 // PowerDiagram finds which of many affine functions G_i·x + g_i, its pieces, is greatest

@@ -9,9 +9,9 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/locate"
-	"github.com/hedra-go/hedra/internal/mpqp"
-	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/locate"
+	"github.com/hedra-go/hedra/mplp/internal/mpqp"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/partition"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
 

@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/jones"
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/jones"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 	"github.com/hedra-go/hedra/lqr"
 	"github.com/hedra-go/hedra/mplp"
 	"github.com/hedra-go/hedra/polytope"

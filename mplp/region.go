@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // Stream yields the critical regions of p as a reverse search finds them, and keeps none.

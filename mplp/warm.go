@@ -3,7 +3,7 @@ package mplp
 import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/locate"
+	"github.com/hedra-go/hedra/mplp/internal/locate"
 )
 
 // LocateFrom is Locate for a θ that is likely to be in or near the region previous. It

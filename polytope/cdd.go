@@ -5,9 +5,9 @@ import (
 	"math/big"
 	"strconv"
 
-	"github.com/hedra-go/hedra/internal/cddfile"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/polytope/internal/cddfile"
 )
 
 // ReadCDD reads an .ine file of cddlib or lrs as an *H, or an .ext file as a *V. A file of type integer or

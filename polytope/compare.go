@@ -10,8 +10,8 @@ import (
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
-	"github.com/hedra-go/hedra/internal/nnls"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/polytope/internal/nnls"
 )
 
 // Subset reports whether p lies in q. Only an H-form inside a V-form needs a conversion, of q.

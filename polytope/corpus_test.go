@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/corpus"
+	"github.com/hedra-go/hedra/internal/testkit/corpus"
 	"github.com/hedra-go/hedra/polytope"
 )
 

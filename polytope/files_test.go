@@ -16,7 +16,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 	"github.com/hedra-go/hedra/polytope"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/corpus"
+	"github.com/hedra-go/hedra/internal/testkit/corpus"
 	"github.com/hedra-go/hedra/polytope"
 )
 

@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"strconv"
 
-	"github.com/hedra-go/hedra/internal/cddfile"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/polytope/internal/cddfile"
 )
 
 const jsonVersion = 1

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/nnls"
+	"github.com/hedra-go/hedra/polytope/internal/nnls"
 )
 
 // Nearest returns the point of s that is nearest to x, and their Euclidean distance. For an empty set

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/lattice"
+	"github.com/hedra-go/hedra/polytope/internal/lattice"
 )
 
 // Structure is a set in both minimal forms, with how their rows meet. It is immutable.

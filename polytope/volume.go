@@ -11,7 +11,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/lattice"
+	"github.com/hedra-go/hedra/polytope/internal/lattice"
 )
 
 // Volume returns the volume of s: 0 if it is empty or flat, and otherwise +Inf if it is unbounded.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/hedra-go/hedra/internal/ccqo"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/sparseqp"
 )
 
 // ContinuousBound returns the minimum without the limit on nonzeros. It is -Inf if
@@ -21,26 +21,26 @@ func (p *SparseQP) ContinuousBound(ctx context.Context) (float64, error) {
 // BallBound bounds the optimum from below by the ball around the objective's contour
 // (Gao 2009, §5.2.3).
 func (p *SparseQP) BallBound(ctx context.Context) (float64, error) {
-	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Ball(), nil })
+	return p.bound(ctx, func(r *sparseqp.Root) (float64, error) { return r.Ball(), nil })
 }
 
 // BoxBound bounds the optimum from below by the box around the objective's contour
 // (Theorems 5.6 and 5.11).
 func (p *SparseQP) BoxBound(ctx context.Context) (float64, error) {
-	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Box(), nil })
+	return p.bound(ctx, func(r *sparseqp.Root) (float64, error) { return r.Box(), nil })
 }
 
 // SurrogateBound bounds the optimum from below by a QP in which a weighted 1-norm stands
 // for the count of nonzeros ((5.13) and (5.14)). The weights come from the box around
 // the contour of a good solution, found by exchanges.
 func (p *SparseQP) SurrogateBound(ctx context.Context) (float64, error) {
-	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Surrogate(ctx) })
+	return p.bound(ctx, func(r *sparseqp.Root) (float64, error) { return r.Surrogate(ctx) })
 }
 
 // DiagonalBound bounds the optimum from below by the best axis-aligned ellipsoid around
 // the objective's contour (§5.2.2). An SDP finds it, and it is checked before use.
 func (p *SparseQP) DiagonalBound(ctx context.Context) (float64, error) {
-	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Diagonal(ctx) })
+	return p.bound(ctx, func(r *sparseqp.Root) (float64, error) { return r.Diagonal(ctx) })
 }
 
 // EllipsoidBound bounds the optimum from below by the ellipsoid that keeps the k longest
@@ -54,16 +54,16 @@ func (p *SparseQP) EllipsoidBound(ctx context.Context, k int) (float64, error) {
 	if err := input.Count("k", k); err != nil {
 		return 0, err
 	}
-	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Ellipsoid(ctx, k) })
+	return p.bound(ctx, func(r *sparseqp.Root) (float64, error) { return r.Ellipsoid(ctx, k) })
 }
 
 // PerspectiveBound bounds the optimum from below by the perspective relaxation, as the
 // default search does at its root.
 func (p *SparseQP) PerspectiveBound(ctx context.Context) (float64, error) {
-	return p.bound(ctx, func(r *ccqo.Root) (float64, error) { return r.Perspective(ctx) })
+	return p.bound(ctx, func(r *sparseqp.Root) (float64, error) { return r.Perspective(ctx) })
 }
 
-func (p *SparseQP) bound(ctx context.Context, compute func(*ccqo.Root) (float64, error)) (float64, error) {
+func (p *SparseQP) bound(ctx context.Context, compute func(*sparseqp.Root) (float64, error)) (float64, error) {
 	q, budget, err := p.compile()
 	if err = cmp.Or(err, input.Context(ctx)); err != nil {
 		return 0, err
@@ -71,7 +71,7 @@ func (p *SparseQP) bound(ctx context.Context, compute func(*ccqo.Root) (float64,
 	if budget == q.Blocks() {
 		return q.Unconstrained().Least(), nil
 	}
-	root, err := ccqo.NewRoot(q, budget)
+	root, err := sparseqp.NewRoot(q, budget)
 	if err != nil {
 		return 0, err
 	}

@@ -13,8 +13,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/longonly"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/portfolio/internal/longonly"
 )
 
 // LongOnly is a portfolio of at most MaxAssets assets, whose weights are not negative and add up to 1.

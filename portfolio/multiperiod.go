@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/ccqo"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/sparseqp"
 	"github.com/hedra-go/hedra/internal/spd"
 )
 
@@ -100,7 +100,7 @@ func (p Period) compile(name string) (period, error) {
 	}
 	excess := slices.Clone(p.Mean)
 	floats.AddConst(-p.Riskless, excess)
-	best := (&ccqo.Problem{D: covariance.Data, Linear: excess, BlockSize: 1}).Unconstrained()
+	best := (&sparseqp.Problem{D: covariance.Data, Linear: excess, BlockSize: 1}).Unconstrained()
 	if best.Ray {
 		return period{}, fmt.Errorf("%w: assets %v of %s form an arbitrage", ErrUnbounded, best.Support, name)
 	}

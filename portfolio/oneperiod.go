@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/ccqo"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/sparseqp"
 )
 
 // Unlimited is a number of assets or periods that is no limit.
@@ -67,7 +67,7 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 	// With s assets whose QP has the value v, the variance is need(s)²/(−2v).
 	need := func(s int) float64 { return shortfall + p.AssetCost*float64(s) }
 	variance := func(s int, value float64) float64 { return need(s) / (2 * math.Abs(value)) * need(s) }
-	q, most := &ccqo.Problem{D: covariance.Data, Linear: make([]float64, n), BlockSize: 1}, min(p.MaxAssets, n)
+	q, most := &sparseqp.Problem{D: covariance.Data, Linear: make([]float64, n), BlockSize: 1}, min(p.MaxAssets, n)
 	for i, price := range prices {
 		q.Linear[i] = p.Riskless*price - p.Mean[i]
 	}
@@ -76,7 +76,7 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 		c.Least = 0
 		c.Rival = func(from int, value float64, to int) float64 { return value * math.Pow(need(to)/need(from), 2) }
 	}
-	summary := func(r *ccqo.Result) (best ccqo.Solution, now Progress) {
+	summary := func(r *sparseqp.Result) (best sparseqp.Solution, now Progress) {
 		least, bound := math.Inf(1), math.Inf(1)
 		for budget := c.Least; budget <= most; budget++ {
 			if v := variance(len(r.Best[budget].Support), r.Best[budget].Value); v < least {
@@ -87,12 +87,12 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 		return best, newProgress(least, bound, r.Nodes)
 	}
 	if s.Progress != nil {
-		c.Progress = func(r *ccqo.Result) {
+		c.Progress = func(r *sparseqp.Result) {
 			_, now := summary(r)
 			s.Progress(now)
 		}
 	}
-	r, err := ccqo.Solve(ctx, q, c)
+	r, err := sparseqp.Solve(ctx, q, c)
 	if r == nil {
 		return nil, err
 	}

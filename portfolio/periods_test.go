@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hedra-go/hedra/internal/corpus"
-	"github.com/hedra-go/hedra/internal/gao"
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/corpus"
+	"github.com/hedra-go/hedra/internal/testkit/gao"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 	"github.com/hedra-go/hedra/portfolio"
 )
 

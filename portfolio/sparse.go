@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/ccqo"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/sparseqp"
 	"github.com/hedra-go/hedra/internal/spd"
 )
 
@@ -38,7 +38,7 @@ type SparseResult struct {
 }
 
 // compile checks and copies p. The budget is at most the number of blocks.
-func (p *SparseQP) compile() (q *ccqo.Problem, budget int, err error) {
+func (p *SparseQP) compile() (q *sparseqp.Problem, budget int, err error) {
 	if p == nil {
 		return nil, 0, errNil
 	}
@@ -47,15 +47,15 @@ func (p *SparseQP) compile() (q *ccqo.Problem, budget int, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	q = &ccqo.Problem{D: d.Data, Linear: p.Linear, BlockSize: max(p.BlockSize, 1)}
+	q = &sparseqp.Problem{D: d.Data, Linear: p.Linear, BlockSize: max(p.BlockSize, 1)}
 	if d.Rows%q.BlockSize != 0 {
 		return nil, 0, errs.Invalid("BlockSize is %d, which does not divide the %d variables", p.BlockSize, d.Rows)
 	}
 	return q, min(p.MaxNonzero, q.Blocks()), nil
 }
 
-func (s settings) sparse(least, most int) ccqo.Settings {
-	return ccqo.Settings{Settings: s.search, Least: least, Most: most, Box: s.Method == BoxSearch, Tolerance: s.Tolerance}
+func (s settings) sparse(least, most int) sparseqp.Settings {
+	return sparseqp.Settings{Settings: s.search, Least: least, Most: most, Box: s.Method == BoxSearch, Tolerance: s.Tolerance}
 }
 
 // SolveSparseQP solves p exactly.
@@ -92,9 +92,9 @@ func solveSparse(ctx context.Context, p *SparseQP, o *Options, path bool) ([]*Sp
 		c.Least = 0
 	}
 	if s.Progress != nil {
-		c.Progress = func(r *ccqo.Result) { s.Progress(newProgress(r.Best[budget].Value, r.Bound[budget], r.Nodes)) }
+		c.Progress = func(r *sparseqp.Result) { s.Progress(newProgress(r.Best[budget].Value, r.Bound[budget], r.Nodes)) }
 	}
-	r, err := ccqo.Solve(ctx, q, c)
+	r, err := sparseqp.Solve(ctx, q, c)
 	if r == nil {
 		return nil, err
 	}

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // Result is the outcome of [ProjectDetailed].
@@ -70,7 +70,7 @@ func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options)
 
 func (t *task) describe(p *polytope.H, keep []int, out *outcome) ([]Facet, error) {
 	a, _ := out.set.Inequalities()
-	if a == nil || shadow.Magnitude(a.RawRowView(0)) == 0 {
+	if a == nil || standard.Magnitude(a.RawRowView(0)) == 0 {
 		return nil, nil
 	}
 	facets := make([]Facet, out.set.NumInequalities())
@@ -81,7 +81,7 @@ func (t *task) describe(p *polytope.H, keep []int, out *outcome) ([]Facet, error
 		return facets, t.exactEqualitySets(facets, p, keep, out.set)
 	}
 	f := out.frame
-	var program shadow.Program
+	var program standard.Program
 	defer t.job.Collect(&program)
 	if err := program.Load(t.ctx, f.A, nil, f.Zero); err != nil {
 		return nil, err

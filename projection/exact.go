@@ -8,12 +8,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/exact"
-	"github.com/hedra-go/hedra/internal/farkas"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/farkas"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // projectExactly is project for data that is taken literally. The method runs in floats. Unless the data is
@@ -24,13 +24,13 @@ func (t *task) projectExactly(p *polytope.H, columns []int, dim int) (*outcome, 
 		set, err := t.prove(farkas.Rows(p, columns), dim, nil)
 		return &outcome{set: set, method: t.Method}, err
 	}
-	round := func(f *shadow.Frame, facets hrep.System) *polytope.H {
+	round := func(f *standard.Frame, facets hrep.System) *polytope.H {
 		if !f.Bounded || f.Tight != nil {
 			return nil
 		}
 		return farkas.Round(p, columns, facets, f.Center(), f.Width(), max(tol.Default, 64*f.Zero))
 	}
-	out := &outcome{method: t.Method, shortcut: func(f *shadow.Frame, planes []shadow.Plane) *polytope.H {
+	out := &outcome{method: t.Method, shortcut: func(f *standard.Frame, planes []standard.Plane) *polytope.H {
 		facets, row := hrep.System{A: input.NewMatrix(len(planes), dim), B: make([]float64, len(planes))}, make([]float64, dim+1)
 		for i, plane := range planes {
 			if f.RawRow(row, plane.Normal) == nil {
@@ -94,7 +94,7 @@ func (t *task) hints(out *outcome) (hints [][]float64, err error) {
 		}
 		for _, g := range generators[count:] {
 			ray := rays.RawRowView(g - s.V().NumPoints())
-			floats.AddScaled(x, 1/shadow.Magnitude(floats.DivTo(make([]float64, len(x)), ray, out.frame.Width())), ray)
+			floats.AddScaled(x, 1/standard.Magnitude(floats.DivTo(make([]float64, len(x)), ray, out.frame.Width())), ray)
 		}
 		if floats.AddScaled(x, 0x1p-20, floats.SubTo(make([]float64, len(x)), x, center)); input.AllFinite(x) {
 			hints = append(hints, x)
@@ -104,12 +104,12 @@ func (t *task) hints(out *outcome) (hints [][]float64, err error) {
 }
 
 // exactPlanes projects a polytope in exact arithmetic, and rounds the result.
-func (t *task) exactPlanes(p shadow.Polytope) ([]shadow.Plane, error) {
+func (t *task) exactPlanes(p standard.Polytope) ([]standard.Plane, error) {
 	h, err := polytope.NewH(p.A, slices.Repeat([]float64{1}, p.A.Rows))
 	if err != nil {
 		return nil, err
 	}
-	if h, err = t.prove(farkas.Rows(h, shadow.Range(0, p.A.Cols)), p.Dim, nil); err != nil {
+	if h, err = t.prove(farkas.Rows(h, standard.Range(0, p.A.Cols)), p.Dim, nil); err != nil {
 		return nil, err
 	}
 	return planesOf(h)

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/testkit/jones"
 )
 
 // The last resort is too rarely needed to reach from outside.

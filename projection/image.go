@@ -12,8 +12,8 @@ import (
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // Image returns the m·x + offset for x in s, in the minimal form of [Project]. The matrix may have any shape and rank, and
@@ -116,7 +116,7 @@ func (t *task) minimal(s polytope.Set) (*polytope.H, error) {
 // leading projects p on its first dim coordinates: exactly, only if the task is exact.
 func (t *task) leading(p *polytope.H, dim int) (*polytope.H, error) {
 	if t.Exact {
-		out, err := t.projectExactly(p, shadow.Range(0, p.Dim()), dim)
+		out, err := t.projectExactly(p, standard.Range(0, p.Dim()), dim)
 		return out.release(), err
 	}
 	out, err := t.projectFloats(rowsOf(p, nil), dim)
@@ -189,16 +189,16 @@ func (t *task) sum(offset []float64, terms ...term) (*polytope.H, error) {
 
 // flatSum is sum for a result that is flat along a row but for rounding. Its facets would be too nearly parallel to bound
 // its length, so one coordinate is left out of the sum, and the row gives it.
-func (t *task) flatSum(row []float64, f *shadow.Frame, offset []float64, terms []term) (*polytope.H, error) {
+func (t *task) flatSum(row []float64, f *standard.Frame, offset []float64, terms []term) (*polytope.H, error) {
 	dim := len(offset)
-	j, _ := shadow.Largest(floats.MulTo(make([]float64, dim), row[:dim], f.Width()))
-	others, shorter := slices.Delete(shadow.Range(0, dim), j, j+1), make([]term, len(terms))
+	j, _ := standard.Largest(floats.MulTo(make([]float64, dim), row[:dim], f.Width()))
+	others, shorter := slices.Delete(standard.Range(0, dim), j, j+1), make([]term, len(terms))
 	for k, given := range terms {
-		shorter[k] = term{shadow.Select(given.matrix, others), given.set}
+		shorter[k] = term{standard.Select(given.matrix, others), given.set}
 	}
 	set, err := t.sum(slices.Delete(slices.Clone(offset), j, j+1), shorter...)
 	if err == nil {
-		set, err = set.Preimage(shadow.Select(identity(dim), others), nil)
+		set, err = set.Preimage(standard.Select(identity(dim), others), nil)
 	}
 	if err == nil {
 		set, err = set.WithEqualities(mat.NewDense(1, dim, row[:dim]), []float64{floats.Dot(row[:dim], f.Center())})

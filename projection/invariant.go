@@ -10,9 +10,9 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // ControlInvariantSet returns the maximal control invariant set of s: the states from which some inputs keep it in X for
@@ -65,7 +65,7 @@ func MinimalInvariantSet(ctx context.Context, s *System, epsilon float64, o *Opt
 		return nil, err
 	}
 	// The sets are summed around a point inside W and its steady state.
-	f, err := shadow.NewFrame(hrep.Job{Context: ctx, Tolerance: p.Tolerance}, rowsOf(p.w, nil), p.states)
+	f, err := standard.NewFrame(hrep.Job{Context: ctx, Tolerance: p.Tolerance}, rowsOf(p.w, nil), p.states)
 	if f == nil {
 		return nil, orNumerical(err)
 	}

@@ -7,12 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/eliminate"
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/esp"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/eliminate"
+	"github.com/hedra-go/hedra/projection/internal/esp"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // solve finds the planes of the projection in the frame of out. A search that fails its check is repeated at other
@@ -55,7 +55,7 @@ func (t *task) solve(out *outcome) (err error) {
 
 // choose returns the method for a polytope, and for ESP how long to bear with degenerate facets. The bounds are about
 // where the two methods take equally long: the simplices of Hull multiply with the dimension.
-func (t *task) choose(p shadow.Polytope) (Method, func(pieces, facets int) bool) {
+func (t *task) choose(p standard.Polytope) (Method, func(pieces, facets int) bool) {
 	rows, cols := p.A.Dims()
 	if p.Dim <= 2 || p.Dim == 3 && cols <= 8 && rows > 4*cols {
 		return Hull, nil
@@ -63,7 +63,7 @@ func (t *task) choose(p shadow.Polytope) (Method, func(pieces, facets int) bool)
 	// Where very many rows meet at each vertex, the vertices are few, and ESP pays for all those rows at each ridge.
 	var crowd int
 	if cols > p.Dim && rows >= 8*cols {
-		crowd, _ = shadow.Crowding(&t.job, p, 4*cols) // the method meets any error again
+		crowd, _ = standard.Crowding(&t.job, p, 4*cols) // the method meets any error again
 	}
 	var spare, each float64
 	switch {
@@ -86,7 +86,7 @@ func (t *task) choose(p shadow.Polytope) (Method, func(pieces, facets int) bool)
 }
 
 // forDegenerate returns the method for a polytope whose facets fall into many pieces.
-func forDegenerate(p shadow.Polytope) Method {
+func forDegenerate(p standard.Polytope) Method {
 	if p.Dim <= 6 {
 		return Hull
 	}
@@ -94,12 +94,12 @@ func forDegenerate(p shadow.Polytope) Method {
 }
 
 // run applies the method of out once.
-func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(pieces, facets int) bool) (err error) {
+func (t *task) run(out *outcome, p standard.Polytope, attempt int, patience func(pieces, facets int) bool) (err error) {
 	job := &t.job
 	out.adjacent = false
 	switch m := out.method; {
 	case p.A.Cols == p.Dim && out.minimal:
-		out.planes = shadow.Planes(p.A)
+		out.planes = standard.Planes(p.A)
 	case p.A.Cols == p.Dim || m == FourierMotzkin:
 		// With nothing to eliminate, every method has only to remove the redundant rows.
 		out.planes, err = eliminate.FourierMotzkin(job, p)
@@ -110,10 +110,10 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 	case m == Vertex:
 		out.planes, err = t.vertex(p)
 	case p.Dim == 1:
-		out.planes, err = shadow.Interval(job, p)
+		out.planes, err = standard.Interval(job, p)
 	case m == Hull:
 		if out.growth == nil {
-			out.growth = shadow.NewGrowth()
+			out.growth = standard.NewGrowth()
 		}
 		out.planes, err = out.growth.Run(job, p)
 	case m == ESP:
@@ -129,7 +129,7 @@ func (t *task) run(out *outcome, p shadow.Polytope, attempt int, patience func(p
 var errUnbounded = errs.Numerical("the set is too long to tell from an unbounded one")
 
 // vertex projects the vertices.
-func (t *task) vertex(p shadow.Polytope) ([]shadow.Plane, error) {
+func (t *task) vertex(p standard.Polytope) ([]standard.Plane, error) {
 	o := t.forSets()
 	o.Exact, o.Tolerance, o.Progress = false, p.Zero, func(polytope.Progress) { t.report() }
 	if p.Zero > tol.Shadow {
@@ -156,16 +156,16 @@ func (t *task) vertex(p shadow.Polytope) ([]shadow.Plane, error) {
 	if err != nil {
 		return nil, err
 	}
-	return planes, shadow.Sharpen(&t.job, p, planes)
+	return planes, standard.Sharpen(&t.job, p, planes)
 }
 
 // planesOf returns the planes of a set that has the origin in its interior.
-func planesOf(h *polytope.H) ([]shadow.Plane, error) {
+func planesOf(h *polytope.H) ([]standard.Plane, error) {
 	a, b := h.Inequalities()
 	if h.NumEqualities() > 0 || len(b) == 0 || !(floats.Min(b) > 0) {
 		return nil, errs.Numerical("the hull of the projection misses its centre")
 	}
-	planes := make([]shadow.Plane, len(b))
+	planes := make([]standard.Plane, len(b))
 	for i := range b {
 		planes[i].Normal = a.RawRowView(i)
 		floats.Scale(1/b[i], planes[i].Normal)

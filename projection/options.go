@@ -8,8 +8,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // Errors, to be tested with errors.Is. Each is the same value in every package
@@ -114,7 +114,7 @@ var errOverflow = errs.Numerical("the result overflows float64")
 type task struct {
 	ctx context.Context
 	Options
-	job   shadow.Job
+	job   standard.Job
 	stats Stats
 	// dynamic says that the sets are those of a system's steps, which must not lose their width.
 	dynamic bool
@@ -143,7 +143,7 @@ func newTask(ctx context.Context, o *Options, dim int) (t *task, err error) {
 	if t.MaxSteps == 0 {
 		t.MaxSteps = 1000
 	}
-	t.job = shadow.Job{Context: ctx, Workers: min(t.Workers, 256), Limit: t.MaxOutput, Report: t.report}
+	t.job = standard.Job{Context: ctx, Workers: min(t.Workers, 256), Limit: t.MaxOutput, Report: t.report}
 	if t.MaxOutput == 0 {
 		t.job.Limit = 500 << 20 / (400 + 100*dim)
 	}

@@ -7,15 +7,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // parametric is Algorithm 13.1 of Jones (2005). Package mplp has its parameters on the right, so it is given the dual
 // of (13.5): the least s with Cx + Dy ≤ s. The cost in each region is then the row λ'C of a facet.
-func (t *task) parametric(p shadow.Polytope, attempt int) ([]shadow.Plane, error) {
+func (t *task) parametric(p standard.Polytope, attempt int) ([]standard.Plane, error) {
 	m, k := p.A.Rows, p.A.Cols-p.Dim
-	a, e := input.NewMatrix(m, 1+k), shadow.Columns(p.A, shadow.Range(0, p.Dim))
+	a, e := input.NewMatrix(m, 1+k), standard.Columns(p.A, standard.Range(0, p.Dim))
 	for i := range m {
 		a.Row(i)[0] = -1
 		copy(a.Row(i)[1:], p.A.Row(i)[p.Dim:])
@@ -23,8 +23,8 @@ func (t *task) parametric(p shadow.Polytope, attempt int) ([]shadow.Plane, error
 	// Package mplp balances units by the entries that it sees. These are balanced already, and generic reflections of x and y
 	// with a shear leave no small entry to suggest otherwise.
 	reflect := func(v, mirror []float64) { floats.AddScaled(v, -2*floats.Dot(v, mirror), mirror) }
-	acrossX, acrossY := shadow.Direction(p.Dim, 4*attempt), shadow.Direction(k, 4*attempt+1)
-	slope, shear := shadow.Direction(p.Dim, 4*attempt+2), shadow.Direction(k, 4*attempt+3)
+	acrossX, acrossY := standard.Direction(p.Dim, 4*attempt), standard.Direction(k, 4*attempt+1)
+	slope, shear := standard.Direction(p.Dim, 4*attempt+2), standard.Direction(k, 4*attempt+3)
 	for i := range m {
 		reflect(e.Row(i), acrossX)
 		reflect(a.Row(i)[1:], acrossY)
@@ -44,7 +44,7 @@ func (t *task) parametric(p shadow.Polytope, attempt int) ([]shadow.Plane, error
 		return nil, err
 	}
 	count(solution.Stats())
-	planes := make([]shadow.Plane, solution.NumRegions())
+	planes := make([]standard.Plane, solution.NumRegions())
 	for i := range planes {
 		r, err := solution.Region(i)
 		if err = errors.Join(err, t.ctx.Err()); err != nil {

@@ -11,9 +11,9 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // Project returns the projection of p on the coordinates in keep, in that order: the values of those
@@ -52,7 +52,7 @@ func begin(ctx context.Context, p *polytope.H, keep []int, o *Options) (t *task,
 		}
 		kept[j] = true
 	}
-	columns = append(slices.Clone(keep), slices.DeleteFunc(shadow.Range(0, len(kept)), func(j int) bool { return kept[j] })...)
+	columns = append(slices.Clone(keep), slices.DeleteFunc(standard.Range(0, len(kept)), func(j int) bool { return kept[j] })...)
 	t, err = newTask(ctx, o, len(keep))
 	return t, columns, err
 }
@@ -62,18 +62,18 @@ type outcome struct {
 	set    *polytope.H
 	method Method
 	// frame is nil if the set is empty, or if the rest says nothing about it.
-	frame *shadow.Frame
+	frame *standard.Frame
 	// planes has the plane of each inequality. If adjacent is set, their Near lists are their neighbours.
-	planes   []shadow.Plane
+	planes   []standard.Plane
 	adjacent bool
 	// minimal promises that there is nothing to eliminate, and no redundant row.
 	minimal bool
 	// flat, if not nil, is a row along which the set has next to no width.
 	flat []float64
 	// growth is the state of Hull, if that has run.
-	growth *shadow.Growth
+	growth *standard.Growth
 	// shortcut, if not nil, may make the set from planes that are all clearly facets. It returns nil if it can't.
-	shortcut func(*shadow.Frame, []shadow.Plane) *polytope.H
+	shortcut func(*standard.Frame, []standard.Plane) *polytope.H
 }
 
 // release returns the set, and gives up the rest.
@@ -103,7 +103,7 @@ func rowsOf(p *polytope.H, columns []int) hrep.System {
 		}
 	}
 	if !slices.IsSorted(columns) {
-		s.A = shadow.Columns(s.A, columns)
+		s.A = standard.Columns(s.A, columns)
 	}
 	return s
 }
@@ -118,10 +118,10 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
 	if t.dynamic && t.Tolerance > tol.StepFlatness {
 		// Only the full tolerance may call the set empty, and it meets any other error again.
-		out.frame, _ = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: tol.StepFlatness}, s, dim)
+		out.frame, _ = standard.NewFrame(hrep.Job{Context: t.ctx, Tolerance: tol.StepFlatness}, s, dim)
 	}
 	if out.frame == nil {
-		out.frame, err = shadow.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim)
+		out.frame, err = standard.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim)
 	}
 	if out.frame == nil {
 		if err == nil {
@@ -166,7 +166,7 @@ const reducible = 4096
 // If some do not, H.Irredundant has the last word, so that the tolerance means what it does there.
 func (t *task) finish(out *outcome) (err error) {
 	f, dim := out.frame, len(out.frame.Width())
-	planes := shadow.Merge(out.planes, f.Zero)
+	planes := standard.Merge(out.planes, f.Zero)
 	var depths []float64
 	clearly := 64 * max(t.Tolerance, 16*f.Zero)
 	sure := len(planes) == 0 || f.Dim == 1 && len(planes) == 2 || out.minimal
@@ -176,7 +176,7 @@ func (t *task) finish(out *outcome) (err error) {
 			least = max(least, t.Tolerance)
 			ample = least
 		}
-		if planes, depths, err = shadow.Prune(&t.job, planes, f.Zero, least, ample); err != nil {
+		if planes, depths, err = standard.Prune(&t.job, planes, f.Zero, least, ample); err != nil {
 			return err
 		}
 		sure, out.adjacent = true, out.adjacent && len(planes) == count
@@ -203,7 +203,7 @@ func (t *task) finish(out *outcome) (err error) {
 		}
 		floats.Scale(1/floats.Norm(scaled.Row(i), 2), scaled.Row(i))
 	}
-	shadow.Sort(order, scaled.Row, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
+	standard.Sort(order, scaled.Row, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
 	build := func() (*polytope.H, error) {
 		inequalities := make([][]float64, len(order))
 		for k, i := range order {
@@ -230,11 +230,11 @@ func (t *task) finish(out *outcome) (err error) {
 		return err
 	}
 	number := slices.Repeat([]int32{-1}, len(planes))
-	out.planes = make([]shadow.Plane, len(order))
+	out.planes = make([]standard.Plane, len(order))
 	for k, i := range order {
 		number[i], out.planes[k] = int32(k), planes[i]
 	}
-	shadow.Renumber(out.planes, number)
+	standard.Renumber(out.planes, number)
 	t.job.Facets = len(order)
 	return nil
 }
@@ -251,20 +251,20 @@ func (t *task) facetsOf(build func() (*polytope.H, error)) ([]int, error) {
 	}
 	// The frame has decided that the set is neither empty nor flatter than this.
 	if kept.Empty || kept.Hidden != nil {
-		return shadow.Range(0, set.NumInequalities()), nil
+		return standard.Range(0, set.NumInequalities()), nil
 	}
 	return kept.Inequalities, nil
 }
 
 // facetsInFrame returns the places in order of the planes that are not redundant where the set is round. A needle can get
 // much longer without a row that cuts next to nothing off its width.
-func (t *task) facetsInFrame(f *shadow.Frame, planes []shadow.Plane, order []int) ([]int, error) {
+func (t *task) facetsInFrame(f *standard.Frame, planes []standard.Plane, order []int) ([]int, error) {
 	a := input.NewMatrix(len(order)+1, f.Dim)
 	for k, i := range order {
 		copy(a.Row(k), planes[i].Normal)
 	}
 	copy(a.Row(len(order)), f.Infinity())
-	kept, err := shadow.Irredundant(&t.job, a, max(t.Tolerance, 4*f.Zero))
+	kept, err := standard.Irredundant(&t.job, a, max(t.Tolerance, 4*f.Zero))
 	return slices.DeleteFunc(kept, func(k int) bool { return k == len(order) }), err
 }
 

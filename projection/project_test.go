@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/testkit/jones"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/projection"
 )

@@ -12,9 +12,9 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/shadow"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
 // System is the constrained linear system
@@ -147,7 +147,7 @@ func (p *plant) denoise() {
 		s.A.Rows, s.A.Data, s.B = s.A.Rows+1, append(append(s.A.Data, p.a.Row(i)...), p.b.Row(i)...), append(s.B, 0)
 		s.A.Row(first + i)[i] = max(math.Abs(p.a.At(i, i)), 1)
 	}
-	s = shadow.Denoised(s)
+	s = standard.Denoised(s)
 	for i := range n {
 		row := s.A.Row(first + i)
 		if row[i] = p.a.At(i, i); math.Abs(row[i]) <= tol.Noise {

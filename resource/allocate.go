@@ -7,8 +7,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nested"
-	"github.com/hedra-go/hedra/internal/nestedqp"
+	"github.com/hedra-go/hedra/resource/internal/convexalloc"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // Problem is to minimise Σ Cost(i, x[i]) over integers with Lower ≤ x ≤ Upper and
@@ -65,12 +65,12 @@ func Allocate(ctx context.Context, p *Problem, o *Options) (*Result, error) {
 	if err := checkCosts(q.N, p.Cost != nil, p.Marginal != nil, p.Linear, p.Quadratic); err != nil {
 		return nil, err
 	}
-	if run.Method == nested.Hochbaum {
+	if run.Method == convexalloc.Hochbaum {
 		if err := checkHochbaum(run, relax(q)); err != nil {
 			return nil, err
 		}
 	}
-	q.Cost = nested.Costs{Name: "Cost", MarginalName: "Marginal", Value: p.Cost, Marginal: p.Marginal}
+	q.Cost = convexalloc.Costs{Name: "Cost", MarginalName: "Marginal", Value: p.Cost, Marginal: p.Marginal}
 	if p.Cost == nil {
 		q.Cost = polynomial(p.Linear, p.Quadratic)
 		if isOpen(q) {
@@ -84,7 +84,7 @@ func Allocate(ctx context.Context, p *Problem, o *Options) (*Result, error) {
 	return &Result{x, cost, Stats(run.Stats)}, err
 }
 
-func solveIntegers(ctx context.Context, run *nested.Run, p *nested.Problem) (x []int64, cost float64, err error) {
+func solveIntegers(ctx context.Context, run *convexalloc.Run, p *convexalloc.Problem) (x []int64, cost float64, err error) {
 	if x, err = run.Solve(ctx, p); err == nil {
 		cost, err = run.Evaluate(p, x)
 	}
@@ -98,7 +98,7 @@ func solveIntegers(ctx context.Context, run *nested.Run, p *nested.Problem) (x [
 }
 
 // bounds checks p's bounds, and returns them without the costs.
-func (p *Problem) bounds() (*nested.Problem, error) {
+func (p *Problem) bounds() (*convexalloc.Problem, error) {
 	if p == nil {
 		return nil, errs.Invalid("the problem is nil")
 	}
@@ -106,12 +106,12 @@ func (p *Problem) bounds() (*nested.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	q := &nested.Problem{
+	q := &convexalloc.Problem{
 		N: n, Lower: p.Lower, Upper: p.Upper, PrefixLower: p.PrefixLower, PrefixUpper: p.PrefixUpper,
 		TotalMin: math.MinInt64, TotalMax: math.MaxInt64,
 	}
 	if p.Total != nil {
-		if q.TotalMin, q.TotalMax = p.Total.From, p.Total.To; q.TotalMin >= nested.Reach || q.TotalMax <= -nested.Reach {
+		if q.TotalMin, q.TotalMax = p.Total.From, p.Total.To; q.TotalMin >= convexalloc.Reach || q.TotalMax <= -convexalloc.Reach {
 			return nil, errs.Invalid("Total is %d to %d, beyond ±2^60", q.TotalMin, q.TotalMax)
 		}
 	}
@@ -121,9 +121,9 @@ func (p *Problem) bounds() (*nested.Problem, error) {
 }
 
 // isOpen reports whether a variable lacks a bound.
-func isOpen(p *nested.Problem) bool {
+func isOpen(p *convexalloc.Problem) bool {
 	for i := range p.N {
-		if lo, hi := p.Variable(i); lo == -nested.Reach || hi == nested.Reach {
+		if lo, hi := p.Variable(i); lo == -convexalloc.Reach || hi == convexalloc.Reach {
 			return true
 		}
 	}
@@ -131,9 +131,9 @@ func isOpen(p *nested.Problem) bool {
 }
 
 // relax returns the bounds of p as real numbers.
-func relax(p *nested.Problem) *nestedqp.Bounds {
+func relax(p *convexalloc.Problem) *quadalloc.Bounds {
 	bound := func(v int64) float64 {
-		if v >= nested.Reach || v <= -nested.Reach {
+		if v >= convexalloc.Reach || v <= -convexalloc.Reach {
 			return math.Copysign(math.Inf(1), float64(v))
 		}
 		return float64(v)
@@ -148,15 +148,15 @@ func relax(p *nested.Problem) *nestedqp.Bounds {
 		}
 		return all
 	}
-	return &nestedqp.Bounds{
+	return &quadalloc.Bounds{
 		N: p.N, Lower: bounds(p.Lower), Upper: bounds(p.Upper), PrefixLower: bounds(p.PrefixLower), PrefixUpper: bounds(p.PrefixUpper),
 		TotalMin: bound(p.TotalMin), TotalMax: bound(p.TotalMax),
 	}
 }
 
 // polynomial returns costs whose marginals, and the inverses of those, are formulas.
-func polynomial(linear, quadratic []float64) nested.Costs {
-	c := nested.Costs{Name: "Cost", MarginalName: "Marginal"}
+func polynomial(linear, quadratic []float64) convexalloc.Costs {
+	c := convexalloc.Costs{Name: "Cost", MarginalName: "Marginal"}
 	if quadratic == nil {
 		c.Value = func(i int, x int64) float64 { return linear[i] * float64(x) }
 		c.Marginal, c.Linear = func(i int, _ int64) float64 { return linear[i] }, true

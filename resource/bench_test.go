@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/hedra-go/hedra/internal/wu"
+	"github.com/hedra-go/hedra/internal/testkit/wu"
 	"github.com/hedra-go/hedra/resource"
 )
 

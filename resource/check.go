@@ -6,8 +6,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nested"
-	"github.com/hedra-go/hedra/internal/nestedqp"
+	"github.com/hedra-go/hedra/resource/internal/convexalloc"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // Amount is a quantity of a resource: whole units, or any real number.
@@ -47,7 +47,7 @@ func length[T Amount](name string, v []T, n int) error {
 // integerBounds checks lower bounds if sign is 1, and upper bounds if it is -1.
 func integerBounds(name string, v []int64, n int, sign int64) error {
 	for i, x := range v {
-		if sign > 0 && x >= nested.Reach || sign < 0 && x <= -nested.Reach {
+		if sign > 0 && x >= convexalloc.Reach || sign < 0 && x <= -convexalloc.Reach {
 			return errs.Invalid("%s[%d] is %d, beyond ±2^60", name, i, x)
 		}
 	}
@@ -87,8 +87,8 @@ func checkCosts(n int, cost, marginal bool, linear, quadratic []float64) error {
 }
 
 // checkHochbaum checks that the method has no prefix bound to overlook.
-func checkHochbaum(run *nested.Run, b *nestedqp.Bounds) error {
-	for i := 0; run.Method == nested.Hochbaum && i < b.N-1; i++ {
+func checkHochbaum(run *convexalloc.Run, b *quadalloc.Bounds) error {
+	for i := 0; run.Method == convexalloc.Hochbaum && i < b.N-1; i++ {
 		if lo, hi := b.Prefix(i); lo > math.Inf(-1) || hi < math.Inf(1) {
 			return errs.Invalid("Options.Method is Hochbaum, and prefix %d has a bound", i)
 		}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nested"
-	"github.com/hedra-go/hedra/internal/nestedqp"
+	"github.com/hedra-go/hedra/resource/internal/convexalloc"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // ContinuousProblem is a [Problem] in real variables. A single bound is left out with
@@ -71,23 +71,23 @@ func AllocateContinuous(ctx context.Context, p *ContinuousProblem, o *Options) (
 	if err := cmp.Or(checkCosts(b.N, p.Cost != nil, p.Marginal != nil, p.Linear, p.Quadratic), checkHochbaum(run, &b)); err != nil {
 		return nil, err
 	}
-	costs := nested.RealCosts{Name: "Cost", DerivativeName: "Marginal", Value: p.Cost, Derivative: p.Marginal}
+	costs := convexalloc.RealCosts{Name: "Cost", DerivativeName: "Marginal", Value: p.Cost, Derivative: p.Marginal}
 	if p.Cost == nil {
 		costs.Value = func(i int, x float64) float64 {
 			return (input.OrZero(p.Linear, i) + input.OrZero(p.Quadratic, i)*x) * x
 		}
 		costs.Derivative = func(i int, x float64) float64 { return input.OrZero(p.Linear, i) + 2*input.OrZero(p.Quadratic, i)*x }
-		if run.Method == nested.Auto {
+		if run.Method == convexalloc.Auto {
 			return solveQuadratic(ctx, p, &b, costs.Value)
 		}
 		if _, err := b.Check(); err == nil && b.Ray(p.Linear, p.Quadratic) != nil {
 			return &ContinuousResult{Cost: math.Inf(1)}, b.Ray(p.Linear, p.Quadratic)
 		}
 	}
-	return solveReals(ctx, run, &nested.RealProblem{Bounds: b, Cost: costs})
+	return solveReals(ctx, run, &convexalloc.RealProblem{Bounds: b, Cost: costs})
 }
 
-func solveReals(ctx context.Context, run *nested.Run, p *nested.RealProblem) (*ContinuousResult, error) {
+func solveReals(ctx context.Context, run *convexalloc.Run, p *convexalloc.RealProblem) (*ContinuousResult, error) {
 	s, err := run.SolveReal(ctx, p)
 	if s.X == nil {
 		s.Cost = math.Inf(1)
@@ -95,11 +95,11 @@ func solveReals(ctx context.Context, run *nested.Run, p *nested.RealProblem) (*C
 	return &ContinuousResult{s.X, s.Cost, s.Epsilon, Stats(run.Stats)}, exported(err)
 }
 
-func solveQuadratic(ctx context.Context, p *ContinuousProblem, b *nestedqp.Bounds, value func(int, float64) float64) (*ContinuousResult, error) {
-	var solver nestedqp.Solver
+func solveQuadratic(ctx context.Context, p *ContinuousProblem, b *quadalloc.Bounds, value func(int, float64) float64) (*ContinuousResult, error) {
+	var solver quadalloc.Solver
 	x := make([]float64, b.N)
 	err := solver.Solve(ctx, x, b, p.Linear, p.Quadratic)
-	var cost nested.Sum
+	var cost convexalloc.Sum
 	for i, v := range x {
 		cost.Add(value(i, v))
 	}
@@ -114,13 +114,13 @@ func solveQuadratic(ctx context.Context, p *ContinuousProblem, b *nestedqp.Bound
 }
 
 // bounds checks p's bounds, and returns them without the costs.
-func (p *ContinuousProblem) bounds() (nestedqp.Bounds, error) {
+func (p *ContinuousProblem) bounds() (quadalloc.Bounds, error) {
 	if p == nil {
-		return nestedqp.Bounds{}, errs.Invalid("the problem is nil")
+		return quadalloc.Bounds{}, errs.Invalid("the problem is nil")
 	}
 	n, err := count(p.N, len(p.Lower), len(p.Upper), len(p.PrefixLower), len(p.PrefixUpper), len(p.Linear), len(p.Quadratic))
 	if err != nil {
-		return nestedqp.Bounds{}, err
+		return quadalloc.Bounds{}, err
 	}
 	b := Bounds{p.Lower, p.Upper, p.PrefixLower, p.PrefixUpper, p.Total}
 	return b.check(n)

@@ -7,9 +7,9 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nested"
-	"github.com/hedra-go/hedra/internal/nestedqp"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/resource/internal/convexalloc"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // LotSizing is to meet each period's demand, from production and from stock, at the
@@ -80,7 +80,7 @@ func PlanProduction[T Amount](ctx context.Context, p *LotSizing[T], o *Options) 
 		plan.Production = nil
 		return plan, err
 	}
-	var cost nested.Sum
+	var cost convexalloc.Sum
 	var made T
 	plan.Stock = make([]T, len(p.Demand))
 	for i, x := range plan.Production {
@@ -101,7 +101,7 @@ func PlanProduction[T Amount](ctx context.Context, p *LotSizing[T], o *Options) 
 	return plan, nil
 }
 
-func (p *LotSizing[T]) check(run *nested.Run) error {
+func (p *LotSizing[T]) check(run *convexalloc.Run) error {
 	if p == nil {
 		return errs.Invalid("the problem is nil")
 	}
@@ -123,11 +123,11 @@ func (p *LotSizing[T]) check(run *nested.Run) error {
 
 // checkChain checks that the method can take prefix bounds, and a cost on the prefixes
 // if there is one.
-func checkChain(run *nested.Run, name string, prefixCost bool) error {
-	if run.Method == nested.Hochbaum {
+func checkChain(run *convexalloc.Run, name string, prefixCost bool) error {
+	if run.Method == convexalloc.Hochbaum {
 		return errs.Invalid("Options.Method is Hochbaum, which takes no bounds on prefixes")
 	}
-	if run.Method == nested.DCA && prefixCost {
+	if run.Method == convexalloc.DCA && prefixCost {
 		return errs.Invalid("Options.Method is DCA, which takes no %s", name)
 	}
 	return nil
@@ -143,7 +143,7 @@ type lotModel[T Amount] struct {
 func (p *LotSizing[T]) model() (*lotModel[T], error) {
 	n := len(p.Demand)
 	m := &lotModel[T]{LotSizing: p, least: make([]T, n), most: make([]T, n)}
-	limit, rounding := T(nested.Reach/2), 0.0
+	limit, rounding := T(convexalloc.Reach/2), 0.0
 	if isReal := T(1)/2 != 0; isReal {
 		limit, rounding = T(math.Ldexp(1, 1000)), tol.Rounding*float64(p.InitialStock)
 	}
@@ -223,12 +223,12 @@ func (m *lotModel[T]) costs() lotCosts[T] {
 	return c
 }
 
-func solveIntegerLots(ctx context.Context, run *nested.Run, m *lotModel[int64]) ([]int64, error) {
+func solveIntegerLots(ctx context.Context, run *convexalloc.Run, m *lotModel[int64]) ([]int64, error) {
 	c := m.costs()
-	x, err := run.Solve(ctx, &nested.Problem{
+	x, err := run.Solve(ctx, &convexalloc.Problem{
 		N: len(m.least), Upper: m.Capacity, PrefixLower: m.least, PrefixUpper: m.most, TotalMin: math.MinInt64, TotalMax: math.MaxInt64,
-		Cost: nested.Costs{Name: "Production", MarginalName: "MarginalProduction", Value: c.making, Marginal: c.marginalMaking},
-		PrefixCost: nested.Costs{
+		Cost: convexalloc.Costs{Name: "Production", MarginalName: "MarginalProduction", Value: c.making, Marginal: c.marginalMaking},
+		PrefixCost: convexalloc.Costs{
 			Name: "Holding", MarginalName: "MarginalHolding", Value: c.holding, Marginal: c.marginalHolding,
 			Argument: func(i int, made float64) float64 { return made - float64(m.least[i]) },
 		},
@@ -236,14 +236,14 @@ func solveIntegerLots(ctx context.Context, run *nested.Run, m *lotModel[int64]) 
 	return x, exported(err)
 }
 
-func solveRealLots(ctx context.Context, run *nested.Run, m *lotModel[float64]) ([]float64, error) {
+func solveRealLots(ctx context.Context, run *convexalloc.Run, m *lotModel[float64]) ([]float64, error) {
 	c := m.costs()
-	r, err := solveReals(ctx, run, &nested.RealProblem{
-		Bounds: nestedqp.Bounds{
+	r, err := solveReals(ctx, run, &convexalloc.RealProblem{
+		Bounds: quadalloc.Bounds{
 			N: len(m.least), Upper: m.Capacity, PrefixLower: m.least, PrefixUpper: m.most, TotalMin: math.Inf(-1), TotalMax: math.Inf(1),
 		},
-		Cost:       nested.RealCosts{Name: "Production", DerivativeName: "MarginalProduction", Value: c.making, Derivative: c.marginalMaking},
-		PrefixCost: nested.RealCosts{Name: "Holding", DerivativeName: "MarginalHolding", Value: c.holding, Derivative: c.marginalHolding, Argument: m.stock},
+		Cost:       convexalloc.RealCosts{Name: "Production", DerivativeName: "MarginalProduction", Value: c.making, Derivative: c.marginalMaking},
+		PrefixCost: convexalloc.RealCosts{Name: "Holding", DerivativeName: "MarginalHolding", Value: c.holding, Derivative: c.marginalHolding, Argument: m.stock},
 	})
 	return r.X, err
 }

@@ -7,9 +7,9 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nested"
-	"github.com/hedra-go/hedra/internal/nestedqp"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/resource/internal/convexalloc"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // Errors, to be tested with errors.Is. Each is the same value in every package
@@ -76,7 +76,7 @@ func exported(err error) error {
 	if err == nil {
 		return nil
 	}
-	if c := (*nestedqp.Conflict)(nil); errors.As(err, &c) {
+	if c := (*quadalloc.Conflict)(nil); errors.As(err, &c) {
 		return (*InfeasibleError)(c)
 	}
 	return err
@@ -138,11 +138,11 @@ type Stats struct {
 }
 
 // start checks ctx and o, and returns the state of a solve.
-func (o *Options) start(ctx context.Context) (*nested.Run, error) {
+func (o *Options) start(ctx context.Context) (*convexalloc.Run, error) {
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
-	run := &nested.Run{Tolerance: tol.Convexity}
+	run := &convexalloc.Run{Tolerance: tol.Convexity}
 	if o == nil {
 		return run, nil
 	}
@@ -158,9 +158,9 @@ func (o *Options) start(ctx context.Context) (*nested.Run, error) {
 			return nil, err
 		}
 	}
-	run.Method, run.Epsilon = nested.Method(o.Method), o.Epsilon
+	run.Method, run.Epsilon = convexalloc.Method(o.Method), o.Epsilon
 	if progress := o.Progress; progress != nil {
-		run.Progress = func(s nested.Stats) { progress(Stats(s)) }
+		run.Progress = func(s convexalloc.Stats) { progress(Stats(s)) }
 	}
 	return run, nil
 }

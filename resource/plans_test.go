@@ -8,8 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/hedra-go/hedra/internal/seeds"
-	"github.com/hedra-go/hedra/internal/wu"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/wu"
 	"github.com/hedra-go/hedra/resource"
 )
 

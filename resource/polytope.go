@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nestedqp"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // Polytope returns the real points within p's bounds, as [ContinuousProblem.Polytope]
@@ -32,7 +32,7 @@ func (p *ContinuousProblem) Polytope() (*polytope.H, error) {
 	return polytopeOf(&b)
 }
 
-func polytopeOf(b *nestedqp.Bounds) (*polytope.H, error) {
+func polytopeOf(b *quadalloc.Bounds) (*polytope.H, error) {
 	n := b.N
 	if err := input.Size("the polytope", 4*float64(n), float64(n)); err != nil {
 		return nil, err

@@ -7,7 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nestedqp"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // Bounds is the feasible set of a [ContinuousProblem]. A nil Lower is zero, any other
@@ -19,9 +19,9 @@ type Bounds struct {
 }
 
 // check returns b as a set of n variables.
-func (b *Bounds) check(n int) (nestedqp.Bounds, error) {
+func (b *Bounds) check(n int) (quadalloc.Bounds, error) {
 	inf := math.Inf(1)
-	set := nestedqp.Bounds{
+	set := quadalloc.Bounds{
 		N: n, Lower: b.Lower, Upper: b.Upper, PrefixLower: b.PrefixLower, PrefixUpper: b.PrefixUpper,
 		TotalMin: -inf, TotalMax: inf,
 	}
@@ -39,7 +39,7 @@ func (b *Bounds) check(n int) (nestedqp.Bounds, error) {
 // nothing of one call for the next but memory, so the bounds and the dimension may
 // change. It is not safe for concurrent use.
 type Projector struct {
-	solver nestedqp.Solver
+	solver quadalloc.Solver
 }
 
 // Project returns the point within b that is nearest to point, exact but for rounding,

@@ -9,9 +9,9 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/nested"
-	"github.com/hedra-go/hedra/internal/nestedqp"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/resource/internal/convexalloc"
+	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // Route is to choose a speed for each leg of a journey, so that every stop is served
@@ -76,7 +76,7 @@ func PlanSpeeds(ctx context.Context, r *Route, o *Options) (*Schedule, error) {
 	return s, err
 }
 
-func (r *Route) check(run *nested.Run) error {
+func (r *Route) check(run *convexalloc.Run) error {
 	if r == nil {
 		return errs.Invalid("the route is nil")
 	}
@@ -109,7 +109,7 @@ func (r *Route) check(run *nested.Run) error {
 // first stop, and variable i+1 the time of leg i with the wait after it.
 type routeModel struct {
 	*Route
-	run    *nested.Run
+	run    *convexalloc.Run
 	cruise []float64 // the cheapest speed of each leg: rather than go slower, wait
 	offset []float64 // the time of each stop when its prefix is zero
 }
@@ -142,7 +142,7 @@ func (m *routeModel) solve(ctx context.Context) (*Schedule, error) {
 func (m *routeModel) measure(ctx context.Context) error {
 	n := len(m.Distance)
 	m.cruise, m.offset = make([]float64, n), make([]float64, n+1)
-	var offset nested.Sum
+	var offset convexalloc.Sum
 	offset.Add(input.OrZero(m.Earliest, 0))
 	m.offset[0] = offset.Value()
 	for i := range n {
@@ -229,9 +229,9 @@ func (m *routeModel) time(stop int, prefix float64) float64 {
 	return min(max(m.offset[stop]+prefix, from), to)
 }
 
-func (m *routeModel) problem() *nested.RealProblem {
+func (m *routeModel) problem() *convexalloc.RealProblem {
 	n := len(m.offset)
-	b := nestedqp.Bounds{
+	b := quadalloc.Bounds{
 		N: n, Lower: make([]float64, n), PrefixLower: make([]float64, n), PrefixUpper: make([]float64, n),
 		TotalMin: math.Inf(-1), TotalMax: math.Inf(1),
 	}
@@ -248,7 +248,7 @@ func (m *routeModel) problem() *nested.RealProblem {
 			b.PrefixUpper[i] = soonest
 		}
 	}
-	p := &nested.RealProblem{Bounds: b, Cost: nested.RealCosts{
+	p := &convexalloc.RealProblem{Bounds: b, Cost: convexalloc.RealCosts{
 		Name: "Fuel", Shift: -1,
 		Value: func(i int, time float64) float64 {
 			if i == 0 {
@@ -259,7 +259,7 @@ func (m *routeModel) problem() *nested.RealProblem {
 		Argument: func(i int, time float64) float64 { return m.speed(i-1, time) },
 	}}
 	if m.Penalty != nil {
-		p.PrefixCost = nested.RealCosts{
+		p.PrefixCost = convexalloc.RealCosts{
 			Name: "Penalty", Argument: m.time,
 			Value: func(i int, prefix float64) float64 { return m.Penalty(i, m.time(i, prefix)) },
 		}
@@ -270,7 +270,7 @@ func (m *routeModel) problem() *nested.RealProblem {
 func (m *routeModel) schedule(x []float64) (*Schedule, error) {
 	n := len(x)
 	s := &Schedule{Speed: make([]float64, n-1), Arrival: make([]float64, n), Wait: make([]float64, n), Start: make([]float64, n)}
-	var fuel, penalty, prefix nested.Sum
+	var fuel, penalty, prefix convexalloc.Sum
 	arrival := m.offset[0]
 	for i, time := range x {
 		if leg := i - 1; i > 0 {

@@ -7,11 +7,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/invariant"
 	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/switched/internal/invariant"
+	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
 // Lyapunov returns the M with G'MG − M = −Q, so that x'Mx is the sum of x'Qx along the trajectory from x.
@@ -28,7 +28,7 @@ func Lyapunov(ctx context.Context, g, q mat.Matrix) (*mat.SymDense, error) {
 	}
 	spd.Symmetrize(weight.Data, n)
 	job := Options{Workers: 1, Tolerance: tol.Rounding}.invariantJob()
-	m, err := job.Lyapunov(ctx, family.Family{N: n, Matrices: [][]float64{dynamics.Data}}, weight.Data)
+	m, err := job.Lyapunov(ctx, matrixset.Family{N: n, Matrices: [][]float64{dynamics.Data}}, weight.Data)
 	if err != nil {
 		return nil, err
 	}

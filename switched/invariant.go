@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/invariant"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/switched/internal/invariant"
 )
 
 // SetResult is the outcome of [MaximalInvariantSet] and [OuterSet].

@@ -10,9 +10,9 @@ import (
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/reach"
+	"github.com/hedra-go/hedra/switched/internal/matrixset"
+	"github.com/hedra-go/hedra/switched/internal/reach"
 )
 
 // Problem asks for the Steps matrices, each one of Matrices, that take X0 to the state
@@ -133,7 +133,7 @@ func (p *Problem) read(ctx context.Context, o *Options) (*reach.Problem, Options
 	if p == nil {
 		return nil, s, errs.Invalid("the problem is nil")
 	}
-	f, err := family.Read("Matrices", p.Matrices)
+	f, err := matrixset.Read("Matrices", p.Matrices)
 	if err != nil {
 		return nil, s, err
 	}

@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/corpus"
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/corpus"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 )
 
 func euclidean(x []float64) float64 { return floats.Norm(x, 2) }

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
 // MortalResult is the outcome of [Mortal].
@@ -31,7 +31,7 @@ func Mortal(ctx context.Context, matrices []mat.Matrix, steps int, o *Options) (
 	if err = cmp.Or(err, input.Count("steps", steps)); err != nil {
 		return nil, err
 	}
-	f, err := family.Read("matrices", matrices)
+	f, err := matrixset.Read("matrices", matrices)
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func (p pattern) image(columns []pattern) pattern {
 	return image
 }
 
-func columnPatterns(f family.Family) ([][]pattern, error) {
+func columnPatterns(f matrixset.Family) ([][]pattern, error) {
 	columns := make([][]pattern, len(f.Matrices))
 	for mode, a := range f.Matrices {
 		for j := range f.N {

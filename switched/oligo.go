@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/family"
+	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
 // Condition is one of the sufficient conditions of Wu and He (2020) for the oligo-vertex property.
@@ -59,7 +59,7 @@ func OligoVertex(ctx context.Context, matrices []mat.Matrix, o *Options) (*Oligo
 	if err != nil {
 		return nil, err
 	}
-	f, err := family.Read("matrices", matrices)
+	f, err := matrixset.Read("matrices", matrices)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func OligoVertex(ctx context.Context, matrices []mat.Matrix, o *Options) (*Oligo
 	record(RankOne, len(slices.DeleteFunc(slices.Clone(set), t.hasRankOne)) <= 1, 1)
 	if len(set) == 2 && f.N == 2 {
 		shared, degree := t.shareEigenvector(set[0], set[1]), t.binaryDegree(set[0], set[1])
-		binary := family.Family{Matrices: set}.All(func(x float64) bool { return x == 0 || x == 1 })
+		binary := matrixset.Family{Matrices: set}.All(func(x float64) bool { return x == 0 || x == 1 })
 		record(SharedEigenvector, shared, 1)
 		record(BinaryPair, binary, cmp.Or(degree, 4))
 		record(SimilarToBinaryPair, !binary && !shared && degree > 0, degree)
@@ -153,7 +153,9 @@ func (t algebra) commute(set [][]float64) bool {
 	return true
 }
 
-func (t algebra) isProjection(a []float64) bool { return t.sameProduct(a, a, a, family.Identity(t.n)) }
+func (t algebra) isProjection(a []float64) bool {
+	return t.sameProduct(a, a, a, matrixset.Identity(t.n))
+}
 
 // hasRankOne reports whether the rank is at most one: all 2×2 minors on the largest entry vanish.
 func (t algebra) hasRankOne(a []float64) bool {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/invariant"
+	"github.com/hedra-go/hedra/switched/internal/invariant"
 )
 
 // Errors, to be tested with errors.Is. Each is the same value in every package of the library

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/family"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/jsr"
+	"github.com/hedra-go/hedra/switched/internal/jsr"
+	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
 // RadiusResult is the outcome of [JointSpectralRadius].
@@ -37,7 +37,7 @@ func JointSpectralRadius(ctx context.Context, matrices []mat.Matrix, gap float64
 	if !(gap >= 0 && input.Finite(gap)) {
 		return nil, errs.Invalid("gap is %v, want a finite number from 0 up", gap)
 	}
-	f, err := family.Read("matrices", matrices)
+	f, err := matrixset.Read("matrices", matrices)
 	if err != nil {
 		return nil, err
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/reach"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/switched/internal/reach"
 )
 
 // Stage is the convex hull of the states that can be reached in some number of steps.

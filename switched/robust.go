@@ -12,9 +12,9 @@ import (
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/invariant"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/switched/internal/invariant"
 )
 
 // RobustLP asks for the least C·x over the states that stay in X for ever.

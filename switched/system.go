@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/family"
-	"github.com/hedra-go/hedra/internal/invariant"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/switched/internal/invariant"
+	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
 // System is the constrained uncertain system
@@ -51,7 +51,7 @@ func (s *System) read(ctx context.Context, o *Options) (*model, error) {
 	m := &model{Options: settings, job: settings.invariantJob()}
 	m.patient = m.MaxSteps == 0
 	m.MaxSteps, m.MaxInnerSteps = cmp.Or(m.MaxSteps, defaultSteps), cmp.Or(m.MaxInnerSteps, 10)
-	if m.Family, err = family.Read("Matrices", s.Matrices); err != nil {
+	if m.Family, err = matrixset.Read("Matrices", s.Matrices); err != nil {
 		return nil, err
 	}
 	return m, cmp.Or(m.readConstraints(s.X), m.readDisturbance(ctx, s.W))

@@ -9,7 +9,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/residue"
-	"github.com/hedra-go/hedra/internal/seeds"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
 )
 
 // pivot exchanges the variables of row r and column s in rationals.

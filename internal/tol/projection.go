@@ -1,6 +1,6 @@
 package tol
 
-// The tolerances of projection. They apply in the standard position of package shadow, in which
+// The tolerances of projection. They apply in the standard position of package standard, in which
 // every row has slack 1 at the origin and the coordinates are rows too.
 const (
 	// Shadow is the distance up to which a point is on a plane. It is well below Default, so

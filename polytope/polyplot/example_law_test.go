@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/testkit/jones"
 	"github.com/hedra-go/hedra/polytope/polyplot"
 )
 

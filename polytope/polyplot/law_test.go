@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
 
-	"github.com/hedra-go/hedra/internal/jones"
+	"github.com/hedra-go/hedra/internal/testkit/jones"
 	"github.com/hedra-go/hedra/mplp"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/polytope/polyplot"

@@ -1,0 +1,75 @@
+//go:build peers
+
+package peers
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hedra-go/hedra/internal/testkit/jones"
+	"github.com/hedra-go/hedra/mplp"
+)
+
+// linearised returns an LP at the centre of each of 1,000 random regions of a quadratic
+// law. It has the QP's constraints, and as its cost the QP's gradient at the law's
+// optimiser, which is therefore optimal for it too, if the law is right.
+func linearised(b *testing.B, m *mplp.MPC, s *mplp.Solution) online {
+	b.Helper()
+	p, err := m.Problem()
+	require.NoError(b, err)
+	product := func(a mat.Matrix, x []float64) []float64 {
+		var y mat.VecDense
+		y.MulVec(a, mat.NewVecDense(len(x), x))
+		return y.RawVector().Data
+	}
+	shape := newGLPKProblem(p.C, p.A, p.B)
+	var o online
+	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(s.NumRegions())[:1000] {
+		r, err := s.Region(i)
+		require.NoError(b, err)
+		ball, err := r.Polytope.Chebyshev(b.Context(), nil)
+		require.NoError(b, err)
+		y, err := s.Optimizer(nil, ball.Center)
+		require.NoError(b, err)
+		shape.c, shape.b = product(p.H, y), product(p.E, ball.Center)
+		floats.Add(shape.c, product(p.F, ball.Center))
+		floats.Add(shape.b, p.B)
+		o.problems, o.costs = append(o.problems, shape), append(o.costs, floats.Dot(shape.c, y))
+	}
+	o.setting = fastestSetting(o.problems[:200])
+	return o
+}
+
+// BenchmarkQuadraticLaw times building a quadratic law, its search structure included,
+// against one cold GLPK solve, both per region.
+func BenchmarkQuadraticLaw(b *testing.B) {
+	for _, size := range [][3]int{{2, 2, 6}, {2, 1, 15}} {
+		b.Run(fmt.Sprintf("masses=%d,forces=%d,horizon=%d", size[0], size[1], size[2]), func(b *testing.B) {
+			m := jones.Masses(size[0], size[1], size[2])
+			law, err := m.Explicit(b.Context(), nil)
+			require.NoError(b, err)
+			regions, glpk := law.NumRegions(), linearised(b, m, law.Solution())
+			for _, workers := range []int{2, 1} {
+				b.Run(fmt.Sprint("workers=", workers), func(b *testing.B) {
+					var ours, theirs time.Duration
+					for b.Loop() {
+						begin := time.Now()
+						law, err := m.Explicit(b.Context(), &mplp.Options{Workers: workers})
+						ours += time.Since(begin) / time.Duration(regions)
+						require.NoError(b, err)
+						require.Equal(b, regions, law.NumRegions())
+						theirs += glpk.mean(b)
+					}
+					report(b, ours, theirs)
+					b.ReportMetric(float64(regions), "regions")
+				})
+			}
+		})
+	}
+}

@@ -1,0 +1,113 @@
+// Package mpqp enumerates the critical regions of a strictly convex parametric
+// quadratic program, or of a linear one with the parameter in both its cost and its
+// right-hand side.
+//
+// The optimality conditions of either are a monotone linear complementarity problem:
+// each row has a slack and a multiplier, one of which is zero. Both get a symbolic
+// perturbation, the same for the whole problem, under which almost every parameter has
+// exactly one basis, however the active rows depend on each other. Jones (2005)
+// proposes this in his conclusions.
+//
+// Such regions need not meet facet to facet, so a crossing finds all that lie across a
+// facet, not one. Each region is computed from the data and its basis alone, and the
+// two sides of each facet must name each other and agree on its plane. Regions that
+// don't, and those too ill conditioned for floats, are redone with exact signs, until
+// all fit.
+package mpqp
+
+import (
+	"context"
+	"errors"
+	"math/big"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
+)
+
+// Program is: minimise C·y + ½x'·Form·x over the y with Rows·x ≤ B, where x is (y, θ).
+type Program struct {
+	*partition.Program
+	// Form is symmetric. Its block for y is positive definite, or zero.
+	Form input.Matrix
+	// ExactForm, if not nil, is to Form what ExactRows is to Rows. Once ctx has
+	// ended, its entries don't matter.
+	ExactForm func(ctx context.Context, read func([]float64) []*big.Rat) [][]*big.Rat
+	// Linear says that the block for y is zero.
+	Linear bool
+}
+
+// inconsistent is the error of decisions that contradict each other.
+type inconsistent string
+
+func (e inconsistent) Error() string { return string(e) }
+
+const (
+	errBorderline = inconsistent("the problem has no optimum when taken literally")
+	errMismatch   = inconsistent("two regions disagree about a facet")
+	errNoRegion   = inconsistent("a neighbour's basis is optimal on no region")
+	errSensitive  = inconsistent("a region is too ill conditioned for floats")
+)
+
+// unsettled reports whether a finer arithmetic might avoid err.
+func unsettled(err error) bool {
+	return errors.As(err, new(inconsistent)) || errors.Is(err, simplex.ErrStalled) || uncertain(err)
+}
+
+// level is how signs are decided.
+type level int8
+
+const (
+	inFloats     level = iota
+	inFineFloats       // with a finer zero
+	filtered           // by exact.FilteredModel
+	inIntegers
+)
+
+func (l level) exact() bool { return l >= filtered }
+
+// Solve enumerates the regions of p, which tile the parameters that have an optimum.
+// With errs.ErrLimit or ctx's error, the partition has the regions finished so far.
+// Settings.Method is not read.
+//
+// A row that holds with equality at every feasible point counts as an equality, and
+// its multiplier may be negative.
+func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Partition, error) {
+	out := &partition.Partition{Irregular: true}
+	f, err := newFrame(ctx, p, s, out)
+	if err != nil {
+		return out, err
+	}
+	least, zero := inFloats, s.Tolerance/tol.Default*tol.Region
+	if s.Exact {
+		least = inIntegers
+	} else if f.lopsided() {
+		least = filtered
+	}
+	for {
+		if err = enumerate(ctx, f, least, zero, s, out); !unsettled(err) {
+			return out, err
+		}
+		if err := ctx.Err(); err != nil {
+			return out, err
+		}
+		if errors.Is(err, errBorderline) && p.Linear {
+			if err := f.bounded(ctx, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}, out); err != nil {
+				return out, err
+			}
+		}
+		switch {
+		case least == inIntegers:
+			return out, errs.Numerical("%v, although the problem is solvable within the tolerance", err)
+		case errors.Is(err, errBorderline) && least == inFloats && zero < s.Tolerance:
+			// The data is coarser than the precision, not finer.
+			zero = s.Tolerance
+		default:
+			least, out.Stats.ExactFallbacks = max(least+1, filtered), 1
+		}
+		out.Stats.Restarts++
+	}
+}

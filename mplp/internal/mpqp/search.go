@@ -1,0 +1,146 @@
+package mpqp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/parallel"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
+)
+
+// search is the state of one enumeration. Workers finish a batch of nodes, and between
+// batches one goroutine numbers the new ones, in order. The batches depend on the
+// problem alone, so the number of workers changes nothing.
+type search struct {
+	*stage
+	settings partition.Settings
+	least    level
+	out      *partition.Partition
+	oracles  []*oracle
+
+	nodes   []*node
+	queue   []int32 // the nodes that are waiting
+	fresh   []bool  // by node: it has changed since the last review
+	byBasis map[key]int32
+}
+
+// enumerate runs the search, in no coarser arithmetic than least, and fills in out.
+func enumerate(ctx context.Context, f *frame, least level, zero float64, settings partition.Settings, out *partition.Partition) error {
+	out.Stats.Regions = 0
+	stage, err := newStage(ctx, f, least, zero)
+	if err != nil {
+		return err
+	}
+	s := &search{stage: stage, settings: settings, least: least, out: out, oracles: make([]*oracle, settings.Workers)}
+	for l := least; ; l++ {
+		o := s.oracle(0)
+		o.level = l
+		var first []int32
+		if first, err = o.start(); err == nil {
+			s.nodes, s.fresh, s.byBasis = nil, nil, map[key]int32{}
+			s.discover(first)
+			s.nodes[0].level = l
+			err = s.run()
+		}
+		if out.Stats.Regions > 0 || len(s.queue) > 0 || !unsettled(err) || l == inIntegers {
+			break
+		}
+	}
+	if err == nil || errors.Is(err, errs.ErrLimit) || ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		return cmp.Or(err, s.publish(err == nil))
+	}
+	return err
+}
+
+func (s *search) oracle(worker int) *oracle {
+	if s.oracles[worker] == nil {
+		s.oracles[worker] = &oracle{stage: s.stage}
+	}
+	return s.oracles[worker]
+}
+
+// discover returns the number of the node with a basis, adding it if it is new.
+func (s *search) discover(basis []int32) int32 {
+	k := keyOf(basis...)
+	number, known := s.byBasis[k]
+	if !known {
+		number = int32(len(s.nodes))
+		s.nodes = append(s.nodes, &node{Region: partition.Region{Basis: basis}, level: s.least})
+		s.byBasis[k], s.queue, s.fresh = number, append(s.queue, number), append(s.fresh, false)
+	}
+	return number
+}
+
+// run searches the graph of regions (Jones 2005, Algorithm 9.2), and then again from
+// those that don't fit, in a finer arithmetic.
+func (s *search) run() error {
+	for len(s.queue) > 0 {
+		for len(s.queue) > 0 {
+			if err := s.advance(); err != nil {
+				return err
+			}
+		}
+		if err := s.review(); err != nil {
+			return err
+		}
+	}
+	if s.out.Stats.Regions == 0 {
+		return errNoRegion
+	}
+	return nil
+}
+
+// advance finishes a batch of nodes. The work of one that fails depends on the schedule,
+// so it is not counted.
+func (s *search) advance() error {
+	stats, size := &s.out.Stats, 256
+	if s.least == inIntegers {
+		size = 32 // to keep progress reports coming
+	}
+	if stats.Regions >= s.settings.MaxRegions {
+		return errs.Limit("more than %d regions; raise Options.MaxRegions", stats.Regions)
+	}
+	batch := s.queue[:min(len(s.queue), size, s.settings.MaxRegions-stats.Regions)]
+	err := parallel.For(s.ctx, len(s.oracles), len(batch), func(worker, i int) error {
+		return s.oracle(worker).finish(s.nodes[batch[i]], s.byBasis)
+	})
+	if err != nil {
+		for _, i := range batch {
+			s.nodes[i].state = waiting
+		}
+		return err
+	}
+	s.queue = s.queue[len(batch):]
+	for _, i := range batch {
+		s.admit(s.nodes[i])
+		s.fresh[i] = true
+	}
+	for _, o := range s.oracles {
+		if o != nil {
+			stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots, stats.AdjacencyLPs+o.crossings
+			o.exchanges, o.slice.Pivots, o.plane.Pivots, o.crossings = 0, 0, 0, 0
+		}
+	}
+	if s.settings.Progress != nil {
+		s.settings.Progress(*stats)
+	}
+	return nil
+}
+
+// admit counts a node that has just been through finish, and numbers its neighbours.
+func (s *search) admit(n *node) {
+	if n.state == finished {
+		s.out.Stats.Regions++
+	}
+	if n.level.exact() && !s.settings.Exact {
+		s.out.Stats.ExactFallbacks = 1
+	}
+	for e := range n.exits {
+		if n.exits[e].node == none {
+			n.exits[e].node, n.bases = s.discover(n.bases[0]), n.bases[1:]
+		}
+	}
+	n.bases = nil
+}

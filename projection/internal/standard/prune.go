@@ -1,0 +1,186 @@
+package standard
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/parallel"
+)
+
+// Sort orders the numbers of some vectors lexicographically, the greatest first. Entries that no gap separates
+// count as equal, so rounding does not affect the order. It calls tie on each run of equal vectors.
+func Sort(order []int, vector func(int) []float64, gap float64, tie func(run []int)) {
+	type entry struct {
+		value  float64
+		number int
+	}
+	entries := make([]entry, len(order))
+	var from func(order []int, entries []entry, j int)
+	from = func(order []int, entries []entry, j int) {
+		if len(order) == 1 || j == len(vector(order[0])) {
+			tie(order)
+			return
+		}
+		for k, i := range order {
+			entries[k] = entry{vector(i)[j], i}
+		}
+		slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(b.value, a.value) })
+		first := 0
+		for i, e := range entries {
+			if order[i] = e.number; i+1 == len(order) || e.value-entries[i+1].value > gap {
+				from(order[first:i+1], entries[first:i+1], j+1)
+				first = i + 1
+			}
+		}
+	}
+	if len(order) > 0 {
+		from(order, entries, 0)
+	}
+}
+
+// Merge returns the planes without those that repeat another within zero.
+func Merge(planes []Plane, zero float64) []Plane {
+	number, merged := make([]int32, len(planes)), make([]Plane, 0, len(planes))
+	Sort(Range(0, len(planes)), func(i int) []float64 { return planes[i].Normal }, zero, func(run []int) {
+		p := planes[slices.Min(run)]
+		if len(run) > 1 {
+			p.Near = nil
+		}
+		for _, i := range run {
+			if number[i] = int32(len(merged)); len(run) > 1 {
+				p.Near = append(p.Near, planes[i].Near...)
+			}
+		}
+		merged = append(merged, p)
+	})
+	Renumber(merged, number)
+	return merged
+}
+
+// Renumber rewrites the Near lists of planes, ascending, given the new number of each old plane, or -1.
+func Renumber(planes []Plane, number []int32) {
+	for i := range planes {
+		near := planes[i].Near[:0]
+		for _, k := range planes[i].Near {
+			if k = number[k]; k >= 0 && int(k) != i {
+				near = append(near, k)
+			}
+		}
+		slices.Sort(near)
+		planes[i].Near = slices.Compact(near)
+	}
+}
+
+// depth returns how much a plane cuts off the set that the planes near it bound. What a facet cuts off is bounded
+// by its neighbours, so that is also what it cuts off the set of all the others. It is NaN if the LP can't tell.
+func depth(job *Job, p *Program, planes []Plane, i int, zero float64) (float64, error) {
+	a := input.NewMatrix(len(planes[i].Near), len(planes[i].Normal))
+	for k, other := range planes[i].Near {
+		copy(a.Row(k), planes[other].Normal)
+	}
+	var value float64
+	err := p.Load(job.Context, a, nil, zero)
+	if err == nil {
+		value, err = p.Maximize(planes[i].Normal)
+	}
+	if errors.Is(err, errs.ErrNumerical) {
+		return math.NaN(), nil
+	}
+	return value - 1, err
+}
+
+// leastDepth returns a lower bound on depth without an LP. It turns a ray away from the planes that it meets first.
+func leastDepth(planes []Plane, i int, scratch []float64) float64 {
+	own := planes[i].Normal
+	ray, away := scratch[:len(own)], scratch[len(own):]
+	turn := func(from int32) {
+		var square float64
+		for j, a := range planes[from].Normal {
+			away[j] = own[j] - a
+			square += away[j] * away[j]
+		}
+		scale := 1 / math.Sqrt(square)
+		for j, a := range away {
+			ray[j] += scale * a
+		}
+	}
+	clear(ray)
+	for _, k := range planes[i].Near {
+		turn(k)
+	}
+	for range 32 {
+		first, fastest := int32(0), math.Inf(-1)
+		for _, k := range planes[i].Near {
+			if speed := dot(planes[k].Normal, ray); speed > fastest {
+				first, fastest = k, speed
+			}
+		}
+		if speed := dot(own, ray); speed > max(fastest, 0) {
+			return speed/max(fastest, speed/2) - 1
+		}
+		turn(first)
+	}
+	return 0
+}
+
+// Prune removes the planes that cut off no more than least, by at most one small LP each. All must have their Near lists.
+// It returns the others, and for each how much it cuts off, or if that is more than ample, some number that is too,
+// or NaN if that is not known.
+func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, depths []float64, err error) {
+	const batch = 256
+	all, programs := make([]float64, len(planes)), make([]Program, min(job.Workers, 1+len(planes)/batch))
+	err = parallel.For(job.Context, job.Workers, (len(planes)+batch-1)/batch, func(worker, k int) (err error) {
+		scratch := make([]float64, 2*len(planes[0].Normal))
+		for i := k * batch; i < min((k+1)*batch, len(planes)) && err == nil; i++ {
+			if all[i] = leastDepth(planes, i, scratch); !(all[i] > ample) {
+				all[i], err = depth(job, &programs[worker], planes, i, zero)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	// The shallowest go first, since each that goes deepens its neighbours.
+	shallow := slices.DeleteFunc(Range(0, len(planes)), func(i int) bool { return !(all[i] <= least) })
+	slices.SortStableFunc(shallow, func(a, b int) int { return cmp.Compare(all[a], all[b]) })
+	number := make([]int32, len(planes))
+	for _, i := range shallow {
+		if all[i], err = depth(job, &programs[0], planes, i, zero); err != nil || job.Context.Err() != nil {
+			return nil, nil, cmp.Or(err, job.Context.Err())
+		}
+		if !(all[i] <= least) {
+			continue
+		}
+		number[i] = -1
+		for _, k := range planes[i].Near {
+			near := slices.Concat(planes[k].Near, planes[i].Near)
+			slices.Sort(near)
+			planes[k].Near = slices.DeleteFunc(slices.Compact(near), func(other int32) bool { return other == k || number[other] < 0 })
+		}
+	}
+	kept, depths = planes[:0], all[:0]
+	for i, p := range planes {
+		if number[i] == 0 {
+			number[i], kept, depths = int32(len(kept)), append(kept, p), append(depths, all[i])
+		}
+	}
+	Renumber(kept, number)
+	return kept, depths, nil
+}
+
+// Irredundant returns, ascending, a row for each facet of Az ≤ 1, by Clarkson's method.
+func Irredundant(job *Job, a input.Matrix, zero float64) ([]int, error) {
+	s := hrep.System{A: a, B: slices.Repeat([]float64{1}, a.Rows)}
+	body, err := hrep.Job{Context: job.Context, Tolerance: zero}.NewBody(s)
+	if body == nil {
+		return nil, cmp.Or(err, errBorderline)
+	}
+	job.LPs += a.Rows
+	return body.Facets(&hrep.Hull{Tight: make([]bool, a.Rows), Point: make([]float64, a.Cols)})
+}
