@@ -103,7 +103,7 @@ func TestStreamAndJobsOfDegenerateProblems(t *testing.T) {
 	})
 }
 
-// The shadowed floats must make the decisions that integers make, on slivers too.
+// Floats confirmed modulo a prime must make the decisions that integers make, on slivers too.
 func TestStreamMatchesIntegers(t *testing.T) {
 	for _, name := range []string{"fast decay", "fast sampling", "repeated column", "integer"} {
 		seeds.Run(t, 4, func(t *testing.T, rng *rand.Rand) {

@@ -16,7 +16,7 @@ var errTooWide = errors.New("cone: the minors do not fit in machine words")
 //
 // Column p of the frame is the edge that leaves row basis[p], but for one column, which is the ray.
 type tour struct {
-	*exact.Frame
+	*exact.WordTableau
 	basis []int32
 	ray   int // the place of the ray
 	// rank orders the rows for the perturbation: row i is loosened by ε^(1+rank[i]).
@@ -40,7 +40,7 @@ func (r *reduced) newTour(basis []int32) *tour {
 	}
 	// The sum of the rows is positive on the cone, and so cuts a polytope out of it.
 	rows[m] = divideOut(sum)
-	t := &tour{Frame: exact.NewFrame(r.dim, rows), basis: make([]int32, r.dim), rank: make([]int, m)}
+	t := &tour{WordTableau: exact.NewWordTableau(r.dim, rows), basis: make([]int32, r.dim), rank: make([]int, m)}
 	for p := range t.basis {
 		t.basis[p] = -1
 	}

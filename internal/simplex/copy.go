@@ -38,8 +38,8 @@ func (d *Dictionary) copyRows(source *Dictionary, rows []int) {
 	t.Gather(from, places)
 	if source.exact != nil {
 		d.exact = source.exact.Select(places, firstIntegers(m.Cols))
-	} else if d.shadowed() {
-		d.shadow.Select(&source.shadow, places, nil)
+	} else if d.modular() {
+		d.twin.Select(&source.twin, places, nil)
 	}
 }
 
@@ -84,8 +84,8 @@ func (d *Dictionary) clone(source *Dictionary) {
 	copy(t.Norm, from.Norm)
 	if source.exact != nil {
 		d.exact = source.exact.Select(firstIntegers(from.Rows), firstIntegers(from.Cols))
-	} else if d.shadowed() {
-		d.shadow.Copy(&source.shadow)
+	} else if d.modular() {
+		d.twin.Copy(&source.twin)
 	}
 }
 
@@ -151,8 +151,8 @@ func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int)
 	}
 	if source.exact != nil {
 		m.Exact = exactSection{source.exact, slices.Clone(places), slices.Clone(d.columns)}
-	} else if source.shadowed() {
-		d.section.Select(&source.shadow, places, d.columns)
+	} else if source.modular() {
+		d.section.Select(&source.twin, places, d.columns)
 		m.Residues = &d.section
 	}
 	d.Reset(m, source.precision)

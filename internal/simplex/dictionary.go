@@ -80,7 +80,7 @@ type Dictionary struct {
 	precision Precision
 	t         kernel.Tableau
 	exact     exact.Tableau
-	shadow    residue.Tableau
+	twin      residue.Tableau
 	section   residue.Tableau // the Residues of a Section's model
 
 	basic, nonbasic []int // by row and by column
@@ -207,7 +207,7 @@ func (d *Dictionary) Near(k int, x float64) bool {
 func (d *Dictionary) Gap(k int, side State) int {
 	i := d.where[k]
 	gap := sign(d.gap(i, side), d.valueZero*d.t.Weight[i])
-	d.confirm(gap != 0 || !d.shadowed() || d.shadow.At(i, d.t.Cols) == 0)
+	d.confirm(gap != 0 || !d.modular() || d.twin.At(i, d.t.Cols) == 0)
 	return gap
 }
 
@@ -296,7 +296,7 @@ func (d *Dictionary) signAfter(i, j, r, s int) int {
 	weight := t.Weight[i] + math.Abs(down)*t.Weight[r]
 	norm := t.Norm[j] + math.Abs(across)*t.Norm[s]
 	after := sign(t.At(i, j)-down*t.At(r, j), d.precision.Entry*weight*norm)
-	d.confirm(after != 0 || !d.shadowed() || d.shadow.ZeroAfter(i, j, r, s))
+	d.confirm(after != 0 || !d.modular() || d.twin.ZeroAfter(i, j, r, s))
 	return after
 }
 

@@ -153,7 +153,7 @@ func (f *FacetFinder) decide(k int) {
 			d.t.Lower[i] = lower
 			if !degenerate {
 				r = -1
-				d.confirm(!d.shadowed() || !f.hindered(i, s))
+				d.confirm(!d.modular() || !f.hindered(i, s))
 			}
 		}
 		if r < 0 {
@@ -183,7 +183,7 @@ func (f *FacetFinder) accept(k int) {
 // survey settles the rows that the signs at the current vertex decide.
 func (f *FacetFinder) survey(moved bool) {
 	d, t := f.d, &f.d.t
-	if d.shadowed() {
+	if d.modular() {
 		d.confirmGaps()
 	}
 	if d.err != nil {

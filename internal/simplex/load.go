@@ -73,7 +73,7 @@ func (d *Dictionary) rebuild() bool {
 	d.gauge()
 	d.travel = d.size
 	d.gauge()
-	if d.shadowed() {
+	if d.modular() {
 		d.confirm(complete)
 		d.confirmEntries()
 	}
@@ -122,8 +122,8 @@ func (d *Dictionary) gather() {
 		d.gatherExact()
 		return
 	}
-	if d.shadowed() {
-		d.gatherShadow()
+	if d.modular() {
+		d.gatherTwin()
 	}
 	rows, x := kernel.Pad(t.Rows), d.at[:m.Cols]
 	if slices.ContainsFunc(x, func(v float64) bool { return v != 0 }) {
@@ -176,7 +176,7 @@ func (d *Dictionary) bringOut(k int, floor float64) bool {
 		d.err = d.exact.Pivot(d.ctx, r, s, int(d.state[k]))
 	} else {
 		t.Eliminate(r, s, 0, (d.at[k]-t.Value[r])/t.At(r, s))
-		d.confirm(!d.shadowed() || d.shadow.Pivot(r, s))
+		d.confirm(!d.modular() || d.twin.Pivot(r, s))
 	}
 	d.exchange(r, s, d.state[k], d.at[k])
 	d.spend()

@@ -41,8 +41,8 @@ func (d *Dictionary) pivot(r, s int, side State) {
 		if !d.rebuild() && d.err == nil {
 			d.err = ErrStalled
 		}
-	} else if d.shadowed() {
-		d.confirm(d.shadow.Pivot(r, s))
+	} else if d.modular() {
+		d.confirm(d.twin.Pivot(r, s))
 		d.confirmEntries()
 	}
 	d.count()
@@ -143,7 +143,7 @@ func (d *Dictionary) drop(i int) {
 	d.t.RemoveRow(i)
 	if d.exact != nil {
 		d.exact.RemoveRow(i)
-	} else if d.shadowed() {
-		d.shadow.RemoveRow(i)
+	} else if d.modular() {
+		d.twin.RemoveRow(i)
 	}
 }

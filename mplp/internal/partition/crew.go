@@ -27,7 +27,7 @@ func newCrew(ctx context.Context, f *frame, r rung, settings Settings, earlier S
 	}
 	c := &crew{settings: settings, oracles: make([]*oracle, settings.Workers), earlier: earlier}
 	for _, a := range r {
-		if s := blank.in(a); !a.shadowed || s.model.Residues != nil {
+		if s := blank.in(a); !a.modular || s.model.Residues != nil {
 			c.stages = append(c.stages, s)
 		}
 	}
@@ -37,17 +37,17 @@ func newCrew(ctx context.Context, f *frame, r rung, settings Settings, earlier S
 
 // start is stage.start on the first stage that is sure of its answer.
 func (c *crew) start(out *Partition) (first []int32, err error) {
-	err = c.unshadowed(func(o *oracle) (err error) {
+	err = c.withoutResidues(func(o *oracle) (err error) {
 		first, err = o.start(&o.region, out)
 		return err
 	})
 	return first, err
 }
 
-// unshadowed calls body, which may place unknowns anywhere, on one stage after another.
-func (c *crew) unshadowed(body func(*oracle) error) error {
+// withoutResidues calls body, which may place unknowns anywhere, on one stage after another.
+func (c *crew) withoutResidues(body func(*oracle) error) error {
 	stages := c.stages
-	if c.arithmetic.shadowed {
+	if c.arithmetic.modular {
 		stages = stages[1:]
 	}
 	return c.oracle(0).try(stages, body)
@@ -56,7 +56,7 @@ func (c *crew) unshadowed(body func(*oracle) error) error {
 // try calls body on each stage in turn, until one is sure of its answer.
 func (o *oracle) try(stages []*stage, body func(*oracle) error) (err error) {
 	for _, o.stage = range stages {
-		if err = body(o); err == nil || !errors.Is(err, exact.ErrUncertain) && (!o.arithmetic.shadowed || !contradictory(err)) {
+		if err = body(o); err == nil || !errors.Is(err, exact.ErrUncertain) && (!o.arithmetic.modular || !contradictory(err)) {
 			break
 		}
 	}

@@ -131,8 +131,8 @@ type arithmetic struct {
 	// zero is the relative size below which a float counts as zero, or 0 if the
 	// tableau is not one of floats.
 	zero float64
-	// shadowed confirms each zero of the floats modulo a prime.
-	shadowed bool
+	// modular confirms each zero of the floats modulo a prime.
+	modular bool
 	// filtered is exact.FilteredModel.
 	filtered bool
 }
@@ -149,7 +149,7 @@ func (s Settings) exactRung() rung {
 	if s.Exact {
 		return rung{{}}
 	}
-	return rung{{zero: tol.Region, shadowed: true}, {filtered: true}, {}}
+	return rung{{zero: tol.Region, modular: true}, {filtered: true}, {}}
 }
 
 // Solve enumerates the regions of p. With errs.ErrLimit or ctx's error, the

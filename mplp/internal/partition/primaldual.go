@@ -69,7 +69,7 @@ type screen struct {
 func (c *crew) newDualHull() (*dualHull, error) {
 	const openReach = 1e3 // of an open side, in units
 	h := &dualHull{random: rand.New(rand.NewPCG(1, 2))}
-	return h, c.unshadowed(func(o *oracle) error {
+	return h, c.withoutResidues(func(o *oracle) error {
 		d := &o.region
 		d.Reset(o.model, o.precision)
 		d.Begin(o.ctx)

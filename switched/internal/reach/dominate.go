@@ -23,7 +23,7 @@ import (
 type sieve struct {
 	even    bool
 	workers int
-	shadows extremepoint.Shadows
+	covered extremepoint.BallHull
 	// far is the length, in radii of the ball, beyond which the rounding of a point could be worth more than the tolerance.
 	far float64
 }
@@ -34,7 +34,7 @@ func newSieve(p *Problem, j *Job) sieve {
 
 func (v *sieve) covers(y, work []float64) bool {
 	const tries = 3
-	return spd.Dot(y, y) < v.far*v.far && v.shadows.Covers(y, work, tries)
+	return spd.Dot(y, y) < v.far*v.far && v.covered.Covers(y, work, tries)
 }
 
 // thin drops such states from the children, with their scores, and returns the scores that are left.
@@ -49,21 +49,21 @@ func (v *sieve) thin(ctx context.Context, children *States, scores []float64, s 
 	kernel.Product(points, children.X.Data, s.root, count, n, n, n, 1)
 	place := func(i int) []float64 { return points[i*n : (i+1)*n] }
 	const most = 128
-	// The states with the greatest bounds are taken in order, and cast the shadows.
+	// The states with the greatest bounds are taken in order, and span the hull.
 	leaders := matrixset.Largest(scores, 4*most)
 	slices.SortFunc(leaders, func(i, j int) int { return cmp.Or(cmp.Compare(scores[j], scores[i]), i-j) })
 	const kept, dropped = 1, 2
 	verdicts, work := make([]uint8, count), make([]float64, 2*n+2)
-	v.shadows.Reset(n)
+	v.covered.Reset(n)
 	for _, i := range leaders {
-		if v.shadows.Len() >= most {
+		if v.covered.Len() >= most {
 			break
 		}
 		y := place(i)
 		if verdicts[i] = dropped; !v.covers(y, work) {
 			verdicts[i] = kept
-			if v.shadows.Add(y, 1); v.even {
-				v.shadows.Add(y, -1)
+			if v.covered.Add(y, 1); v.even {
+				v.covered.Add(y, -1)
 			}
 		}
 	}

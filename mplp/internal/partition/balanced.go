@@ -140,7 +140,7 @@ func (f *frame) model(a arithmetic, margin []float64) *simplex.Model {
 	switch {
 	case a.zero > 0:
 		// Data far from the origin was rounded at the size of its offset.
-		if m.Floor = f.offset * 4 * tol.Epsilon / a.zero; a.shadowed {
+		if m.Floor = f.offset * 4 * tol.Epsilon / a.zero; a.modular {
 			m.Residues = f.exactModel(m).Residues()
 		}
 	case a.filtered:

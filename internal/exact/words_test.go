@@ -28,7 +28,7 @@ func TestCompareProducts(t *testing.T) {
 }
 
 // An overflow that went unseen would leave products that are not those of the columns.
-func TestFrameKeepsItsProducts(t *testing.T) {
+func TestWordTableauKeepsItsProducts(t *testing.T) {
 	rng, overflows := rand.New(rand.NewPCG(1, 1)), 0
 	integers := func(v []int64) []big.Int {
 		z := make([]big.Int, len(v))
@@ -44,7 +44,7 @@ func TestFrameKeepsItsProducts(t *testing.T) {
 				rows[i] = append(rows[i], randomWord(rng, size))
 			}
 		}
-		f := NewFrame(n, rows)
+		f := NewWordTableau(n, rows)
 		for range 10 {
 			r, s := rng.IntN(len(rows)), rng.IntN(n)
 			if f.Products(s)[r] == 0 {

@@ -8,12 +8,12 @@ import (
 	"github.com/hedra-go/hedra/internal/residue"
 )
 
-// The float dictionary of a model with Residues has a shadow, which goes through the
+// The float dictionary of a model with Residues has a twin, which goes through the
 // same pivots modulo a prime. A float that stands clear of its error has the right
 // sign, and one that does not must have a zero residue. Otherwise the dictionary
 // stops with exact.ErrUncertain. So the signs that it gives are exact.
 
-func (d *Dictionary) shadowed() bool { return d.model.Residues != nil }
+func (d *Dictionary) modular() bool { return d.model.Residues != nil }
 
 // confirm stops the dictionary unless ok.
 func (d *Dictionary) confirm(ok bool) {
@@ -22,44 +22,44 @@ func (d *Dictionary) confirm(ok bool) {
 	}
 }
 
-// gatherShadow is gather for the shadow.
-func (d *Dictionary) gatherShadow() {
+// gatherTwin is gather for the twin.
+func (d *Dictionary) gatherTwin() {
 	m := d.model
 	if len(d.basic) == m.Rows {
-		d.shadow.Copy(m.Residues)
+		d.twin.Copy(m.Residues)
 		return
 	}
 	d.columns = d.columns[:0]
 	for _, k := range d.basic {
 		d.columns = append(d.columns, k-m.Cols)
 	}
-	d.shadow.Select(m.Residues, d.columns, nil)
+	d.twin.Select(m.Residues, d.columns, nil)
 }
 
-// confirmEntries compares the zeros of the tableau with those of its shadow.
+// confirmEntries compares the zeros of the tableau with those of its twin.
 func (d *Dictionary) confirmEntries() {
 	t := &d.t
 	for j, norm := range t.Norm {
-		d.confirm(kernel.SameZeros(t.Column(j), t.Weight, d.precision.Entry*norm, d.shadow.Column(j)))
+		d.confirm(kernel.SameZeros(t.Column(j), t.Weight, d.precision.Entry*norm, d.twin.Column(j)))
 	}
 }
 
-// confirmGaps compares the rows that are at their bounds with those of the shadow.
+// confirmGaps compares the rows that are at their bounds with those of the twin.
 func (d *Dictionary) confirmGaps() {
 	t := &d.t
-	for i, gap := range d.shadow.Column(t.Cols)[:t.Rows] {
+	for i, gap := range d.twin.Column(t.Cols)[:t.Rows] {
 		if (gap == 0) != (t.Value[i]-t.Lower[i] <= d.valueZero*t.Weight[i]) {
 			d.confirm(math.IsInf(t.Lower[i], -1))
 		}
 	}
 }
 
-// zeroAt reports whether the shadow of row i is zero when the given nonbasic unknowns
+// zeroAt reports whether the twin of row i is zero when the given nonbasic unknowns
 // are at the given values.
 func (d *Dictionary) zeroAt(i int, unknowns []int, at []float64) bool {
-	sum := d.shadow.At(i, d.t.Cols)
+	sum := d.twin.At(i, d.t.Cols)
 	for q, k := range unknowns {
-		sum = residue.Add(sum, residue.Mul(residue.OfFloat(at[q]), d.shadow.At(i, d.where[k])))
+		sum = residue.Add(sum, residue.Mul(residue.OfFloat(at[q]), d.twin.At(i, d.where[k])))
 	}
 	return sum == 0
 }

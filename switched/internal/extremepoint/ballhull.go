@@ -8,24 +8,24 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
-// Shadows is the convex hull of the unit ball and some points outside it, with a quick
+// BallHull is the convex hull of the unit ball and some points outside it, with a quick
 // test of membership that errs only on the side of no.
-type Shadows struct {
+type BallHull struct {
 	columns columns
 	lifted  []float64
 }
 
 // Reset leaves the unit ball in the given dimension.
-func (s *Shadows) Reset(dim int) {
+func (s *BallHull) Reset(dim int) {
 	s.columns.reset(dim + 1)
 	s.lifted = kernel.Grow(s.lifted, dim+1)
 }
 
 // Len returns the number of points.
-func (s *Shadows) Len() int { return len(s.columns.ids) }
+func (s *BallHull) Len() int { return len(s.columns.ids) }
 
 // Add adds sign·y. It is stored with the length of its tangents to the ball.
-func (s *Shadows) Add(y []float64, sign float64) {
+func (s *BallHull) Add(y []float64, sign float64) {
 	for j, v := range y {
 		s.lifted[j] = sign * v
 	}
@@ -38,7 +38,7 @@ func (s *Shadows) Add(y []float64, sign float64) {
 //
 // With tangents of lengths s and t, x lies in the cone from a farther point y to the ball
 // if x·y − s·t ≥ 1. The y that comes closest takes its share, and the rest of x is tried again.
-func (s *Shadows) Covers(x, work []float64, tries int) bool {
+func (s *BallHull) Covers(x, work []float64, tries int) bool {
 	n := len(x)
 	rest, y := work[:n+1], work[n+1:2*n+2]
 	copy(rest, x)

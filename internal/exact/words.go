@@ -2,18 +2,18 @@ package exact
 
 import "math/bits"
 
-// Frame is a fraction-free tableau in machine words, for as long as they hold. Its columns are
+// WordTableau is a fraction-free tableau in machine words, for as long as they hold. Its columns are
 // a basis of the space, each given by its own entries followed by its products with some rows.
-type Frame struct {
+type WordTableau struct {
 	dim, height int
 	entries     []int64
 	sizes       []int // by column: the bits in its largest entry
 	denominator int64 // the last pivot
 }
 
-// NewFrame returns the unit vectors, for rows of length dim with entries below 2^62.
-func NewFrame(dim int, rows [][]int64) *Frame {
-	f := &Frame{dim: dim, height: dim + len(rows), sizes: make([]int, dim), denominator: 1}
+// NewWordTableau returns the unit vectors, for rows of length dim with entries below 2^62.
+func NewWordTableau(dim int, rows [][]int64) *WordTableau {
+	f := &WordTableau{dim: dim, height: dim + len(rows), sizes: make([]int, dim), denominator: 1}
 	f.entries = make([]int64, dim*f.height)
 	for j := range dim {
 		column, all := f.column(j), int64(1)
@@ -28,17 +28,17 @@ func NewFrame(dim int, rows [][]int64) *Frame {
 
 func wordSize(a int64) int { return bits.Len64(uint64(max(a, -a))) }
 
-func (f *Frame) column(j int) []int64 { return f.entries[j*f.height:][:f.height] }
+func (f *WordTableau) column(j int) []int64 { return f.entries[j*f.height:][:f.height] }
 
 // Vector returns column j, which the next pivot overwrites.
-func (f *Frame) Vector(j int) []int64 { return f.column(j)[:f.dim] }
+func (f *WordTableau) Vector(j int) []int64 { return f.column(j)[:f.dim] }
 
 // Products returns the products of column j with the rows, which the next pivot overwrites.
-func (f *Frame) Products(j int) []int64 { return f.column(j)[f.dim:] }
+func (f *WordTableau) Products(j int) []int64 { return f.column(j)[f.dim:] }
 
 // Pivot makes row r positive on column s, where it must not be zero, and zero on the others
 // (Edmonds 1967). If an entry reaches 2^62 it returns false, and leaves f unusable.
-func (f *Frame) Pivot(r, s int) bool {
+func (f *WordTableau) Pivot(r, s int) bool {
 	along, divisor := f.column(s), f.denominator
 	if r += f.dim; along[r] < 0 {
 		for i, a := range along {
