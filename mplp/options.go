@@ -2,7 +2,6 @@ package mplp
 
 import (
 	"errors"
-	"runtime"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -113,10 +112,7 @@ func (o *Options) settings(n, d int) (partition.Settings, error) {
 	if err := errors.Join(input.Count("Options.Workers", s.Workers), input.Count("Options.MaxRegions", s.MaxRegions)); err != nil {
 		return s, err
 	}
-	if s.Workers == 0 {
-		s.Workers = runtime.GOMAXPROCS(0)
-	}
-	s.Workers = min(s.Workers, 1024) // no batch is larger
+	s.Workers = input.Workers(s.Workers)
 	if s.MaxRegions == 0 {
 		// A region has a law, multipliers, and about 3d facets, held twice.
 		s.MaxRegions = max(500<<20/(8*(n+6*d)*(d+1)+32*n+256*d+512), 1)

@@ -3,7 +3,6 @@ package polytope
 import (
 	"context"
 	"errors"
-	"runtime"
 	"strconv"
 
 	"github.com/hedra-go/hedra/internal/cone"
@@ -106,10 +105,7 @@ func newTask(ctx context.Context, o *Options, sets ...Set) (t task, err error) {
 	if err := errors.Join(input.Count("Options.Workers", t.Workers), input.Count("Options.MaxOutput", t.MaxOutput)); err != nil {
 		return t, err
 	}
-	if t.Workers == 0 {
-		t.Workers = runtime.GOMAXPROCS(0)
-	}
-	if t.Workers = min(t.Workers, 1024); t.MaxOutput == 0 {
+	if t.Workers = input.Workers(t.Workers); t.MaxOutput == 0 {
 		t.MaxOutput = max(500<<20/(200+80*sets[0].Dim()), 1)
 	}
 	return t, input.Context(ctx)

@@ -3,7 +3,6 @@ package projection
 import (
 	"context"
 	"errors"
-	"runtime"
 	"strconv"
 
 	"github.com/hedra-go/hedra/internal/errs"
@@ -137,9 +136,7 @@ func newTask(ctx context.Context, o *Options, dim int) (t *task, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.Workers == 0 {
-		t.Workers = runtime.GOMAXPROCS(0)
-	}
+	t.Workers = input.Workers(t.Workers)
 	if t.MaxSteps == 0 {
 		t.MaxSteps = 1000
 	}

@@ -3,7 +3,6 @@ package switched
 import (
 	"cmp"
 	"context"
-	"runtime"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -152,7 +151,7 @@ func (o *Options) settings(ctx context.Context) (s Options, err error) {
 		input.Count("Options.MaxOutput", s.MaxOutput), input.Count("Options.MaxSteps", s.MaxSteps),
 		input.Count("Options.MaxInnerSteps", s.MaxInnerSteps), input.Count("Options.MaxEllipsoids", s.MaxEllipsoids),
 		input.Context(ctx))
-	s.Workers = min(cmp.Or(s.Workers, runtime.GOMAXPROCS(0)), 1024)
+	s.Workers = input.Workers(s.Workers)
 	return s, err
 }
 

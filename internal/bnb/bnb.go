@@ -11,7 +11,6 @@ import (
 	"container/heap"
 	"context"
 	"math"
-	"runtime"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -36,7 +35,7 @@ type Settings struct {
 // NewSettings checks the options of a public package and fills in their defaults.
 func NewSettings(workers, maxNodes int) (Settings, error) {
 	err := cmp.Or(input.Count("Options.Workers", workers), input.Count("Options.MaxNodes", maxNodes))
-	return Settings{min(cmp.Or(workers, runtime.GOMAXPROCS(0)), Round), maxNodes}, err
+	return Settings{min(input.Workers(workers), Round), maxNodes}, err
 }
 
 // Task is an unexplored subtree, in which no value is below Bound.
