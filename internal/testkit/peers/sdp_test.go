@@ -5,12 +5,10 @@ package peers
 import (
 	"bytes"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -21,18 +19,10 @@ import (
 // BenchmarkSDPLib times reading and solving each file against csdp, less csdp's time on
 // a problem of one variable.
 func BenchmarkSDPLib(b *testing.B) {
-	files, path := corpus.SDPLib(b), filepath.Join(b.TempDir(), "problem.dat-s")
-	if _, err := exec.LookPath("csdp"); err != nil {
-		b.Skip("csdp is not installed")
-	}
-	var output []byte
-	csdp := func(text []byte) float64 {
-		require.NoError(b, os.WriteFile(path, text, 0o600))
-		// Its exit status is not zero for an infeasible problem, so its output is checked instead.
-		return bestOf(7, func() { output, _ = exec.Command("csdp", path).Output() })
-	}
+	files := corpus.SDPLib(b)
+	csdp := newTimedProgram(b, "problem.dat-s", []byte("1\n1\n1\n1\n1 1 1 1 1\n"), "csdp", "{}")
 	for b.Loop() {
-		startup, mean := csdp([]byte("1\n1\n1\n1\n1 1 1 1 1\n")), 0.0
+		mean := 0.0
 		for _, file := range files {
 			var r *sdp.Result
 			var failure error
@@ -41,7 +31,13 @@ func BenchmarkSDPLib(b *testing.B) {
 				require.NoError(b, err)
 				r, failure = sdp.Solve(b.Context(), p)
 			})
-			theirs := max(csdp(file.Text)-startup, 1e-4)
+			// Its exit status is not zero for an infeasible problem, so its output is checked instead.
+			var output []byte
+			theirs := leastTime(7, func() time.Duration {
+				run := csdp.run(b, time.Minute, "problem.dat-s", file.Text)
+				output = run.output
+				return run.elapsed
+			}).Seconds()
 			if failure != nil {
 				require.Contains(b, string(output), "infeasible")
 			} else {
