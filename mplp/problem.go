@@ -15,7 +15,7 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// Problem is the family of linear or strictly convex quadratic programs
+// Problem is the family of linear or convex quadratic programs
 //
 //	minimise    (C + F·θ)·y + ½y'·H·y + ½θ'·Y·θ
 //	subject to  A·y ≤ B + E·θ,  AEq·y = BEq + EEq·θ,
@@ -37,7 +37,8 @@ type Problem struct {
 
 	// F puts the parameter in the cost. It has a row for each variable, or is nil.
 	F mat.Matrix
-	// H is symmetric and positive definite, or nil for a linear program.
+	// H is symmetric and positive semidefinite, or nil for a linear program. If it is
+	// singular but for rounding, it counts as singular.
 	H mat.Matrix
 	// Y is symmetric, or nil. It shifts the optimal value only, and needs H.
 	Y mat.Matrix
@@ -48,10 +49,11 @@ type Problem struct {
 // the Lexicographic option of package lp. Along a line on which neither cost nor
 // constraints change, it is held fixed.
 //
-// With H the optimiser is unique and continuous. With F and no H it jumps from region
-// to region, one rule for the whole problem picks among equal ones, and a parameter
-// for which the cost is unbounded counts as infeasible. A problem with H, or with the
-// parameter in both its cost and its right-hand side, takes the methods Auto and Basic.
+// With H the optimiser is continuous if the columns of F lie in the range of H, as they do
+// if H is definite. With F and no H it jumps from region to region, and one rule for the
+// whole problem picks among equal ones. A parameter for which the cost is unbounded counts
+// as infeasible. A problem with H, or with the parameter in both its cost and its right-hand
+// side, takes the methods Auto and Basic.
 //
 // With ErrInfeasible and ErrUnbounded the solution has no regions, and holds the
 // proof. With ErrLimit or ctx's error it has the regions finished so far. It is nil

@@ -47,11 +47,12 @@ func (t *task) readForm(p *Problem) error {
 		place(f, 0, n)
 	}
 	if given(p.H) {
-		h, err := spd.ReadDefinite("H", p.H, n)
+		h, err := spd.Read("H", p.H, n)
 		if err != nil {
 			return err
 		}
 		place(h.Matrix, 0, 0)
+		t.Semidefinite = !h.Definite()
 	}
 	if given(p.Y) {
 		y, err := readSymmetric("Y", p.Y, width-n)
@@ -60,7 +61,12 @@ func (t *task) readForm(p *Problem) error {
 		}
 		place(y, n, n)
 	}
-	if t.Form = form; t.costOnly() {
+	if t.Form = form; t.Semidefinite {
+		// Restoring the rank takes cubic time, so the engine's cap on the size comes first.
+		if t.TooLarge() == nil {
+			t.RestoreRank()
+		}
+	} else if t.costOnly() {
 		return input.Size("the dual problem", float64(len(t.B)+2*n), float64(t.layout.own+width-n))
 	}
 	return nil

@@ -588,7 +588,7 @@ func TestInvalidCosts(t *testing.T) {
 		"H has 1 rows":               func(p *mplp.Problem) { p.H = mat.NewDense(1, 2, nil) },
 		"H[1,1]":                     func(p *mplp.Problem) { p.H = mat.NewDiagDense(2, []float64{1, math.NaN()}) },
 		"H is not symmetric":         func(p *mplp.Problem) { p.H = skew },
-		"H is not positive definite": func(p *mplp.Problem) { p.H = singular },
+		"H is not positive semidefi": func(p *mplp.Problem) { p.H = matrix([][]float64{{1, 2}, {2, 1}}) },
 		"Y is not symmetric":         func(p *mplp.Problem) { p.Y = skew },
 		"Y has 1 rows":               func(p *mplp.Problem) { p.Y = mat.NewDense(1, 2, nil) },
 		"Y is given":                 func(p *mplp.Problem) { p.H, p.Y = nil, singular },

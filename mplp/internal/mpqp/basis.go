@@ -220,15 +220,19 @@ func (o *oracle) flipped(rows ...int32) []int32 {
 }
 
 // flips reports whether row r can be flipped alone, which takes a nonzero on the
-// diagonal of the complementarity problem. That entry is the square of how far the row
-// is from depending on the active ones, so the distance itself is tested: the slack's
-// response to the cost.
+// diagonal of the complementarity problem. That entry is a square, so its root is tested.
+// For an inactive row that is its distance from depending on the active ones: the slack's
+// response to the cost. For an active row it is the curvature that y meets as it leaves
+// the row: the multipliers' response to the slack.
 func (o *oracle) flips(r int32) bool {
-	if o.Linear || o.active(r) {
-		return !o.Linear
+	switch {
+	case o.Linear:
+		return false
+	case o.active(r):
+		return !o.Semidefinite || slices.ContainsFunc(o.basis, func(j int32) bool { return o.tableau.Sign(o.variable(j), o.slack(r)) != 0 })
 	}
 	for j := 0; j < o.n && len(o.basis) < o.n; j++ {
-		if o.tableau.Sign(o.slack(r), o.gradient(j)) != 0 {
+		if !o.held[j] && o.tableau.Sign(o.slack(r), o.gradient(j)) != 0 {
 			return true
 		}
 	}
@@ -248,16 +252,11 @@ func (o *oracle) coupling(r, j int32) int {
 }
 
 // perturbed returns the sign that row r's basic variable gets, if it is zero, when the
-// slacks may fall to -ε, -ε², ... in the order of the rows, and after them the multipliers.
+// slacks may fall to -ε, -ε², ... in the order of the rows, and after them the ties are broken.
 func (o *oracle) perturbed(r int32) int {
 	d, k := &o.tableau, o.variable(r)
-	if o.Linear && o.active(r) {
-		for j := range r {
-			if sign := o.coupling(r, j); sign != 0 {
-				return -sign
-			}
-		}
-		return 1
+	if o.active(r) && !o.flips(r) {
+		return o.tieBreak(r)
 	}
 	for _, j := range o.basis {
 		if j < r && o.roles[j] == inequality {

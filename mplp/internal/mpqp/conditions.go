@@ -33,6 +33,8 @@ type frame struct {
 	literal              bool    // Settings.Exact
 	offset               float64 // the size of center, in units
 	value                float64 // the cost at center
+	// pinned, if not nil, marks the entries of y at which center must be zero.
+	pinned []bool
 	system
 }
 
@@ -43,12 +45,20 @@ type system struct {
 	rationals func() [][]*big.Rat
 }
 
-// newFrame settles whether p is infeasible, and otherwise frames it.
-func newFrame(ctx context.Context, p *Program, s partition.Settings, out *partition.Partition) (*frame, error) {
-	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B), literal: s.Exact}
+// TooLarge returns errs.ErrLimit if the optimality conditions of p would not fit in memory.
+func (p *Program) TooLarge() error {
 	// An entry takes up to some tens of words in exact arithmetic.
-	if side := float64(f.n + f.d + f.m); input.Size("", side, 16*side) != nil {
-		return nil, errs.Limit("the optimality conditions have %.0f unknowns, which is too many", side)
+	if side := float64(p.Rows.Cols + len(p.B)); input.Size("", side, 16*side) != nil {
+		return errs.Limit("the optimality conditions have %.0f unknowns, which is too many", side)
+	}
+	return nil
+}
+
+// newFrame settles whether p is infeasible, and otherwise frames it.
+func newFrame(ctx context.Context, p *Program, s partition.Settings, pinned []bool, out *partition.Partition) (*frame, error) {
+	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B), literal: s.Exact, pinned: pinned}
+	if err := p.TooLarge(); err != nil {
+		return nil, err
 	}
 	options := &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
 	feasible, err := f.feasible(ctx, options, out)
@@ -81,7 +91,13 @@ func (f *frame) feasible(ctx context.Context, o *lp.Options, out *partition.Part
 	if f.m == 0 || slices.Min(f.B) >= 0 {
 		return x, nil
 	}
-	r, err := lp.Solve(ctx, &lp.Problem{C: x, A: f.Rows, RowUpper: f.B}, o)
+	p := &lp.Problem{C: x, A: f.Rows, RowUpper: f.B}
+	if f.pinned != nil {
+		p.Lower, p.Upper = slices.Repeat([]float64{math.Inf(-1)}, len(x)), slices.Repeat([]float64{math.Inf(1)}, len(x))
+		f.pin(p.Lower)
+		f.pin(p.Upper)
+	}
+	r, err := lp.Solve(ctx, p, o)
 	if errors.Is(err, lp.ErrInfeasible) {
 		for _, y := range r.Farkas {
 			out.Farkas = append(out.Farkas, max(-y, 0))
@@ -93,7 +109,16 @@ func (f *frame) feasible(ctx context.Context, o *lp.Options, out *partition.Part
 	return r.X, nil
 }
 
-// bounded checks that a linear program has multipliers for some feasible parameter. If
+// pin sets the pinned entries of x to zero.
+func (f *frame) pin(x []float64) {
+	for j, pinned := range f.pinned {
+		if pinned {
+			x[j] = 0
+		}
+	}
+}
+
+// bounded checks that a program that is not definite has multipliers for some feasible parameter. If
 // it has none, the ray is one for the center's parameter.
 func (f *frame) bounded(ctx context.Context, o *lp.Options, out *partition.Partition) error {
 	width, none := f.n+f.d, []float64{math.Inf(-1)}
@@ -116,7 +141,8 @@ func (f *frame) bounded(ctx context.Context, o *lp.Options, out *partition.Parti
 		return err
 	}
 	cone := &lp.Problem{
-		C: make([]float64, width), A: f.Rows, RowUpper: make([]float64, f.m),
+		C: make([]float64, width), A: input.Matrix{Rows: f.m + f.n, Cols: width, Data: slices.Concat(f.Rows.Data, f.Form.Data[:f.n*width])},
+		RowLower: append(slices.Repeat(none, f.m), make([]float64, f.n)...), RowUpper: make([]float64, f.m+f.n),
 		Lower: append(slices.Repeat(none, f.n), make([]float64, f.d)...),
 		Upper: append(slices.Repeat([]float64{math.Inf(1)}, f.n), make([]float64, f.d)...),
 	}
@@ -139,7 +165,7 @@ func (f *frame) nearest(ctx context.Context, feasible []float64) []float64 {
 		p.H[j*width+j] = 1
 	}
 	for i, b := range f.B {
-		floats.MulTo(p.AddRow(b), f.Rows.Row(i), f.unit[:width])
+		f.pin(floats.MulTo(p.AddRow(b), f.Rows.Row(i), f.unit[:width]))
 	}
 	r, err := qp.Solve(ctx, p)
 	if err != nil {
@@ -226,9 +252,11 @@ func (f *frame) scale() (reach float64) {
 		}
 		f.factor[i] = reciprocal(size)
 	}
-	for j := 0; j < f.n && f.Linear; j++ {
+	for j := 0; j < f.n && !f.definite(); j++ {
 		// An entry of a linear cost may be zero, so all share one scale.
-		f.factor[f.m+j] = f.unit[j] * reciprocal(steepest)
+		if function := f.functions[f.m+j]; f.Linear || function[last] == 0 && floats.Norm(function[:width], 1) == 0 {
+			f.factor[f.m+j] = f.unit[j] * reciprocal(steepest)
+		}
 	}
 	for k := width; k < last; k++ {
 		var size float64
@@ -269,21 +297,13 @@ func (f *frame) exactFunctions(ctx context.Context, toRationals func([]float64) 
 		}
 		return toRationals(x)
 	}
-	var rows, form [][]*big.Rat
+	var rows [][]*big.Rat
 	if f.ExactRows != nil {
 		rows = f.ExactRows(read)
 	}
-	if f.ExactForm != nil {
-		form = f.ExactForm(ctx, read)
-	}
-	complete := func(rows [][]*big.Rat, m input.Matrix) [][]*big.Rat {
-		for i := len(rows); i < m.Rows; i++ {
-			rows = append(rows, read(m.Row(i)))
-		}
-		return rows
-	}
-	rows, form = complete(rows, f.Rows), complete(form, f.Form)
-	constants := read(slices.Concat(f.B, f.C, make([]float64, f.d)))
+	rows = completeRows(rows, f.Rows, read)
+	form, cost := f.exactCost(ctx, read)
+	constants := slices.Concat(read(f.B), cost, read(make([]float64, f.d)))
 	center, unit, zero := exact.Rats(f.center), exact.Rats(append(slices.Clone(f.unit), 1)), new(big.Rat)
 	functions := make([][]*big.Rat, len(f.functions))
 	for i := range functions {

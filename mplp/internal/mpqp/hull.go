@@ -37,6 +37,8 @@ type stage struct {
 	hull            system
 	// held marks the entries of y that only span lines, and stay at the center.
 	held []bool
+	// order breaks the ties among optimisers.
+	order []objective
 	// inside is a parameter in the relative interior, and first a
 	// basis, as yet optimal nowhere.
 	inside []float64
@@ -66,6 +68,9 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 	if err == nil {
 		err = s.flatten(conditions, columns, equalities, l)
 	}
+	if err == nil && s.Semidefinite {
+		err = s.breakTies(equalities, l)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +99,17 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 		})
 	}
 	return s, nil
+}
+
+// offLine reports whether an entry of y would be held at another value than zero, which
+// is where simplex.Unique puts it.
+func (s *stage) offLine() bool {
+	for j, held := range s.held {
+		if held && s.Semidefinite && s.center[j] != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func span(from, to int) (all []int) {
@@ -157,11 +173,11 @@ func (s *stage) exactModel(m *simplex.Model, rows system, columns []int) *exact.
 }
 
 // conditions returns the functions that are nonnegative where there is an optimum, and
-// their columns, θ's last. For a quadratic program those are the slacks. A linear one
+// their columns, θ's last. For a definite program those are the slacks. Any other
 // adds the derivatives by y, which must be zero, and then the multipliers.
 func (s *stage) conditions() (system, []int) {
 	width := s.n + s.d
-	if !s.Linear {
+	if s.definite() {
 		return system{s.functions[:s.m], func() [][]*big.Rat { return s.rationals()[:s.m] }}, span(0, width)
 	}
 	signs := make([][]float64, s.m)
@@ -181,9 +197,14 @@ func (s *stage) conditions() (system, []int) {
 // open loads d with a model of the conditions.
 func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin []float64, l level) (*simplex.Model, error) {
 	m := s.model(rows, columns, margin)
-	for k := m.Cols + s.m; k < m.Cols+s.m+s.n && s.Linear; k++ {
+	for k := m.Cols + s.m; k < m.Cols+s.m+s.n && !s.definite(); k++ {
 		m.Upper[k] = m.Lower[k]
 	}
+	return m, s.attach(d, m, rows, columns, l)
+}
+
+// attach loads d with m, which model made of the rows and columns, in the given arithmetic.
+func (s *stage) attach(d *simplex.Dictionary, m *simplex.Model, rows system, columns []int, l level) error {
 	switch l {
 	case filtered:
 		m.Exact = s.exactModel(m, rows, columns).Filtered()
@@ -191,12 +212,12 @@ func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin [
 		m.Exact = s.exactModel(m, rows, columns)
 	}
 	if err := s.ctx.Err(); err != nil {
-		return nil, err
+		return err
 	}
 	d.Reset(m, s.precision)
 	d.Begin(s.ctx)
 	d.Load()
-	return m, nil
+	return nil
 }
 
 // interior sets inside, and returns the conditions that hold with
@@ -204,11 +225,11 @@ func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin [
 // that prove it are equalities too.
 func (s *stage) interior(rows system, columns []int, l level) (equalities []int, err error) {
 	s.inside = make([]float64, s.d)
-	if !s.Linear && s.offset == 0 && !slices.ContainsFunc(s.B, func(b float64) bool { return b <= 0 }) && s.wide() {
+	if s.definite() && s.offset == 0 && !slices.ContainsFunc(s.B, func(b float64) bool { return b <= 0 }) && s.wide() {
 		return nil, nil
 	}
 	margin := slices.Repeat([]float64{1}, len(rows.functions))
-	if s.Linear {
+	if !s.definite() {
 		equalities = span(s.m, s.m+s.n)
 		clear(margin[s.m:][:s.n])
 	}
@@ -292,7 +313,10 @@ func (s *stage) flatten(rows system, columns, equalities []int, l level) error {
 	}
 	if s.Linear {
 		for i, role := range s.roles {
-			if role == inequality && eliminate(i, s.n) {
+			if role != inequality {
+				continue
+			}
+			if s.order = append(s.order, objective{s.n + i, 1}); eliminate(i, s.n) {
 				s.first = append(s.first, int32(i))
 			}
 		}

@@ -31,14 +31,25 @@ import (
 // Program is: minimise C·y + ½x'·Form·x over the y with Rows·x ≤ B, where x is (y, θ).
 type Program struct {
 	*partition.Program
-	// Form is symmetric. Its block for y is positive definite, or zero.
+	// Form is symmetric. Its block for y, H, is positive definite unless Linear or
+	// Semidefinite is set.
 	Form input.Matrix
 	// ExactForm, if not nil, is to Form what ExactRows is to Rows. Once ctx has
 	// ended, its entries don't matter.
 	ExactForm func(ctx context.Context, read func([]float64) []*big.Rat) [][]*big.Rat
-	// Linear says that the block for y is zero.
+	// Linear says that H is zero. Among equal optimisers, one with the lexicographically
+	// smallest slacks is taken.
 	Linear bool
+	// Semidefinite says that H may be singular. Without rounding it must be semidefinite,
+	// which ExactWeight and RestoreRank see to. Among equal optimisers, that of
+	// simplex.Unique is taken: the lexicographically smallest, where there is one.
+	Semidefinite bool
+
+	remainder *remainder // of RestoreRank
 }
+
+// definite reports whether the cost is strictly convex, so that each feasible parameter has one optimiser.
+func (p *Program) definite() bool { return !p.Linear && !p.Semidefinite }
 
 // inconsistent is the error of decisions that contradict each other.
 type inconsistent string
@@ -77,24 +88,35 @@ func (l level) exact() bool { return l >= filtered }
 // its multiplier may be negative.
 func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Partition, error) {
 	out := &partition.Partition{Irregular: true}
-	f, err := newFrame(ctx, p, s, out)
+	f, err := newFrame(ctx, p, s, nil, out)
 	if err != nil {
 		return out, err
 	}
 	least, zero := inFloats, s.Tolerance/tol.Default*tol.Region
 	if s.Exact {
 		least = inIntegers
-	} else if f.lopsided() {
+	} else if f.lopsided() || f.hidesCurvature() {
 		least = filtered
 	}
 	for {
-		if err = enumerate(ctx, f, least, zero, s, out); !unsettled(err) {
+		out.Stats.Regions = 0
+		stage, err := newStage(ctx, f, least, zero)
+		if err == nil && stage.offLine() {
+			if f, err = newFrame(ctx, p, s, stage.held, out); err != nil {
+				return out, err
+			}
+			stage, err = newStage(ctx, f, least, zero)
+		}
+		if err == nil {
+			err = enumerate(stage, least, s, out)
+		}
+		if !unsettled(err) {
 			return out, err
 		}
 		if err := ctx.Err(); err != nil {
 			return out, err
 		}
-		if errors.Is(err, errBorderline) && p.Linear {
+		if errors.Is(err, errBorderline) && !p.definite() {
 			if err := f.bounded(ctx, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}, out); err != nil {
 				return out, err
 			}

@@ -194,13 +194,7 @@ func (o *oracle) start() ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	var rows []int32
-	for i, role := range o.roles {
-		if role == inequality {
-			rows = append(rows, int32(i))
-		}
-	}
-	stuck, err := o.settle(rows, func(i int32) int {
+	stuck, err := o.settle(o.inequalities(), func(i int32) int {
 		k := o.variable(i)
 		sign := o.tableau.Gap(k, simplex.AtLower)
 		for j := 0; j < len(o.free) && sign == 0; j++ {
@@ -218,15 +212,15 @@ func (o *oracle) start() ([]int32, error) {
 }
 
 // guess returns a basis that is likely to be optimal at the stage's inner point, or
-// nearly so. A linear program is given a little curvature for the purpose.
+// nearly so. A program that is not definite is given a little curvature for the purpose.
 func (s *stage) guess() []int32 {
 	n, last := s.n, len(s.unit)
 	at := func(i int) float64 { return s.functions[i][last] + floats.Dot(s.functions[i][n:][:s.d], s.inside) }
 	p := &qp.Problem{H: make([]float64, n*n), C: make([]float64, n)}
 	for j := range n {
 		scale := s.unit[j] / s.factor[s.m+j]
-		if floats.ScaleTo(p.H[j*n:][:n], scale, s.functions[s.m+j][:n]); s.Linear {
-			p.H[j*n+j] = scale * tol.QPProximal
+		if floats.ScaleTo(p.H[j*n:][:n], scale, s.functions[s.m+j][:n]); !s.definite() {
+			p.H[j*n+j] += scale * tol.QPProximal
 		}
 		p.C[j] = scale * at(s.m+j)
 	}
@@ -250,6 +244,16 @@ func (s *stage) guess() []int32 {
 	}
 	slices.Sort(basis)
 	if len(r.Active) < p.Equalities || p.Equalities > 0 && r.Active[p.Equalities-1] != p.Equalities-1 || s.Linear && len(basis) != len(s.first) {
+		return s.first
+	}
+	if !s.Semidefinite {
+		return basis
+	}
+	slack := func(i int32) float64 { return at(int(i)) + floats.Dot(s.functions[i][:n], r.X) }
+	nearest := s.inequalities()
+	slices.SortStableFunc(nearest, func(i, j int32) int { return cmp.Compare(slack(i), slack(j)) })
+	slices.SortStableFunc(basis, func(i, j int32) int { return cmp.Compare(s.roles[j], s.roles[i]) }) // the equalities first
+	if basis, err = s.complete(basis, nearest, inFloats); err != nil {
 		return s.first
 	}
 	return basis

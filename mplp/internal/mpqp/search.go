@@ -2,7 +2,6 @@ package mpqp
 
 import (
 	"cmp"
-	"context"
 	"errors"
 
 	"github.com/hedra-go/hedra/internal/errs"
@@ -27,12 +26,8 @@ type search struct {
 }
 
 // enumerate runs the search, in no coarser arithmetic than least, and fills in out.
-func enumerate(ctx context.Context, f *frame, least level, zero float64, settings partition.Settings, out *partition.Partition) error {
-	out.Stats.Regions = 0
-	stage, err := newStage(ctx, f, least, zero)
-	if err != nil {
-		return err
-	}
+func enumerate(stage *stage, least level, settings partition.Settings, out *partition.Partition) (err error) {
+	ctx := stage.ctx
 	s := &search{stage: stage, settings: settings, least: least, out: out, oracles: make([]*oracle, settings.Workers)}
 	for l := least; ; l++ {
 		o := s.oracle(0)
