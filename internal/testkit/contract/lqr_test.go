@@ -49,6 +49,8 @@ func init() {
 		region := must(policy.Region(at, 0))
 		rows := []*row{
 			call(lqr.DARE, a, b, q, r),
+			call(lqr.Discretize, a, b, 0.1),
+			call(lqr.Kalman, a, matrix(1, 1, 0), q, r),
 			call((*lqr.Problem).Regulator, problem, ctx),
 			call((*lqr.Regulator).Control, regulator, dst(1), 1, x),
 			call((*lqr.Regulator).CostToGo, regulator, 1),
