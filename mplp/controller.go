@@ -11,8 +11,8 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// Controller is an explicit control law: the first optimal input of an MPC problem,
-// as a continuous piecewise-affine function of the state.
+// Controller is an explicit control law: the first optimal input of an MPC problem, or the
+// first variables of any [Solution], as a piecewise-affine function of the state.
 type Controller struct {
 	solution Solution
 	inputs   int
@@ -81,8 +81,8 @@ func (c *Controller) FeasibleSet(ctx context.Context) (*polytope.H, error) {
 	return c.law().FeasibleSet(ctx)
 }
 
-// Solution returns the solution of [MPC.Problem] that the law is the first rows of.
-// It has the whole input sequence. For a shrunk controller it is nil.
+// Solution returns the solution that the law is the first rows of. That of an MPC problem
+// has the whole input sequence. For a shrunk controller it is nil.
 func (c *Controller) Solution() *Solution {
 	if c != nil && c.shrunk {
 		return nil
@@ -113,7 +113,7 @@ func (c *Controller) Shrink(ctx context.Context, o *Options) (*Controller, error
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
-	p, err := merge.Regions(ctx, s.partition, c.inputs, s.tolerance, settings.Workers)
+	p, err := merge.Regions(ctx, s.withFacets(), c.inputs, s.tolerance, settings.Workers)
 	if err != nil {
 		return nil, err
 	}

@@ -44,5 +44,5 @@ func (c *Controller) source(w io.Writer) (codegen.Law, error) {
 		return codegen.Law{}, errs.Invalid("w is nil")
 	}
 	s := &c.solution
-	return codegen.Law{Partition: s.partition, Index: s.index, Inputs: c.inputs, Tolerance: s.tolerance}, nil
+	return codegen.Law{Partition: s.withFacets(), Index: s.index, Inputs: c.inputs, Tolerance: s.tolerance}, nil
 }

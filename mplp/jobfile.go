@@ -1,7 +1,6 @@
 package mplp
 
 import (
-	"bytes"
 	"encoding/json"
 	"hash/crc32"
 
@@ -79,14 +78,14 @@ func (j *Job) UnmarshalJSON(data []byte) error {
 	if j == nil {
 		return errs.Invalid("the Job to read into is nil")
 	}
-	if null, err := input.Header(data, jobFormat, jobVersion); null || err != nil {
+	text, err := input.OpenJSON(data, jobFormat, jobVersion)
+	if text == nil {
 		return err
 	}
 	var file jobFile
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&file); err != nil {
-		return errs.Invalid("%v", err)
+	text.NullLists = true // an empty basis is written as null
+	if err := text.Decode(&file); err != nil {
+		return err
 	}
 	if sum, err := file.Search.checksum(); err != nil || sum != file.Checksum {
 		return errs.Invalid("the Job is damaged: its checksum is %d, want %d", sum, file.Checksum)

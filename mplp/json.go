@@ -1,11 +1,8 @@
 package mplp
 
 import (
-	"slices"
-
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/mplp/internal/lawfile"
-	"github.com/hedra-go/hedra/mplp/internal/locate"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -59,11 +56,12 @@ var errNoReceiver = errs.Invalid("the Solution or Controller to read into is nil
 
 // stored returns s with its multipliers as Region and Farkas give them.
 func (s *Solution) stored() *lawfile.Law {
-	p := *s.partition
-	p.Regions, p.Farkas = slices.Clone(p.Regions), s.Farkas()
-	for i, from := range p.Regions {
-		r := &p.Regions[i]
-		if r.Basis, r.Dual = nil, nil; from.DualGain != nil {
+	p := s.withFacets()
+	p.Farkas, p.Multipliers = s.Farkas(), nil
+	for i := range p.Regions {
+		from, r := s.partition.Regions[i], &p.Regions[i]
+		from.Dual, from.DualGain = s.partition.MultipliersOf(&from)
+		if r.Basis, r.Dual, r.DualGain = nil, nil, nil; from.DualGain != nil {
 			r.DualGain = []float64{}
 		}
 		for b, row := range from.Basis {
@@ -78,7 +76,8 @@ func (s *Solution) stored() *lawfile.Law {
 		}
 	}
 	return &lawfile.Law{
-		Partition: &p, Parameters: s.dim, Variables: s.variables, Constraints: s.layout.own, Tolerance: s.tolerance, Err: s.err,
+		Partition: p, Objective: s.objective, Parameters: s.dim, Variables: s.variables, Constraints: s.layout.own,
+		Tolerance: s.tolerance, Err: s.err,
 	}
 }
 
@@ -98,15 +97,13 @@ func restore(l *lawfile.Law) Solution {
 		}
 	}
 	s := indexed(l.Partition, l.Variables, l.Parameters, l.Tolerance)
-	s.layout, s.err = rows, l.Err
+	s.objective, s.layout, s.err = l.Objective, rows, l.Err
 	return s
 }
 
 // indexed returns the solution with the given partition, and no constraints.
 func indexed(p *partition.Partition, variables, dim int, tolerance float64) Solution {
 	s := Solution{partition: p, variables: variables, dim: dim, tolerance: tolerance}
-	if len(p.Regions) > 0 {
-		s.index = locate.New(p, tolerance)
-	}
+	s.buildIndex()
 	return s
 }

@@ -168,7 +168,7 @@ func TestDamagedFiles(t *testing.T) {
 	c := new(mplp.Controller)
 	require.NoError(t, c.UnmarshalJSON([]byte("\ufeff"+checksumField.ReplaceAllString(good, ""))))
 	for _, damage := range [][3]string{
-		{`"version":1`, `"version":2,"more":[]`, "newer release"},
+		{`"version":1`, `"version":3,"more":[]`, "newer release"},
 		{`"version":1,`, ``, "version is missing"},
 		{`Controller`, `Solution`, "format is"},
 		{`"status":"solved"`, `"status":"limit"`, "status is"},

@@ -192,11 +192,20 @@ func randomMPC(rng *rand.Rand, system func(*rand.Rand, int, int) (a, b *mat.Dens
 }
 
 func TestRandomSystems(t *testing.T) {
+	rare := map[string][]int{
+		"fast decay":    {1656},      // regions lie 1e13 from the origin
+		"integer":       {1571},      // rounding the condensed rows breaks a tie
+		"fast sampling": {935, 2914}, // floats take two rows of a sliver for one; large multipliers
+	}
 	for name, system := range systems {
 		t.Run(name, func(t *testing.T) {
-			seeds.Run(t, 30, func(t *testing.T, rng *rand.Rand) {
+			check := func(t *testing.T, rng *rand.Rand) {
 				requireLaw(t, rng, randomMPC(rng, system), &mplp.Options{Method: mplp.Method(rng.IntN(len(methods)))}, 20)
-			})
+			}
+			seeds.Run(t, 30, check)
+			for _, seed := range rare[name] {
+				seeds.One(t, seed, check)
+			}
 		})
 	}
 }
@@ -272,26 +281,60 @@ func inUnits(t *testing.T, m *mplp.MPC, state, input []float64) *mplp.MPC {
 }
 
 func TestLawDoesNotDependOnUnits(t *testing.T) {
+	rare := map[string][]int{
+		"gaussian":        {1656},       // regions lie 1e13 from the origin
+		"repeated column": {1117, 3346}, // likewise; new units break the columns' tie
+	}
 	for _, name := range []string{"gaussian", "integer", "repeated column"} {
 		t.Run(name, func(t *testing.T) {
-			seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
+			check := func(t *testing.T, rng *rand.Rand) {
 				m := randomMPC(rng, systems[name])
-				want, err := m.Explicit(t.Context(), nil)
-				require.NoError(t, err)
 				n, inputs := m.B.Dims()
 				unit := randomMatrix(1, n+inputs, func() float64 { return math.Pow(10, 12*rng.Float64()-6) }).RawRowView(0)
-				got, err := inUnits(t, m, unit[:n], unit[n:]).Explicit(t.Context(), nil)
-				require.NoError(t, err)
-				require.Equal(t, want.NumRegions(), got.NumRegions())
-				for _, r := range regionsOf(t, want.Solution()) {
-					x, _ := inner(t, r, -1)
-					u, err := got.Control(nil, floats.DivTo(make([]float64, n), x, unit[:n]))
-					require.NoError(t, err)
-					floats.Mul(u, unit[n:])
-					requireClose(t, affine(r.Gain, x, r.Offset)[:inputs], u, 1e-9*(1+mat.Norm(r.Gain, inf)))
-				}
-			})
+				requireSameInUnits(t, m, unit[:n], unit[n:], name == "repeated column")
+			}
+			seeds.Run(t, 40, check)
+			for _, seed := range rare[name] {
+				seeds.One(t, seed, check)
+			}
 		})
+	}
+}
+
+// requireSameInUnits compares the law of m with that in other units. Those round the data, which
+// breaks ties, such as that of equal columns of B. Exact signs then see another plant, whose law
+// need only have the same cost. Units that are powers of two must still change nothing.
+func requireSameInUnits(t *testing.T, m *mplp.MPC, state, input []float64, tied bool) {
+	t.Helper()
+	want, got := explicit(t, m), explicit(t, inUnits(t, m, state, input))
+	powerOfTwo := func(units []float64) (rounded []float64) {
+		for _, unit := range units {
+			rounded = append(rounded, math.Exp2(math.Round(math.Log2(unit))))
+		}
+		return rounded
+	}
+	if tied = tied && got.Solution().Stats().ExactFallbacks > 0; tied {
+		requireSameInUnits(t, m, powerOfTwo(state), powerOfTwo(input), false)
+	} else {
+		require.Equal(t, want.NumRegions(), got.NumRegions())
+	}
+	for _, r := range regionsOf(t, want.Solution()) {
+		x, radius := inner(t, r, -1)
+		// Rounding x moves it by this much, so it can miss a thinner region altogether.
+		rounding := 1e-15 * (1 + floats.Norm(x, inf))
+		if radius < rounding {
+			continue
+		}
+		scaled := floats.DivTo(make([]float64, len(x)), x, state)
+		cost, err := got.Cost(scaled)
+		require.NoError(t, err)
+		requireClose(t, []float64{floats.Dot(r.CostGradient, x) + r.CostOffset}, []float64{cost}, 1e-9*(1+floats.Norm(r.CostGradient, 1)))
+		if !tied {
+			u, err := got.Control(nil, scaled)
+			require.NoError(t, err)
+			floats.Mul(u, input)
+			requireClose(t, affine(r.Gain, x, r.Offset)[:len(u)], u, (1e-9+rounding)*(1+mat.Norm(r.Gain, inf)))
+		}
 	}
 }
 

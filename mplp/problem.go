@@ -9,7 +9,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/mplp/internal/locate"
 	"github.com/hedra-go/hedra/mplp/internal/mpqp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
@@ -94,7 +93,6 @@ func (t *task) settings(o *Options) (partition.Settings, error) {
 func (t *task) complementary() bool { return t.Form.Rows > 0 && !t.costOnly() }
 
 func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
-	s := &Solution{layout: t.layout, variables: len(t.C), dim: t.Rows.Cols - len(t.C)}
 	settings, err := t.settings(o)
 	if err != nil {
 		return nil, err
@@ -102,7 +100,8 @@ func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
-	switch s.tolerance = settings.Tolerance; {
+	s := t.solution(nil, settings)
+	switch {
 	case t.complementary():
 		s.partition, s.err = mpqp.Solve(ctx, &t.Program, settings)
 	case t.costOnly():
@@ -110,9 +109,7 @@ func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
 	default:
 		s.partition, s.err = partition.Solve(ctx, t.Program.Program, settings)
 	}
-	if len(s.partition.Regions) > 0 {
-		s.index = locate.New(s.partition, s.tolerance)
-	}
+	s.finish()
 	return s, s.err
 }
 

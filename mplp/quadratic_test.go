@@ -131,7 +131,7 @@ func quadraticMPC(rng *rand.Rand, system func(*rand.Rand, int, int) (a, b *mat.D
 func TestRandomQuadraticSystems(t *testing.T) {
 	for name, system := range systems {
 		t.Run(name, func(t *testing.T) {
-			seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+			check := func(t *testing.T, rng *rand.Rand) {
 				m := quadraticMPC(rng, system)
 				c, err := m.Explicit(t.Context(), nil)
 				require.NoError(t, err)
@@ -141,7 +141,10 @@ func TestRandomQuadraticSystems(t *testing.T) {
 				if m.X0 != nil {
 					requireVolume(t, c.Solution())
 				}
-			})
+			}
+			if seeds.Run(t, 10, check); name == "fast sampling" {
+				seeds.One(t, 462, check) // slivers hold a millionth of the volume
+			}
 		})
 	}
 }
@@ -159,10 +162,12 @@ func requireVolume(t *testing.T, s *mplp.Solution) (total float64) {
 	want, err := polytope.Volume(t.Context(), feasible, nil)
 	require.NoError(t, err)
 	for _, r := range regionsOf(t, s) {
-		if _, radius := inner(t, r, -1); radius < 1e-8 {
+		// The default tolerance would move the facets of a thin region by much of its width.
+		_, radius := inner(t, r, -1)
+		if radius < 1e-14 || radius < 1e-8 && feasible.NumEqualities() > 0 {
 			continue
 		}
-		volume, err := polytope.Volume(t.Context(), r.Polytope, nil)
+		volume, err := polytope.Volume(t.Context(), r.Polytope, &polytope.Options{Exact: radius < 1e-4 && feasible.NumEqualities() == 0})
 		require.NoError(t, err)
 		total += volume
 	}

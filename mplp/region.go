@@ -37,7 +37,8 @@ type Region struct {
 	Gain   *mat.Dense
 	Offset []float64
 	// The optimal value is ½θ'·CostHessian·θ + CostGradient·θ + CostOffset.
-	// CostHessian is nil if the problem makes that affine in every region.
+	// CostHessian is nil if the problem makes that affine in every region. In a very thin
+	// region those terms cancel, and only [Solution.Cost] is accurate.
 	CostHessian  *mat.SymDense
 	CostGradient []float64
 	CostOffset   float64
@@ -62,27 +63,21 @@ func (s *Solution) Region(i int) (*Region, error) {
 	if i < 0 || i >= s.NumRegions() {
 		return nil, errs.Invalid("region %d does not exist, there are %d", i, s.NumRegions())
 	}
-	from, n, d := s.partition.Regions[i], s.variables, s.dim
-	p, err := s.polytope(from.Facets)
+	from, n, d := &s.partition.Regions[i], s.variables, s.dim
+	p, err := s.polytope(s.facets(i))
 	if err != nil {
 		return nil, err
 	}
-	cost := from.Law[n*(d+1):]
 	r := &Region{
-		Polytope: p, Gain: mat.NewDense(n, d, nil), Offset: make([]float64, n),
-		CostGradient: slices.Clone(cost[:d]), CostOffset: cost[d], Dual: make([]float64, s.layout.own),
+		Polytope: p, Gain: mat.NewDense(n, d, nil), Offset: make([]float64, n), Dual: make([]float64, s.layout.own),
+		Adjacent: adjacent(slices.Concat(from.Neighbors, from.Adjacent)),
 	}
+	s.setCost(r, from)
 	for _, neighbor := range from.Neighbors {
 		r.Neighbors = append(r.Neighbors, int(neighbor))
 	}
-	if r.Adjacent = adjacent(slices.Concat(from.Neighbors, from.Adjacent)); from.Curvature != nil {
-		r.CostHessian = mat.NewSymDense(d, slices.Clone(from.Curvature))
-		for j, c := range s.partition.Center {
-			slope := floats.Dot(from.Curvature[j*d:][:d], s.partition.Center)
-			r.CostGradient[j], r.CostOffset = r.CostGradient[j]-slope, r.CostOffset+slope*c/2
-		}
-	}
-	if (from.DualGain != nil || from.Curvature != nil) && s.layout.own > 0 {
+	dual, dualGain := s.partition.MultipliersOf(from)
+	if (dualGain != nil || r.CostHessian != nil) && s.layout.own > 0 {
 		r.DualGain = mat.NewDense(s.layout.own, d, nil)
 	}
 	for k := range n {
@@ -92,9 +87,9 @@ func (s *Solution) Region(i int) (*Region, error) {
 	}
 	for b, row := range from.Basis {
 		if o := s.layout.origins[row]; o.constraint < s.layout.own {
-			r.Basis, r.Dual[o.constraint] = append(r.Basis, o.constraint), 0-o.sign*from.Dual[b]
-			if from.DualGain != nil {
-				floats.AddScaled(r.DualGain.RawRowView(o.constraint), -o.sign, from.DualGain[b*d:][:d])
+			r.Basis, r.Dual[o.constraint] = append(r.Basis, o.constraint), 0-o.sign*dual[b]
+			if dualGain != nil {
+				floats.AddScaled(r.DualGain.RawRowView(o.constraint), -o.sign, dualGain[b*d:][:d])
 			}
 		}
 	}

@@ -87,14 +87,16 @@ func requireSameInputs(t *testing.T, want, got *mplp.Controller, points [][]floa
 
 func TestShrunkLawGivesTheSameInputs(t *testing.T) {
 	var before, after int
-	seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
+	check := func(t *testing.T, rng *rand.Rand) {
 		c := anyLaw(t, rng)
 		small, points := shrink(t, c), probes(t, rng, c.Solution(), 100)
 		requireSameInputs(t, c, c, points)
 		requireSameInputs(t, c, small, points)
 		requireSameInputs(t, c, shrink(t, small), points)
 		before, after = before+c.NumRegions(), after+small.NumRegions()
-	})
+	}
+	seeds.Run(t, 40, check)
+	seeds.One(t, 1277, check) // the tip of a sliver reaches into other regions
 	require.Less(t, after, before*2/3)
 }
 

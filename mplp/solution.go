@@ -10,6 +10,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/mplp/internal/locate"
+	"github.com/hedra-go/hedra/mplp/internal/objective"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
@@ -19,11 +20,67 @@ var inf = math.Inf(1)
 // Solution is the optimiser of a Problem as a piecewise-affine function.
 type Solution struct {
 	partition      *partition.Partition
-	index          *locate.Index // nil if there is no region
+	index          *locate.Index        // has the facets; nil if there is no region, and in a stream
+	objective      *objective.Quadratic // nil if the regions have their own costs
 	layout         layout
 	variables, dim int
 	tolerance      float64
 	err            error // what Solve returned
+}
+
+// solution returns the task's solution with the given regions, which has no index yet.
+func (t *task) solution(p *partition.Partition, s partition.Settings) *Solution {
+	return &Solution{
+		partition: p, objective: t.objective(s.Exact), layout: t.layout,
+		variables: len(t.C), dim: t.Rows.Cols - len(t.C), tolerance: s.Tolerance,
+	}
+}
+
+// finish takes over the regions from an engine.
+func (s *Solution) finish() {
+	locate.MendSeeds(s.partition, s.tolerance)
+	s.buildIndex()
+}
+
+// buildIndex makes s ready for Locate. The facets move from its regions to the index.
+func (s *Solution) buildIndex() {
+	if len(s.partition.Regions) > 0 {
+		s.index = locate.New(s.partition, s.tolerance)
+		s.index.Release()
+	}
+}
+
+// facets returns those of a region, which must not be changed.
+func (s *Solution) facets(region int) []float64 {
+	if s.index == nil {
+		return s.partition.Regions[region].Facets
+	}
+	return s.index.Facets(region)
+}
+
+// withFacets returns a copy of the partition whose regions have their facets.
+func (s *Solution) withFacets() *partition.Partition {
+	p := *s.partition
+	p.Regions = slices.Clone(p.Regions)
+	for i := range p.Regions {
+		p.Regions[i].Facets = s.facets(i)
+	}
+	return &p
+}
+
+// Controller returns the law of the first variables of y, as the input for the state θ, so
+// that it can be shrunk and exported. It shares the memory of s. If the solve ended in an
+// error, it returns that.
+func (s *Solution) Controller(inputs int) (*Controller, error) {
+	switch {
+	case s.Dim() == 0:
+		return nil, errNoSolution
+	case inputs < 1 || inputs > s.variables:
+		return nil, errs.Invalid("inputs is %d, want from 1 to %d", inputs, s.variables)
+	case s.err != nil:
+		return nil, s.err
+	}
+	return &Controller{solution: *s, inputs: inputs}, nil
 }
 
 // Dim returns the number of parameters.
@@ -44,7 +101,9 @@ func (s *Solution) Stats() Stats { return Stats(s.parts().Stats) }
 // solution that lacks θ returns the error that stopped it.
 //
 // It descends a tree, in time logarithmic in the number of regions, and then walks
-// across a few facets. It allocates nothing.
+// across a few facets. It allocates nothing. A region is returned only if θ is within the
+// tolerance of it, not just of each of its inequalities. So within rounding of a sliver,
+// the answer is a thicker region beside it.
 func (s *Solution) Locate(theta []float64) (int, error) { return s.locate("theta", theta) }
 
 func (s *Solution) locate(name string, point []float64) (int, error) {
@@ -75,28 +134,6 @@ func (s *Solution) Optimizer(dst, theta []float64) ([]float64, error) {
 		return nil, err
 	}
 	return s.evaluate(dst, theta, region, s.variables)
-}
-
-// Cost returns the optimal value for θ. Its errors are those of Locate.
-func (s *Solution) Cost(theta []float64) (float64, error) { return s.cost("theta", theta) }
-
-func (s *Solution) cost(name string, point []float64) (float64, error) {
-	region, err := s.locate(name, point)
-	if err != nil {
-		return 0, err
-	}
-	return s.value(point, region), nil
-}
-
-// value returns a region's cost at a point.
-func (s *Solution) value(point []float64, region int) float64 {
-	r := &s.partition.Regions[region]
-	value := locate.Evaluate(r.Law[s.variables*(s.dim+1):], point)
-	for p, a := range r.Curvature {
-		i, j := p/s.dim, p%s.dim
-		value += a * (point[i] - s.partition.Center[i]) * (point[j] - s.partition.Center[j]) / 2
-	}
-	return value
 }
 
 // evaluate returns the first n entries of a region's law, in dst, which may overlap point.

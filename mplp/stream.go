@@ -130,8 +130,7 @@ func (w *walk) begin(ctx context.Context, from *partition.Cursor) error {
 
 // run yields up to limit regions.
 func (w *walk) run(limit int, yield func(*Region) bool) (err error) {
-	t := w.task
-	batch := Solution{layout: t.layout, variables: len(t.C), dim: t.Rows.Cols - len(t.C)}
+	batch := w.task.solution(nil, w.settings)
 	for ; limit > 0 && !w.Done(); limit -= batch.NumRegions() {
 		if batch.partition, err = w.Next(limit); err != nil {
 			return err

@@ -36,8 +36,4 @@ const (
 
 	// FineRegion replaces Region after a partition has failed its check.
 	FineRegion = 1e-14
-
-	// Steep is the gain beyond which rounding the parameter moves a region's
-	// law by a tenth of Default.
-	Steep = Default / 10 / Noise
 )

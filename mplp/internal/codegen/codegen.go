@@ -134,10 +134,7 @@ func (l Law) tabulate() *program {
 		first, lawOf = append(first, int32(len(facets)/2)), append(lawOf, laws.add(r.Law[:l.Inputs*(d+1)]))
 		steepness = append(steepness, r.Steepness)
 	}
-	root, splits, children := l.Index.Tree()
-	for i, c := range children {
-		nodes = append(nodes, planes.plane(splits[i*(d+1):][:d+1]), c[0], c[1])
-	}
+	root := -1
 	for j, unit := range p.Unit {
 		scale = append(scale, p.Center[j], 1/unit)
 	}
@@ -147,7 +144,7 @@ func (l Law) tabulate() *program {
 	}
 	out := &program{
 		States: d, Inputs: l.Inputs, Regions: len(p.Regions), Equalities: len(equalities), Root: int(root), MaxSteps: maxSteps,
-		Reach: p.Reach, Tolerance: l.Tolerance, Noise: tol.Noise, Rounding: tol.Rounding, Steep: tol.Steep,
+		Reach: p.Reach, Tolerance: l.Tolerance, Noise: tol.Noise, Rounding: tol.Rounding, Steep: 5e4,
 	}
 	out.floats("scale", "By state: the middle of the feasible set, and 1 over a natural length.", scale, 2)
 	out.floats("planes", "Affine functions: coefficients, then a constant. Plane 2i is row i, and 2i+1 its negative.", planes.rows, d+1)

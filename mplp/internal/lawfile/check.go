@@ -27,7 +27,7 @@ func (d *document) status() int {
 // check makes sure that every length and index is as the rest of the library assumes,
 // and then that the regions fit together.
 func (d *document) check() error {
-	if err := cmp.Or(d.checkSizes(), d.checkOutcome()); err != nil || len(d.Regions) == 0 {
+	if err := cmp.Or(d.checkSizes(), d.checkOutcome(), d.checkObjective()); err != nil || len(d.Regions) == 0 {
 		return err
 	}
 	if err := cmp.Or(
@@ -86,6 +86,21 @@ func (d *document) checkOutcome() error {
 	return nil
 }
 
+func (d *document) checkObjective() error {
+	c, width := d.Cost, d.Variables+d.Parameters
+	switch {
+	case c == nil:
+		return nil
+	case d.Version < 2 || d.Shrunk || len(d.Regions) == 0:
+		return errs.Invalid("cost needs version 2, and regions that are not shrunk")
+	}
+	err := cmp.Or(input.Length("cost.linear", c.Linear, d.Variables), shape("cost.quadratic", c.Quadratic, width, width))
+	if c.Correction != nil {
+		err = cmp.Or(err, shape("cost.correction", c.Correction, width, width))
+	}
+	return err
+}
+
 func shape(name string, matrix [][]float64, rows, cols int) error {
 	if len(matrix) != rows {
 		return errs.Invalid("%s has %d rows, want %d", name, len(matrix), rows)
@@ -100,10 +115,8 @@ func shape(name string, matrix [][]float64, rows, cols int) error {
 
 // ascending checks that v rises strictly, from at least 0 to below end.
 func ascending(name string, v []int32, end int) error {
-	for k, i := range v {
-		if i < 0 || int(i) >= end || k > 0 && i <= v[k-1] {
-			return errs.Invalid("%s[%d] is %d, want ascending numbers from 0 to %d", name, k, i, end-1)
-		}
+	if k := partition.OutOfOrder(v, 0, end); k >= 0 {
+		return errs.Invalid("%s[%d] is %d, want ascending numbers from 0 to %d", name, k, v[k], end-1)
 	}
 	return nil
 }
@@ -145,15 +158,18 @@ func (d *document) checkRegion(i int) error {
 
 func (d *document) checkCost(r *region) error {
 	dim := d.Parameters
-	switch {
-	case d.Shrunk && (r.CostHessian != nil || r.CostGradient != nil || r.CostOffset != nil || r.Basis != nil || r.DualGain != nil):
+	var err error
+	switch own := r.CostHessian != nil || r.CostGradient != nil || r.CostOffset != nil; {
+	case d.Shrunk && (own || r.Basis != nil || r.DualGain != nil):
 		return errs.Invalid("a shrunk law has no cost and no basis")
-	case d.Shrunk:
-		return nil
+	case d.Cost != nil && own:
+		return errs.Invalid("a region has no cost of its own where the law has one")
+	case d.Shrunk || d.Cost != nil:
 	case r.CostOffset == nil:
 		return errs.Invalid("costOffset is missing")
+	default:
+		err = input.Length("costGradient", r.CostGradient, dim)
 	}
-	err := input.Length("costGradient", r.CostGradient, dim)
 	if r.CostHessian != nil {
 		err = cmp.Or(err, shape("costHessian", r.CostHessian, dim, dim))
 	}
@@ -163,13 +179,18 @@ func (d *document) checkCost(r *region) error {
 	return err
 }
 
+// misplaced is the distance, relative to the size of the feasible set, by which a stored point
+// or facet must be off for its file to count as inconsistent. It is far above the error of even
+// a badly conditioned region, and far below that of a wrong index or sign.
+const misplaced = 1e-4
+
 // side returns 1 if a point clearly breaks a row, -1 if it clearly has room, and else 0.
 func (d *document) side(row, point []float64) int {
 	size, norm, terms := max(d.Reach, 1), 0.0, 0.0
 	for j, v := range point {
 		size, norm, terms = max(size, math.Abs(v-d.Center[j])/d.Unit[j]), norm+math.Abs(row[j])*d.Unit[j], terms+math.Abs(row[j]*v)
 	}
-	slack := max(tol.Misplaced, d.Tolerance)*size*norm + tol.Rounding*terms
+	slack := max(misplaced, d.Tolerance)*size*norm + tol.Rounding*terms
 	switch excess := floats.Dot(row[:len(point)], point) - row[len(point)]; {
 	case excess < -slack:
 		return -1

@@ -1,5 +1,9 @@
 // Package lawfile reads and writes the JSON form of solutions and controllers, which
 // docs/laws.md describes. Every later release must read what this one writes.
+//
+// A document mirrors the file (document.go, to be read first). Writing fills one in, and
+// reading decodes one. Both pass it through check.go, so that nothing is written that would
+// be refused, and nothing is loaded that could make a search leave its tables.
 package lawfile
 
 import (
@@ -10,6 +14,7 @@ import (
 	"math"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/mplp/internal/objective"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -19,12 +24,16 @@ const (
 	Controller = "hedra/mplp.Controller"
 )
 
-const version = 1
+// version is the newest. Version 2 has a quadratic cost once, in place of an expansion in each
+// region. A law without one is written as version 1, which older releases read.
+const version = 2
 
 // Law is what a file holds. Bases, multipliers and the Farkas proof are in the
 // caller's numbering and signs.
 type Law struct {
 	*partition.Partition
+	// Objective is nil if the regions have their own costs.
+	Objective                          *objective.Quadratic
 	Parameters, Variables, Constraints int
 	// Inputs is zero for a solution.
 	Inputs int
@@ -56,9 +65,17 @@ type document struct {
 	Inequalities [][]float64 `json:"inequalities,omitempty"`
 	Farkas       []float64   `json:"farkas,omitzero"`
 	Ray          []float64   `json:"ray,omitzero"`
+	Cost         *cost       `json:"cost,omitzero"`
 	Regions      []region    `json:"regions"`
 
 	Checksum *string `json:"checksum,omitzero"`
+}
+
+// cost is an objective.Quadratic, whose form is Quadratic plus Correction.
+type cost struct {
+	Linear     []float64   `json:"linear"`
+	Quadratic  [][]float64 `json:"quadratic"`
+	Correction [][]float64 `json:"correction,omitzero"`
 }
 
 type region struct {
@@ -117,7 +134,11 @@ func (d *document) checksum() string {
 	rows(d.Center, d.Unit, []float64{d.Reach})
 	rows(d.Equalities...)
 	rows(d.Inequalities...)
-	rows(d.Farkas, d.Ray)
+	if rows(d.Farkas, d.Ray); d.Cost != nil {
+		rows(d.Cost.Linear)
+		rows(d.Cost.Quadratic...)
+		rows(d.Cost.Correction...)
+	}
 	for _, r := range d.Regions {
 		sum, buffer = crc32.Update(sum, crc32.IEEETable, buffer), buffer[:0]
 		rows(r.Inequalities...)

@@ -12,7 +12,7 @@ import (
 // Marshal returns the file of a law. It writes none that Unmarshal would reject.
 func Marshal(format string, l *Law) ([]byte, error) {
 	d := document{
-		Format: format, Version: version,
+		Format: format, Version: 1,
 		Parameters: l.Parameters, Variables: l.Variables, Inputs: l.Inputs, Constraints: l.Constraints,
 		Shrunk: l.Shrunk, Irregular: l.Irregular, Tolerance: l.Tolerance,
 		Farkas: l.Farkas, Ray: l.Ray, Regions: make([]region, len(l.Regions)),
@@ -25,6 +25,9 @@ func Marshal(format string, l *Law) ([]byte, error) {
 	if len(l.Regions) > 0 {
 		d.Center, d.Unit, d.Reach = l.Center, l.Unit, l.Reach
 		d.Equalities, d.Inequalities = l.rows(l.Equalities), l.rows(l.Limits)
+	}
+	if len(l.Regions) > 0 && l.Objective != nil {
+		d.Version, d.Cost = 2, l.cost()
 	}
 	for i := range l.Regions {
 		d.Regions[i] = l.region(&l.Regions[i])
@@ -42,19 +45,31 @@ func Marshal(format string, l *Law) ([]byte, error) {
 	return data, nil
 }
 
+func (l *Law) cost() *cost {
+	var rounded, rest []float64
+	for _, entry := range l.Objective.Form() {
+		rounded, rest = append(rounded, entry.Hi), append(rest, entry.Lo)
+	}
+	if !slices.ContainsFunc(rest, func(v float64) bool { return v != 0 }) {
+		rest = nil
+	}
+	width := l.Variables + l.Parameters
+	return &cost{Linear: l.Objective.Linear, Quadratic: split(rounded, width), Correction: split(rest, width)}
+}
+
 func (l *Law) region(from *partition.Region) region {
 	d, n := l.Parameters, l.Variables
 	r := region{
 		Inequalities: l.rows(from.Facets), Neighbors: append([]int32{}, from.Neighbors...), Adjacent: from.Adjacent,
 		Point: from.Seed, Steepness: from.Steepness, Basis: from.Basis, Dual: from.Dual,
-		CostHessian: split(from.Curvature, d), DualGain: split(from.DualGain, d),
+		DualGain: split(from.DualGain, d),
 	}
 	functions := split(from.Law, d+1)
 	for _, function := range functions[:n] {
 		r.Gain, r.Offset = append(r.Gain, function[:d]), append(r.Offset, function[d])
 	}
-	if !l.Shrunk {
-		r.CostGradient, r.CostOffset = functions[n][:d], &functions[n][d]
+	if !l.Shrunk && l.Objective == nil {
+		r.CostHessian, r.CostGradient, r.CostOffset = split(from.Curvature, d), functions[n][:d], &functions[n][d]
 	}
 	return r
 }

@@ -42,9 +42,9 @@ func TestFindsTheGreatestPieceInFewSteps(t *testing.T) {
 					want, most = i, v
 				}
 			}
-			region, steps := index.walk(point)
+			region, steps := index.count(-1, point)
 			require.Equal(t, []int32{int32(want)}, out.Regions[region].Basis)
-			require.Equal(t, region, index.scan(point, 0))
+			require.Equal(t, region, int((&query{Index: index, point: point}).scan()))
 			total += steps
 		}
 		require.Less(t, total, 2*queries, "the walk does not grow with the partition")
@@ -62,4 +62,11 @@ func TestCirclingWalkEnds(t *testing.T) {
 		})
 	}
 	require.Equal(t, 1, New(p, tol.Default).Find([]float64{0}))
+}
+
+// count is FindFrom, and also returns the number of regions that it examined.
+func (x *Index) count(from int32, point []float64) (region, steps int) {
+	q := query{Index: x, point: point}
+	region = int(q.find(from))
+	return region, q.steps
 }

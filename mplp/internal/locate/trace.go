@@ -3,7 +3,6 @@ package locate
 import (
 	"math"
 
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -15,66 +14,68 @@ func Around(r *partition.Region) []int32 {
 	return r.Neighbors
 }
 
-// segment is the points from + t·(to − from) for t from 0 to 1.
-type segment struct{ from, to []float64 }
+// Seam is the widest gap that two regions may leave between them, where the two sides of a
+// facet are rounded differently, as a share of the margin.
+const Seam = 1.0 / 64
 
-// exit returns the facet through which the segment leaves a region, of those that its
-// end violates by more than slack, and the t at which it does. The facet is -1 if
-// there is none.
-func (s segment) exit(r *partition.Region, slack float64) (facet int, t float64) {
-	facet, t = -1, math.Inf(1)
-	for f := range r.Neighbors {
-		function := r.Facets[f*(len(s.to)+1):]
-		if end := Evaluate(function, s.to); end > slack {
-			start := min(Evaluate(function, s.from), 0)
+// exit returns the facet through which the segment from a point to the query's leaves a
+// region, of those that its end violates by more than slack, and the share of the way at
+// which it does. The facet is -1 if there is none.
+func (q *query) exit(region int32, from []float64, slack float64) (place int, t float64) {
+	place, t = -1, math.Inf(1)
+	for f := int(q.start[region]); f < int(q.start[region+1]); f++ {
+		if end := q.value(f, q.point); end > slack {
+			start := min(q.value(f, from), 0)
 			if crossing := start / (start - end); crossing < t {
-				facet, t = f, crossing
+				place, t = f, crossing
 			}
 		}
 	}
-	return facet, t
+	return place, t
 }
 
-// violation returns how far outside a region the point at t is, or any value of at
-// least limit if it is that far.
-func (s segment) violation(r *partition.Region, t, limit float64) float64 {
-	most := math.Inf(-1)
-	for f := 0; f < len(r.Facets) && most < limit; f += len(s.to) + 1 {
-		most = max(most, (1-t)*Evaluate(r.Facets[f:], s.from)+t*Evaluate(r.Facets[f:], s.to))
+// violationAt returns a region's violation at the share t of that way, or any value of at
+// least limit if it is that much.
+func (q *query) violationAt(region int32, from []float64, t, limit float64) float64 {
+	most, first := math.Inf(-1), int(q.start[region])
+	for f := 0; f < len(q.partition.Regions[region].Neighbors) && most < limit; f++ {
+		most = max(most, (1-t)*q.value(first+f, from)+t*q.value(first+f, q.point))
 	}
 	return most
 }
 
-// trace follows the segment from a region's seed to the point. Where a facet has
-// several regions across it, it enters the one that holds the crossing. It returns the
-// answer, which is Unknown if rounding made it lose its way, and the regions examined.
-func (x *Index) trace(at int32, point []float64, rounding float64) (region, steps int) {
-	regions, margin := x.partition.Regions, x.margin(point, rounding)
-	s := segment{regions[at].Seed, point}
-	for marker, lap := int32(-1), 1; at != marker && at != Unknown; {
-		if steps++; steps == lap {
+// trace is walk along the segment from a region's seed to the point. Where a facet has
+// several regions across it, it enters the one that holds the crossing.
+func (q *query) trace(at int32) (end int32, violation float64) {
+	regions, margin := q.partition.Regions, q.margin()
+	from := regions[at].Seed
+	for marker, lap, n := int32(-1), 1, 1; at != marker; n++ {
+		if q.steps++; n == lap {
 			marker, lap = at, 2*lap
 		}
-		r := &regions[at]
-		// The two sides of a facet may be rounded differently, and leave a seam.
-		f, t := s.exit(r, margin*tol.Seam)
-		if f < 0 {
-			return x.safest(at, point, rounding), steps
+		if across, violation := q.worst(at, q.point); violation <= margin {
+			return at, violation
+		} else if across == Outside {
+			return Outside, violation
 		}
-		next := r.Neighbors[f]
-		if next == partition.Boundary {
-			if Evaluate(r.Facets[f*(len(point)+1):], point) > margin {
-				return Outside, steps
-			}
+		place, t := q.exit(at, from, margin)
+		if place < 0 {
 			break
 		}
-		least := math.Inf(1)
-		for _, other := range r.Adjacent {
-			if v := s.violation(&regions[other], t, least); v < least {
+		next := q.neighbors[place]
+		if next < 0 {
+			return next, 0
+		}
+		least := q.violationAt(next, from, t, math.Inf(1))
+		for _, other := range regions[at].Adjacent {
+			if least <= Seam*margin {
+				break
+			}
+			if v := q.violationAt(other, from, t, least); v < least {
 				next, least = other, v
 			}
 		}
 		at = next
 	}
-	return Unknown, steps
+	return lost, 0
 }

@@ -63,10 +63,10 @@ func TestIrregularPartitionNeedsNoScan(t *testing.T) {
 			if b := boxes[rng.IntN(len(boxes))]; k%2 == 0 {
 				point = []float64{b[rng.IntN(2)], b[2] + rng.Float64()*(b[3]-b[2])}
 			}
-			region, steps := index.walk(point)
+			region, steps := index.count(-1, point)
 			require.Less(t, steps, len(boxes))
-			traced, _ := index.trace(int32(rng.IntN(len(boxes))), point, 0)
-			for _, found := range []int{region, traced, index.FindFrom(previous, point)} {
+			traced, _ := (&query{Index: index, point: point}).trace(int32(rng.IntN(len(boxes))))
+			for _, found := range []int{region, int(traced), index.FindFrom(previous, point)} {
 				if max(math.Abs(point[0]-0.5), math.Abs(point[1]-0.5)) > 0.5 {
 					require.Equal(t, Outside, found)
 					continue
@@ -83,7 +83,7 @@ func TestWarmStartExaminesOneRegion(t *testing.T) {
 	_, p := pinwheels(rand.New(rand.NewPCG(1, 1)), 20)
 	index := New(p, tol.Default)
 	for i, r := range p.Regions {
-		region, steps := index.walkFrom(int32(i), r.Seed)
+		region, steps := index.count(int32(i), r.Seed)
 		require.Equal(t, [2]int{i, 1}, [2]int{region, steps})
 	}
 }

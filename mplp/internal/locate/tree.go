@@ -22,11 +22,6 @@ type tree struct {
 	children [][2]int32
 }
 
-// Tree returns the fields of the index's tree, sharing storage.
-func (x *Index) Tree() (root int32, planes []float64, children [][2]int32) {
-	return x.tree.root, x.tree.planes, x.tree.children
-}
-
 func (t *tree) find(point []float64) int32 {
 	node := t.root
 	for node >= 0 {

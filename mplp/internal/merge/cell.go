@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -57,7 +56,7 @@ func (j *job) attach(c *cell, region int32) {
 		plane := j.plane(function)
 		floats.Scale(-1, plane)
 		for f := range c.facets {
-			opposite[f] = opposite[f] || c.facets[f].beyond != nil && coincide(plane, c.facets[f].plane, tol.Misplaced, tol.Misplaced)
+			opposite[f] = opposite[f] || c.facets[f].beyond != nil && coincide(plane, c.facets[f].plane, coarse, coarse)
 		}
 	}
 	all := !slices.Contains(opposite, true)

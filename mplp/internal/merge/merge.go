@@ -21,6 +21,17 @@ import (
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
+const (
+	// sameLaw is the difference, relative to an input's size, below which two regions count as
+	// having the same law for it. It is above the error of a law that is not steep.
+	sameLaw = tol.Default / 10
+	// steep is the gain beyond which rounding the parameter moves a law by sameLaw.
+	steep = sameLaw / tol.Noise
+	// coarse is a share of the partition's size that is far above the error of any facet. Planes
+	// that differ by more are surely not the two sides of one.
+	coarse = 1e-4
+)
+
 // job is what the workers share. It measures points from the partition's center, in
 // units of the partition's size.
 type job struct {
@@ -67,11 +78,11 @@ func (j *job) measure(tolerance float64) {
 	}
 	slices.Sort(distances)
 	rounding := tol.Noise * j.distance(make([]float64, j.dim))
-	if reach := max(j.Reach, min(distances[len(distances)/2], 1)); reach*tol.Misplaced > rounding {
+	if reach := max(j.Reach, min(distances[len(distances)/2], 1)); reach*coarse > rounding {
 		j.reach, rounding = reach, rounding/reach
 		floats.Scale(reach, j.size)
 	}
-	j.seam = min(tolerance, tol.Default) * tol.Seam / 2
+	j.seam = min(tolerance, tol.Default) * locate.Seam / 2
 	j.slack = max(j.seam, rounding)
 }
 
@@ -105,7 +116,7 @@ func (j *job) classify(ctx context.Context) (classes [][]int32) {
 	width := j.dim + 1
 	sizes := make([]float64, j.outputs)
 	for _, r := range j.Regions {
-		for k := 0; k < j.outputs && r.Steepness <= tol.Steep; k++ {
+		for k := 0; k < j.outputs && r.Steepness <= steep; k++ {
 			sizes[k] = max(sizes[k], math.Abs(locate.Evaluate(r.Law[k*width:], r.Seed))/max(j.distance(r.Seed), 1))
 			if j.reach == 0 { // the seeds of cones may all be the apex
 				sizes[k] = max(sizes[k], floats.Norm(j.local(r.Law[k*width:]), 1))
@@ -117,7 +128,7 @@ func (j *job) classify(ctx context.Context) (classes [][]int32) {
 		for k, size := range sizes {
 			floats.SubTo(difference, a.Law[k*width:][:width], b.Law[k*width:][:width])
 			atSeed, there := locate.Evaluate(difference, b.Seed), locate.Evaluate(b.Law[k*width:], b.Seed)
-			if !(floats.Norm(j.local(difference), 1) <= tol.SameLaw*size && math.Abs(atSeed) <= tol.SameLaw*(size+math.Abs(there))) {
+			if !(floats.Norm(j.local(difference), 1) <= sameLaw*size && math.Abs(atSeed) <= sameLaw*(size+math.Abs(there))) {
 				return false
 			}
 		}

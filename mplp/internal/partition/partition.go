@@ -73,7 +73,7 @@ type Region struct {
 	// their multipliers.
 	Basis []int32
 	Dual  []float64
-	// Law has a function for each entry of y, and then one for the cost.
+	// Law has a function for each entry of y, and then, unless the cost is quadratic, one for that.
 	Law []float64
 	// Steepness is the greatest coefficient of y in balanced units, and at least 1.
 	Steepness float64
@@ -85,7 +85,8 @@ type Region struct {
 	Seed []float64
 
 	// Curvature, if not nil, is a symmetric matrix, by rows, that adds ½δ'·Curvature·δ
-	// to the cost's function in Law, where δ is θ less Partition.Center.
+	// to the cost's function in Law, where δ is θ less Partition.Center. Only laws
+	// from files of version 1 need it.
 	Curvature []float64
 	// DualGain, if not nil, has for each entry of Dual its gradient by θ.
 	DualGain []float64
@@ -107,11 +108,22 @@ type Partition struct {
 	// Irregular says that the regions need not be the pieces of a convex or concave
 	// piecewise-affine function, nor meet facet to facet, as those of a QP need not.
 	Irregular bool
+	// Multipliers, if not nil, computes a region's Dual and DualGain, which it then does not
+	// hold. It is safe for concurrent use.
+	Multipliers func(r *Region) (dual, gain []float64)
 
 	// Farkas comes with errs.ErrInfeasible: nonnegative multipliers under which
 	// Rows adds up to zero and B to less. Ray comes with errs.ErrUnbounded.
 	Farkas, Ray []float64
 	Stats       Stats
+}
+
+// MultipliersOf returns the Dual and DualGain of one of p's regions.
+func (p *Partition) MultipliersOf(r *Region) (dual, gain []float64) {
+	if p.Multipliers != nil {
+		return p.Multipliers(r)
+	}
+	return r.Dual, r.DualGain
 }
 
 // inconsistent is the error of an enumeration whose decisions contradict each other.
@@ -136,6 +148,9 @@ type arithmetic struct {
 	// filtered is exact.FilteredModel.
 	filtered bool
 }
+
+// exact reports whether no sign rests on a tolerance.
+func (a arithmetic) exact() bool { return a.zero == 0 || a.modular }
 
 // rung is the arithmetics of one enumeration. Each takes on the regions that the
 // one before it is unsure of.

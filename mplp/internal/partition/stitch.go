@@ -1,9 +1,11 @@
 package partition
 
 import (
+	"math"
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/parallel"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 const errMismatch = inconsistent("two regions disagree about a facet")
@@ -42,12 +44,27 @@ func (s *search) stitchNode(i int32) error {
 		// Only the less accurate side is written, so workers don't collide.
 		if mine, theirs := n.facets[f].accuracy, other.facets[back].accuracy; theirs > mine || theirs == mine && slices.Compare(other.Basis, n.Basis) < 0 {
 			function := s.function(n, f)
+			if !s.arithmetic.exact() && s.apart(function, s.function(other, back), n.Seed, mine) {
+				return errMismatch
+			}
 			for k, a := range s.function(other, back) {
 				function[k] = 0 - a
 			}
 		}
 	}
 	return nil
+}
+
+// apart reports whether the two sides of a facet differ at a point by a good part of the
+// tolerance, and by more than the rounding of the one with the given accuracy, which is the
+// lesser. That happens if floats have taken two rows of a steep region for one, and the facet
+// from the row that is not the facet. The steep law would then hold beyond its region.
+func (s *search) apart(a, b, point []float64, accuracy float64) bool {
+	gap, extent := a[s.d]+b[s.d], s.out.Reach
+	for j, v := range point {
+		gap, extent = gap+(a[j]+b[j])*v, max(extent, math.Abs(v-s.out.Center[j])/s.out.Unit[j])
+	}
+	return math.Abs(gap) > s.tolerance/8*extent+tol.Rounding*(1+extent+s.offset)/accuracy
 }
 
 // publish moves the finished regions to the output. They are numbered breadth first

@@ -80,21 +80,22 @@ func (c *Cursor) fits(f *frame) bool {
 	cols := f.n + f.d
 	return len(c.Center) == cols && len(c.Unit) == cols && slices.Min(c.Unit) > 0 &&
 		len(c.Root) == len(c.Free) && len(c.Equalities) == (f.d-len(c.Free))*(f.d+1) &&
-		ascending(c.Free, f.n, cols) && ascending(c.Held, 0, cols) &&
+		OutOfOrder(c.Free, f.n, cols) < 0 && OutOfOrder(c.Held, 0, cols) < 0 &&
 		!slices.ContainsFunc(c.Free, func(k int) bool { return !slices.Contains(c.Held, k) }) &&
 		!slices.ContainsFunc(c.Order, func(o simplex.Objective) bool { return o.Var < 0 || o.Var > cols+len(f.B) || o.Sign*o.Sign != 1 }) &&
-		!slices.ContainsFunc(c.Bases, func(b []int32) bool { return len(b) != cols-len(c.Held) || !ascending(b, 0, len(f.B)) })
+		!slices.ContainsFunc(c.Bases, func(b []int32) bool { return len(b) != cols-len(c.Held) || OutOfOrder(b, 0, len(f.B)) >= 0 })
 }
 
-// ascending reports whether a list rises strictly, from least on and below limit.
-func ascending[T int | int32](list []T, least, limit int) bool {
-	for _, k := range list {
+// OutOfOrder returns the first place at which a list fails to rise strictly, from least on and
+// below limit, or -1.
+func OutOfOrder[T int | int32](list []T, least, limit int) int {
+	for place, k := range list {
 		if int(k) < least || int(k) >= limit {
-			return false
+			return place
 		}
 		least = int(k) + 1
 	}
-	return true
+	return -1
 }
 
 func numerical(err error) error {
