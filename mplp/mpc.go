@@ -2,13 +2,11 @@ package mplp
 
 import (
 	"context"
-	"math/big"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/mplp/internal/condense"
 	"github.com/hedra-go/hedra/mplp/internal/mpqp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
@@ -27,18 +25,26 @@ const (
 	Quadratic
 )
 
-// MPC is the finite-horizon control problem, for the system x⁺ = Ax + Bu and a given
-// state x_0, with N the horizon:
+// MPC is the finite-horizon control problem for the plant
 //
-//	minimise    Σ ‖R·u_k‖ (k = 0..N-1) + Σ ‖Q·x_k‖ (k = 1..N-1) + ‖QF·x_N‖
-//	subject to  u_0..u_{N-1} in U,  x_1..x_N in X,  x_N in XF.
+//	x⁺ = A·x + B·u + Bd·d,  y = C·x + Dd·d,
 //
-// Under Quadratic the terms are u'·R·u and x'·Q·x. The state x_0 is not costed, and only
-// X0 constrains it.
+// with a reference r and a disturbance d that are constant over the horizon N:
+//
+//	minimise    Σ ‖R·u_k‖ + ‖RRate·(u_k − u_{k-1})‖ (k = 0..N-1)
+//	          + Σ ‖Q·(y_k − r)‖ (k = 1..N-1) + ‖QF·(y_N − r)‖ + SoftWeight·ε
+//	subject to  u_0..u_{N-1} in U,  x_1..x_N in X,  x_N in XF,  and the other limits below.
+//
+// Under Quadratic a term ‖W·v‖ is v'·W·v, and ε is squared. A regulator needs only A, B,
+// Q, R and Horizon: a field left at zero adds nothing.
+//
+// The law's argument is θ = (x_0, r, d, u₋₁), which [MPC.Theta] packs. It has r only with
+// Track, d only with Bd or Dd, and the last input u₋₁ only with RRate or URate. The state
+// x_0 is not costed, and X and Y do not constrain it.
 type MPC struct {
 	// A is square. The weights Q, R and QF may have any number of rows, and may
-	// be zero. A nil QF is Q. Under Quadratic they are symmetric, with R
-	// positive definite and the others semidefinite.
+	// be zero. A nil R is no weight, and a nil QF is Q. Under Quadratic the weights
+	// are symmetric and positive semidefinite.
 	A, B, Q, R, QF mat.Matrix
 	// Horizon is N, at least 1.
 	Horizon int
@@ -47,34 +53,89 @@ type MPC struct {
 	X, U, XF *polytope.H
 	// X0 limits the states x_0 that count as feasible. Nil is no limit.
 	X0 *polytope.H
+
+	// A nil C is the identity, and a nil Bd or Dd is zero.
+	C, Bd, Dd mat.Matrix
+	// Track puts r in θ. Without it r is zero. R pulls the output off a reference that
+	// takes some input to hold, so weigh the rate instead.
+	Track bool
+
+	// RRate weighs u_k − u_{k-1}, and URate limits it.
+	RRate mat.Matrix
+	URate *polytope.H
+	// QuadraticInputs makes R and RRate the weights of squares, as under Quadratic, beside
+	// a OneNorm or InfNorm on the outputs.
+	QuadraticInputs bool
+
+	// Blocks has the lengths of the runs of steps over which u is held. They add up to
+	// Horizon. Each run is one move, and fewer moves make a smaller law.
+	Blocks []int
+	// ControlHorizon is short for Blocks: u may change in this many steps, and is then held.
+	ControlHorizon int
+
+	// Y limits the outputs y_1..y_N, or only the first YHorizon of them. SoftY makes it soft.
+	Y        *polytope.H
+	YHorizon int
+	SoftY    bool
+	// Limits has any further constraints.
+	Limits []Limit
+	// SoftWeight weighs the one slack ε ≥ 0 that all soft limits share. It must be
+	// positive if there are any.
+	SoftWeight float64
+
+	// Domain limits θ. Nil is no limit.
+	Domain *polytope.H
 }
 
-// Constraints returns the set of feasible (x_0, u_0, ..., u_{N-1}). It ignores the
-// weights and the norm.
+// Limit is the constraint
+//
+//	State·x_k + Input·u_k + Disturbance·d ≤ Bound (+ ε if Soft).
+type Limit struct {
+	// Each matrix has a row for each entry of Bound. A nil matrix is zero.
+	State, Input, Disturbance mat.Matrix
+	Bound                     []float64
+	// Steps lists the k, from 0 to N, or to N-1 with an Input. If it is empty they are
+	// 1..N, or 0..N-1 with an Input.
+	Steps []int
+	Soft  bool
+}
+
+// Theta packs the law's argument θ = (x, r, d, u₋₁) into dst, which is allocated if it is nil.
+// A nil part is zero. Giving a part that θ does not have is an error.
+func (m *MPC) Theta(dst, x, r, d, previous []float64) ([]float64, error) {
+	shape, err := m.shape()
+	if err != nil {
+		return nil, err
+	}
+	return pack(&shape, dst, x, r, d, previous)
+}
+
+// Constraints returns the set of feasible (θ, u_0, ..., u_{N-1}), with one input for each
+// move if u is held. It ignores the weights, the norm and the soft limits.
 func (m *MPC) Constraints() (*polytope.H, error) {
-	p, err := m.plant()
+	p, err := m.limits()
 	if err != nil {
 		return nil, err
 	}
-	rows, err := p.rounded()
+	program, equality, err := p.Constraints()
 	if err != nil {
 		return nil, err
 	}
-	s := set{a: input.Matrix{Cols: p.states + p.horizon*p.inputs}}
-	for _, equality := range [...]bool{false, true} {
+	s, moves := set{a: input.Matrix{Cols: program.Rows.Cols}}, len(program.C)
+	for _, wanted := range [...]bool{false, true} {
 		s.inequalities = len(s.b)
-		for _, r := range rows {
-			if r.equality == equality {
-				s.a.Data, s.b = append(append(s.a.Data, r.state...), r.inputs...), append(s.b, r.bound)
+		for i, b := range program.B {
+			if row := program.Rows.Row(i); equality[i] == wanted {
+				s.a.Data, s.b = append(append(s.a.Data, row[moves:]...), row[:moves]...), append(s.b, b)
 			}
 		}
 	}
 	return s.polytope()
 }
 
-// Problem returns m as a parametric program in θ = x_0 (Jones 2005, (10.5)). Its
-// variables are u_0, ..., u_{N-1}, and then, unless the norm is Quadratic, bounds on
-// the terms of the cost.
+// Problem returns m as a parametric program in θ (Jones 2005, (10.5)). Its variables are
+// the input of each move, then ε if a limit is soft, and then a bound on each norm in
+// the cost.
 func (m *MPC) Problem() (*Problem, error) {
 	_, program, err := m.task()
 	if err != nil {
@@ -95,11 +156,11 @@ func (m *MPC) Problem() (*Problem, error) {
 	return p, nil
 }
 
-// Explicit solves m for every state. Where several input sequences are optimal, the
-// law takes the lexicographically smallest, which keeps it continuous. Under
-// Quadratic the methods are Auto and Basic.
+// Explicit solves m for every θ. Where several input sequences are optimal, the
+// law takes the lexicographically smallest, which keeps it continuous. With squares
+// in the cost the methods are Auto and Basic.
 //
-// The error is ErrInfeasible if no state is feasible. With that or any other error
+// The error is ErrInfeasible if no θ is feasible. With that or any other error
 // the controller is nil; Solve on [MPC.Problem] gives the proof or the finished regions.
 func (m *MPC) Explicit(ctx context.Context, o *Options) (*Controller, error) {
 	p, t, err := m.task()
@@ -110,110 +171,31 @@ func (m *MPC) Explicit(ctx context.Context, o *Options) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Controller{solution: *s, inputs: p.inputs}, nil
+	return &Controller{solution: *s, inputs: p.Inputs}, nil
 }
 
 // task checks m and condenses it.
 func (m *MPC) task() (*plant, *task, error) {
-	var l layout
 	p, err := m.plant()
-	if err == nil {
-		err = p.readCosts(m)
-	}
 	if err != nil {
 		return nil, nil, err
 	}
-	rows, err := p.rounded()
-	if err != nil {
-		return nil, nil, err
-	}
-	terms := p.terms(rows)
-	program := &partition.Program{C: append(make([]float64, p.horizon*p.inputs), slices.Repeat([]float64{1}, terms)...)}
-	program.Rows.Cols = len(program.C) + p.states
-	flat, bounds := lift(inFloats, p, rows, terms)
-	for i, row := range flat {
-		l.add(program, row, bounds[i], false)
-	}
-	l.own = l.total
-	program.ExactRows = func(read func([]float64) []*big.Rat) [][]*big.Rat {
-		in := inRationals
-		in.convert = read
-		flat, _ := lift(in, p, condense(in, p), terms)
-		return flat
-	}
-	t := &task{Program: mpqp.Program{Program: program}, layout: l}
-	if p.norm == Quadratic {
-		err = p.setForm(t)
-	}
+	t, err := condensed(&p.Model)
 	return p, t, err
 }
 
-// plant is a checked copy of an MPC problem.
-type plant struct {
-	a, b                    input.Matrix
-	states, inputs, horizon int
-	x, u, xf, x0            set
-	q, r, qf                input.Matrix // the weights of a norm, without their zero rows
-	stage, input, terminal  input.Matrix // Q, R and QF under Quadratic
-	norm                    Norm
-}
-
-// plant checks and copies all of m but its costs.
-func (m *MPC) plant() (p *plant, err error) {
-	if m == nil {
-		return nil, errs.Invalid("MPC is nil")
-	}
-	p = &plant{horizon: m.Horizon}
-	p.states, _ = input.Dims(m.A)
-	if p.a, err = input.Read("A", m.A, input.Any, p.states); err != nil {
+func condensed(m *condense.Model) (*task, error) {
+	c, err := m.Program()
+	if err != nil {
 		return nil, err
 	}
-	if p.b, err = input.Read("B", m.B, p.states, input.Any); err != nil {
-		return nil, err
+	program := &partition.Program{C: c.C, Rows: input.Matrix{Cols: c.Rows.Cols}, ExactRows: m.ExactRows}
+	t := &task{Program: mpqp.Program{Program: program, Form: c.Form}}
+	for i, b := range c.B {
+		t.layout.add(program, c.Rows.Row(i), b, false)
 	}
-	if p.inputs = p.b.Cols; p.horizon < 1 {
-		return nil, errs.Invalid("Horizon is %d, want at least 1", p.horizon)
+	if t.layout.own = t.layout.total; m.Quadratic() {
+		t.ExactForm, t.Semidefinite = m.ExactForm, !m.Definite()
 	}
-	if p.x, err = readSet("X", m.X, p.states); err != nil {
-		return nil, err
-	}
-	if p.u, err = readSet("U", m.U, p.inputs); err != nil {
-		return nil, err
-	}
-	if p.x0, err = readSet("X0", m.X0, p.states); err != nil {
-		return nil, err
-	}
-	p.xf, err = readSet("XF", m.XF, p.states)
-	return p, err
-}
-
-func (p *plant) readCosts(m *MPC) (err error) {
-	if p.norm = m.Norm; p.norm == Quadratic {
-		return p.readQuadratic(m)
-	}
-	if p.norm != OneNorm && p.norm != InfNorm {
-		return errs.Invalid("Norm is %d", m.Norm)
-	}
-	if p.q, err = readWeight("Q", m.Q, p.states); err != nil {
-		return err
-	}
-	if p.r, err = readWeight("R", m.R, p.inputs); err != nil {
-		return err
-	}
-	p.qf = p.q
-	if rows, _ := input.Dims(m.QF); rows > 0 {
-		p.qf, err = readWeight("QF", m.QF, p.states)
-	}
-	return err
-}
-
-func readWeight(name string, w mat.Matrix, cols int) (input.Matrix, error) {
-	all, err := input.Read(name, w, input.Any, cols)
-	kept := input.Matrix{Cols: cols}
-	for i := range all.Rows {
-		if slices.ContainsFunc(all.Row(i), func(v float64) bool { return v != 0 }) {
-			kept.Rows, kept.Data = kept.Rows+1, append(kept.Data, all.Row(i)...)
-		}
-	}
-	return kept, err
+	return t, nil
 }

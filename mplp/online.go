@@ -1,193 +1,194 @@
 package mplp
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
+	"fmt"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/qp"
-	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/lp"
-	"github.com/hedra-go/hedra/mplp/internal/locate"
-	"github.com/hedra-go/hedra/mplp/internal/mpqp"
+	"github.com/hedra-go/hedra/internal/twofold"
+	"github.com/hedra-go/hedra/mplp/internal/activeset"
+	"github.com/hedra-go/hedra/mplp/internal/condense"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
-// Plan is a sequence of inputs, with the states that they lead to.
-type Plan struct {
-	// States has x_0 to x_T, and Controls u_0 to u_{T-1}.
-	States, Controls [][]float64
-	// Cost is the sum of the terms for all of them but x_0.
-	Cost float64
+// Online is a controller that solves its problem at each step, for when the explicit law would be
+// too large. It gives the inputs of that law, ties included. It is for one goroutine at a time.
+type Online struct {
+	stepper     stepper
+	dim, inputs int
+	y           []float64 // the first variables of the last optimiser
 }
 
-// Solve solves m for the one state x, as an online controller does, and returns the plan
-// over the horizon. It is the plan that [MPC.Explicit] has for x, ties included. The
-// error is ErrOutside if x is infeasible. Of the options, it reads Tolerance and Exact.
-func (m *MPC) Solve(ctx context.Context, x []float64, o *Options) (*Plan, error) {
-	p, t, err := m.task()
+// stepper solves one problem for one θ after another.
+type stepper interface {
+	// step writes the first entries of the optimiser to y.
+	step(ctx context.Context, y, theta []float64) error
+	// iterations returns the work of the last step.
+	iterations() int
+	// reset forgets the earlier steps.
+	reset()
+}
+
+// Online prepares m to be solved at each step: it condenses and factorises it once. Of the
+// options, it reads MaxIterations, Tolerance and Exact. ctx is for the preparation alone.
+func (m *MPC) Online(ctx context.Context, o *Options) (*Online, error) {
+	p, err := m.plant()
 	if err != nil {
 		return nil, err
 	}
-	if err := input.Vector("x", x, p.states); err != nil {
-		return nil, err
-	}
-	solver, err := newOnline(ctx, t, o)
+	return p.online(ctx, p.Inputs, o)
+}
+
+// online returns a solver for the first variables of p.
+func (p *plant) online(ctx context.Context, variables int, o *Options) (*Online, error) {
+	s, err := modelStepper(ctx, &p.Model, o)
 	if err != nil {
 		return nil, err
 	}
-	y, err := solver.solve(ctx, x)
+	return &Online{stepper: s, dim: p.Parameters(), inputs: variables, y: make([]float64, variables)}, nil
+}
+
+func modelStepper(ctx context.Context, m *condense.Model, o *Options) (stepper, error) {
+	t, err := condensed(m)
 	if err != nil {
 		return nil, err
 	}
-	plan := &Plan{States: [][]float64{slices.Clone(x)}}
-	for k := range p.horizon {
-		if err := p.step(plan, y[k*p.inputs:][:p.inputs:p.inputs], nil, k == p.horizon-1); err != nil {
-			return nil, err
+	return t.stepper(ctx, o, func(literal bool) (s activeset.Source) {
+		read := exact.Intended
+		if literal {
+			read = exact.Rats
 		}
-	}
-	return plan, nil
-}
-
-// step extends a plan by an input, and a disturbance that may be nil.
-func (p *plant) step(plan *Plan, u, disturbance []float64, terminal bool) error {
-	x, next := plan.States[len(plan.States)-1], make([]float64, p.states)
-	for i := range next {
-		next[i] = floats.Dot(p.a.Row(i), x) + floats.Dot(p.b.Row(i), u) + input.OrZero(disturbance, i)
-	}
-	cost := p.term(p.r, p.input, u)
-	if terminal {
-		cost += p.term(p.qf, p.terminal, next)
-	} else {
-		cost += p.term(p.q, p.stage, next)
-	}
-	if !input.AllFinite(next) || !input.Finite(plan.Cost+cost) {
-		return errs.Numerical("the state or its cost overflows float64 at step %d", len(plan.Controls))
-	}
-	plan.States, plan.Controls, plan.Cost = append(plan.States, next), append(plan.Controls, u), plan.Cost+cost
-	return nil
-}
-
-// term returns the cost of v, under the weight of a norm or of a quadratic cost.
-func (p *plant) term(weight, quadratic input.Matrix, v []float64) (cost float64) {
-	if p.norm == Quadratic {
-		return spd.Form(quadratic.Data, v)
-	}
-	for i := range weight.Rows {
-		if size := math.Abs(floats.Dot(weight.Row(i), v)); p.norm == OneNorm {
-			cost += size
-		} else {
-			cost = max(cost, size)
+		if s.Cost, s.Rows = m.Precise(ctx, read); t.Semidefinite {
+			// The weights are exactly semidefinite, so only the arithmetic's own error is left.
+			s.Flat = 0x1p20 * twofold.Epsilon
 		}
-	}
-	return cost
+		return s
+	})
 }
 
-// online solves the task of an MPC problem for one state after another.
-type online struct {
-	*task
-	options partition.Settings
-	// a and hessian are the parts of Rows and Form that belong to the variables.
-	a, hessian input.Matrix
-	// delicate says that floats won't do for the quadratic cost.
-	delicate bool
-}
-
-func newOnline(ctx context.Context, t *task, o *Options) (*online, error) {
-	n := len(t.C)
-	options, err := o.settings(n, t.Rows.Cols-n)
+// Online is [MPC.Online] for any parametric program. Its input is the first variables, as for
+// [Solution.Controller].
+func (p *Problem) Online(ctx context.Context, inputs int, o *Options) (*Online, error) {
+	t, err := p.task()
 	if err != nil {
 		return nil, err
 	}
-	options.Progress = nil
-	s := &online{task: t, options: options, a: corner(t.Rows, t.Rows.Rows, n)}
-	if t.Form.Rows > 0 {
-		s.hessian = corner(t.Form, n, n)
-		s.delicate = options.Exact || !spd.Cholesky(slices.Clone(s.hessian.Data), n, 1/tol.RegionWeight, make([]float64, n))
+	if inputs < 1 || inputs > len(t.C) {
+		return nil, errs.Invalid("inputs is %d, want 1 to %d", inputs, len(t.C))
 	}
-	return s, input.Context(ctx)
-}
-
-// corner returns a copy of the first rows and columns of m.
-func corner(m input.Matrix, rows, cols int) input.Matrix {
-	part := input.NewMatrix(rows, cols)
-	for i := range rows {
-		copy(part.Row(i), m.Row(i))
-	}
-	return part
-}
-
-// solve returns the optimiser. A state that is infeasible by no more than the tolerance
-// gets the one for rows that are that much wider.
-func (s *online) solve(ctx context.Context, x []float64) ([]float64, error) {
-	y, err := s.within(ctx, x, 0)
-	if (errors.Is(err, ErrInfeasible) || errors.Is(err, ErrNumerical)) && !s.options.Exact {
-		y, err = s.within(ctx, x, s.options.Tolerance)
-	}
-	if errors.Is(err, ErrInfeasible) {
-		return nil, ErrOutside
-	}
-	return y, err
-}
-
-func (s *online) within(ctx context.Context, x []float64, allowance float64) ([]float64, error) {
-	n := len(s.C)
-	widened, bounds, cost := slices.Clone(s.B), make([]float64, len(s.B)), slices.Clone(s.C)
-	for i, b := range s.B {
-		value, size := hrep.Dot(s.Rows.Row(i)[n:], x)
-		widened[i] += allowance * (size + math.Abs(b))
-		bounds[i] = widened[i] - value
-	}
-	for j := range s.hessian.Rows {
-		cost[j] += floats.Dot(s.Form.Row(j)[n:], x)
-	}
-	switch {
-	case !input.AllFinite(bounds) || !input.AllFinite(cost):
-		return nil, errs.Numerical("the predictions from x overflow float64")
-	case s.Form.Rows == 0:
-		r, err := lp.Solve(ctx, &lp.Problem{C: cost, A: s.a, RowUpper: bounds},
-			&lp.Options{Lexicographic: true, Tolerance: s.options.Tolerance, Exact: s.options.Exact})
-		if err != nil {
-			return nil, err
-		}
-		return r.X, nil
-	case !s.delicate:
-		r, err := qp.Solve(ctx, &qp.Problem{H: s.hessian.Data, C: cost, A: s.a.Data, B: bounds})
-		if err == nil {
-			return r.X, nil
-		} else if !errors.Is(err, ErrNumerical) {
-			return nil, err
-		}
-	}
-	return s.pinned(ctx, x, widened)
-}
-
-// pinned solves a quadratic task as a parametric one whose domain is the point x, which
-// brings in exact arithmetic where it is needed.
-func (s *online) pinned(ctx context.Context, x, bounds []float64) ([]float64, error) {
-	n, p := len(s.C), s.Program
-	p.Program = &partition.Program{C: s.C, B: bounds, Rows: s.Rows, ExactRows: s.ExactRows}
-	p.Rows.Data = slices.Clip(p.Rows.Data)
-	var l layout
-	for j, value := range x {
-		row := make([]float64, p.Rows.Cols)
-		row[n+j] = 1
-		l.add(p.Program, row, value, true)
-	}
-	out, err := mpqp.Solve(ctx, &p, s.options)
+	s, err := t.stepper(ctx, o, t.source)
 	if err != nil {
 		return nil, err
 	}
-	y := make([]float64, n)
-	for k := range y {
-		y[k] = locate.Evaluate(out.Regions[0].Law[k*(len(x)+1):], x)
+	return &Online{stepper: s, dim: t.Rows.Cols - len(t.C), inputs: inputs, y: make([]float64, inputs)}, nil
+}
+
+// source returns a quadratic task as its floats have it.
+func (t *task) source(bool) (s activeset.Source) {
+	for j, c := range t.C {
+		s.Cost = append(s.Cost, twofold.Of(append(t.Form.Row(j), c)))
 	}
-	return y, nil
+	for i, b := range t.B {
+		s.Rows = append(s.Rows, twofold.Of(append(t.Rows.Row(i), b)))
+	}
+	if t.Semidefinite {
+		s.Flat = tol.WeightRank
+	}
+	return s
+}
+
+// stepper returns the solver that suits t. source gives t in more than float64, if it is quadratic.
+func (t *task) stepper(ctx context.Context, o *Options, source func(literal bool) activeset.Source) (stepper, error) {
+	settings, limit, err := o.onlineSettings()
+	if err = cmp.Or(err, input.Context(ctx)); err != nil {
+		return nil, err
+	}
+	if t.Form.Rows == 0 || t.Linear {
+		return newLinearStepper(t, settings, limit)
+	}
+	if err := input.Size("the factors of the cost", 2*float64(t.Rows.Cols), 4*float64(t.Rows.Cols)+2*float64(len(t.B))); err != nil {
+		return nil, err
+	}
+	program, err := activeset.Prepare(ctx, source(settings.Exact))
+	if err != nil {
+		return nil, err
+	}
+	return newQuadraticStepper(t, program, settings, limit), nil
+}
+
+// onlineSettings checks o, and returns its cap on the iterations of a step too.
+func (o *Options) onlineSettings() (s partition.Settings, limit int, err error) {
+	if o != nil {
+		limit = o.MaxIterations
+	}
+	s, err = o.settings(1, 1)
+	s.Method, s.Progress = partition.Auto, nil
+	return s, limit, cmp.Or(err, input.Count("Options.MaxIterations", limit))
+}
+
+var (
+	errNoOnline   = errs.Invalid("the Online is nil or zero")
+	errIterations = fmt.Errorf("%w: the step needs more than Options.MaxIterations; raise that, or call again to go on from here", ErrLimit)
+)
+
+// Control returns the input u_0 for θ, in dst, which is allocated if it is nil and must otherwise
+// have the length of u. It starts from the active set of the last call.
+//
+// The error is ErrOutside if θ is infeasible, and ErrLimit if Options.MaxIterations are spent.
+// Then dst is unchanged. Given a dst it allocates nothing, unless rounding defeats it. It then
+// turns to exact arithmetic, or for a quadratic cost under a cap, returns ErrNumerical.
+func (s *Online) Control(dst, theta []float64) ([]float64, error) {
+	if s.Dim() == 0 {
+		return nil, errNoOnline
+	}
+	if err := input.Vector("theta", theta, s.dim); err != nil {
+		return nil, err
+	}
+	if dst == nil {
+		dst = make([]float64, s.inputs)
+	}
+	if err := input.Length("dst", dst, s.inputs); err != nil {
+		return nil, err
+	}
+	if err := s.stepper.step(context.Background(), s.y, theta); err != nil {
+		return nil, err
+	}
+	copy(dst, s.y)
+	return dst, nil
+}
+
+// Dim returns the length of θ.
+func (s *Online) Dim() int {
+	if s == nil {
+		return 0
+	}
+	return s.dim
+}
+
+// NumInputs returns the length of u.
+func (s *Online) NumInputs() int {
+	if s == nil {
+		return 0
+	}
+	return s.inputs
+}
+
+// Iterations returns the number that the last call of Control spent. Run a controller through its
+// hardest cases, and set Options.MaxIterations above the greatest.
+func (s *Online) Iterations() int {
+	if s.Dim() == 0 {
+		return 0
+	}
+	return s.stepper.iterations()
+}
+
+// Reset makes the next call of Control start from no active constraint.
+func (s *Online) Reset() {
+	if s.Dim() > 0 {
+		s.stepper.reset()
+	}
 }

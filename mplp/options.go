@@ -72,6 +72,10 @@ type Options struct {
 	// arithmetic. It is slower by a factor of a hundred or more.
 	Exact bool
 
+	// MaxIterations caps the changes of the active set, or the pivots, in one step of an
+	// [Online]. Zero is no cap.
+	MaxIterations int
+
 	// Progress, if not nil, is called now and then on the caller's goroutine.
 	Progress func(Stats)
 }

@@ -603,7 +603,7 @@ func TestInvalidCosts(t *testing.T) {
 	for field, spoil := range map[string]func(*mplp.MPC){
 		"Q is nil":                        func(m *mplp.MPC) { m.Q = nil },
 		"Q is not symmetric":              func(m *mplp.MPC) { m.Q = skew },
-		"R is not positive definite":      func(m *mplp.MPC) { m.R = mat.NewDense(1, 1, nil) },
+		"R is not positive semidefinite":  func(m *mplp.MPC) { m.R = mat.NewDense(1, 1, []float64{-1}) },
 		"QF is not positive semidefinite": func(m *mplp.MPC) { m.QF = mat.NewDiagDense(2, []float64{1, -1}) },
 		"X0 has dimension":                func(m *mplp.MPC) { m.X0 = jones.Cube(3, 1) },
 	} {
