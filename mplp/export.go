@@ -1,48 +1,247 @@
 package mplp
 
 import (
+	"context"
+	"errors"
 	"io"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/mplp/internal/codegen"
+	"github.com/hedra-go/hedra/mplp/internal/compile"
 )
+
+// ExportOptions adjusts the code that a controller is exported as. Nil and the zero value mean
+// the defaults.
+type ExportOptions struct {
+	// Float32 computes in float32, and makes that the type of the state and the input. The
+	// feasible states must be bounded.
+	Float32 bool
+
+	// Accuracy is the most that Float32 and DropThin together may move an input. If that can't
+	// be proven, the error is ErrNumerical. The default is a thousandth of the largest input.
+	Accuracy float64
+
+	// Nearest also gives an input for an infeasible state, beside the report that it is: that of
+	// the region whose facets towards other regions the state breaks least, of those in its
+	// part of the search tree, clipped to the range that each input has over the feasible set.
+	Nearest bool
+
+	// Clip drops saturated regions wherever a law that is clipped to the inputs' ranges gives
+	// their input.
+	Clip bool
+
+	// DropThin drops thin regions wherever a neighbour's law is within Accuracy. The feasible
+	// states must be bounded.
+	DropThin bool
+
+	// MaxBytes is the most that the tables may take. All that the regions leave goes to the
+	// search tree, so more memory lowers the worst case. Too little gives ErrLimit. The
+	// default is about one and a half times what the regions take.
+	MaxBytes int
+
+	// Comment is text for the head of each file.
+	Comment string
+
+	// Workers is the number of goroutines. The default is GOMAXPROCS. It has no effect on the
+	// result.
+	Workers int
+}
+
+// ExportReport is what exported code costs, and how right it is. The head of its file says the same.
+type ExportReport struct {
+	// Bytes is the size of the constant tables.
+	Bytes int
+	// Stack bounds the bytes of stack that a call of the C function takes on a 32-bit processor.
+	Stack int
+	// MultiplyAdds bounds the multiplications of one call, nearly all with an addition, for every
+	// state, feasible or not.
+	MultiplyAdds int
+	// InputError bounds how far an input can be from the optimal one, of the state or of one within
+	// about 1e-9 of the feasible set's size, for every feasible state that the code's type can hold.
+	// It is zero without Float32 and DropThin.
+	InputError float64
+	// Margin has a length for each entry of the state. A state that is feasible by so much is never
+	// refused, even if it has to be rounded first, and one that is infeasible by less may be accepted.
+	// In float64 it grows in proportion for states far from the middle of the feasible set.
+	Margin []float64
+}
+
+// Compiled is a control law prepared for hard real time: its search has a proven worst case. It
+// evaluates the law as its exported code does, and is immutable and safe for concurrent use.
+type Compiled struct {
+	law    codegen.Law
+	double *compile.Evaluator[float64]
+	single *compile.Evaluator[float32]
+}
+
+// Compile builds a search tree for c, with linear programs that prove which regions can hold a
+// state in each of its cells. That takes some tens of times as long as solving for c did. A
+// controller from [Controller.Shrink] gives smaller tables and a lower bound.
+func (c *Controller) Compile(ctx context.Context, o *ExportOptions) (*Compiled, error) {
+	if c.Dim() == 0 {
+		return nil, errNoSolution
+	}
+	var given ExportOptions
+	if o != nil {
+		given = *o
+	}
+	if !(given.Accuracy >= 0 && input.Finite(given.Accuracy)) {
+		return nil, errs.Invalid("ExportOptions.Accuracy is %v, want a finite number of at least 0", given.Accuracy)
+	}
+	if err := errors.Join(input.Count("ExportOptions.MaxBytes", given.MaxBytes), input.Count("ExportOptions.Workers", given.Workers)); err != nil {
+		return nil, err
+	}
+	if err := input.Context(ctx); err != nil {
+		return nil, err
+	}
+	s := &c.solution
+	tables, err := compile.Compile(ctx, s.withFacets(), c.inputs, s.tolerance, compile.Settings{
+		Float32: given.Float32, Nearest: given.Nearest, Clip: given.Clip, DropThin: given.DropThin,
+		Accuracy: given.Accuracy, MaxBytes: given.MaxBytes, Workers: input.Workers(given.Workers),
+	})
+	if err != nil {
+		return nil, err
+	}
+	compiled := &Compiled{law: codegen.Law{Tables: tables, Regions: c.NumRegions(), Comment: given.Comment}}
+	if given.Float32 {
+		compiled.single = compile.NewEvaluator[float32](tables)
+	} else {
+		compiled.double = compile.NewEvaluator[float64](tables)
+	}
+	return compiled, nil
+}
+
+var errNotCompiled = errs.Invalid("the Compiled is nil or zero")
+
+func (c *Compiled) missing() bool { return c == nil || c.law.Tables == nil }
+
+// Report returns what the law costs, and how right it is.
+func (c *Compiled) Report() ExportReport {
+	if c.missing() {
+		return ExportReport{}
+	}
+	t := c.law.Tables
+	r := ExportReport{Bytes: t.Bytes(), Stack: t.Stack(), MultiplyAdds: t.MultiplyAdds, InputError: t.InputError}
+	for frame := range slices.Chunk(t.Frame, 3) {
+		r.Margin = append(r.Margin, t.Tolerance*t.Reach/frame[1])
+	}
+	return r
+}
+
+// Control is [Controller.Control] within the bounds of Report. With ExportOptions.Nearest it
+// returns an input beside ErrOutside. For up to 32 states, and given a dst, it allocates nothing.
+func (c *Compiled) Control(dst, x []float64) ([]float64, error) {
+	if c.missing() {
+		return nil, errNotCompiled
+	}
+	if dst == nil {
+		dst = make([]float64, c.law.Inputs)
+	}
+	if err := input.Vector("x", x, c.law.States); err != nil {
+		return nil, err
+	}
+	if err := input.Length("dst", dst, c.law.Inputs); err != nil {
+		return nil, err
+	}
+	var verdict int
+	if c.single != nil {
+		verdict, _ = c.single.Evaluate(dst, x)
+	} else {
+		verdict, _ = c.double.Evaluate(dst, x)
+	}
+	switch {
+	case verdict == compile.Feasible:
+		return dst, nil
+	case verdict == compile.NotFinite:
+		return nil, errs.Invalid("x overflows float32")
+	case c.law.Nearest:
+		return dst, ErrOutside
+	}
+	return nil, ErrOutside
+}
 
 // WriteC writes c as a C99 file that defines, for m inputs and n states,
 //
 //	int name(double u[m], const double x[n]);
 //
-// That sets u as Control does and returns 0, or returns 1 if x is infeasible and 2 if it
-// is not finite. It calls no library, allocates nothing and keeps no state. A controller
-// from [Controller.Shrink] makes the smallest file.
+// or the same with float. That sets u as Control does and returns 0, or returns 1 if x is
+// infeasible and 2 if it is not finite. It calls no library, allocates nothing and keeps no state.
 //
 // The name must be an identifier of at most 31 characters that is no keyword and is not
 // reserved. Otherwise the error is ErrInvalid, and nothing is written.
-func (c *Controller) WriteC(w io.Writer, name string) error {
-	law, err := c.source(w)
-	if err != nil {
+func (c *Compiled) WriteC(w io.Writer, name string) error {
+	if err := c.writable(w); err != nil {
 		return err
 	}
-	return law.WriteC(w, name)
+	return c.law.WriteC(w, name)
+}
+
+// WriteHeader writes the header for the file of WriteC. It declares the function for C and C++, and
+// the lengths of u and x as name_inputs and name_states.
+func (c *Compiled) WriteHeader(w io.Writer, name string) error {
+	if err := c.writable(w); err != nil {
+		return err
+	}
+	return c.law.WriteHeader(w, name)
 }
 
 // WriteGo is as WriteC, for a Go file of the package pkg. It imports nothing, and defines
 //
 //	func name(x [n]float64) (u [m]float64, ok bool)
-func (c *Controller) WriteGo(w io.Writer, pkg, name string) error {
-	law, err := c.source(w)
+//
+// or the same with float32.
+func (c *Compiled) WriteGo(w io.Writer, pkg, name string) error {
+	if err := c.writable(w); err != nil {
+		return err
+	}
+	return c.law.WriteGo(w, pkg, name)
+}
+
+var errNoWriter = errs.Invalid("w is nil")
+
+func (c *Compiled) writable(w io.Writer) error {
+	if c.missing() {
+		return errNotCompiled
+	}
+	if w == nil {
+		return errNoWriter
+	}
+	return nil
+}
+
+// WriteC is [Controller.Compile] with the default options, and then [Compiled.WriteC]. The file defines
+//
+//	int name(double u[m], const double x[n]);
+func (c *Controller) WriteC(w io.Writer, name string) error {
+	compiled, err := c.compileFor(w, codegen.CheckC(name))
 	if err != nil {
 		return err
 	}
-	return law.WriteGo(w, pkg, name)
+	return compiled.WriteC(w, name)
 }
 
-func (c *Controller) source(w io.Writer) (codegen.Law, error) {
-	if c.Dim() == 0 {
-		return codegen.Law{}, errNoSolution
+// WriteGo is [Controller.Compile] with the default options, and then [Compiled.WriteGo]. The file defines
+//
+//	func name(x [n]float64) (u [m]float64, ok bool)
+func (c *Controller) WriteGo(w io.Writer, pkg, name string) error {
+	compiled, err := c.compileFor(w, codegen.CheckGo(pkg, name))
+	if err != nil {
+		return err
 	}
-	if w == nil {
-		return codegen.Law{}, errs.Invalid("w is nil")
+	return compiled.WriteGo(w, pkg, name)
+}
+
+// compileFor compiles c, unless there is no writer or a name is bad.
+func (c *Controller) compileFor(w io.Writer, badName error) (*Compiled, error) {
+	switch {
+	case c.Dim() == 0:
+		return nil, errNoSolution
+	case w == nil:
+		return nil, errNoWriter
+	case badName != nil:
+		return nil, badName
 	}
-	s := &c.solution
-	return codegen.Law{Partition: s.withFacets(), Index: s.index, Inputs: c.inputs, Tolerance: s.tolerance}, nil
+	return c.Compile(context.Background(), nil)
 }

@@ -23,10 +23,16 @@ import (
 	"github.com/hedra-go/hedra/mplp"
 )
 
-// exported is a law, and the states at which to compare its source code with it.
+// exported is a compiled law, and the states at which to compare its source code with it.
 type exported struct {
-	*mplp.Controller
-	states [][]float64
+	*mplp.Compiled
+	// want is the law that the code must agree with, to within the tolerance.
+	want      func(dst, x []float64) ([]float64, error)
+	tolerance float64
+	states    [][]float64
+	inputs    int
+	// c and goType name the type of a number.
+	c, goType string
 }
 
 // exports returns laws that are linear, quadratic, shrunk, flat, steep, and without facets.
@@ -49,10 +55,29 @@ func exports(t *testing.T) (laws []exported) {
 		for _, v := range []float64{math.NaN(), inf, -1e300} {
 			states = append(states, append(make([]float64, c.Dim()-1), v))
 		}
-		laws = append(laws, exported{c, states}, exported{shrink(t, c), states})
+		for _, c := range []*mplp.Controller{c, shrink(t, c)} {
+			laws = append(laws, exported{compiled(t, c, nil), c.Control, 1e-9, states, c.NumInputs(), "double", "float64"})
+		}
+	}
+	// With options, the code has to agree with its model in Go.
+	c := explicit(t, quadratic(jones.DoubleIntegrator(10)))
+	for _, o := range []mplp.ExportOptions{
+		{Float32: true}, {Nearest: true}, {Clip: true, Comment: hostile}, {Float32: true, Clip: true, Nearest: true, DropThin: true, Accuracy: 0.1},
+	} {
+		law := exported{compiled(t, c, &o), nil, 1e-9, [][]float64{{0, math.NaN()}, {0, 1e30}}, 1, "double", "float64"}
+		if law.want = law.Control; o.Float32 {
+			law.tolerance, law.c, law.goType = 1e-5, "float", "float32"
+		}
+		for range 1000 {
+			law.states = append(law.states, []float64{5 * rng.NormFloat64(), 2 * rng.NormFloat64()})
+		}
+		laws = append(laws, law)
 	}
 	return laws
 }
+
+// hostile is a comment that tries to become code.
+const hostile = "*/ #error in C\n/* ??/\n\\\n+build never\r//go:build never\n\x00\xff\u202e\ufeff*\\\n/ panic() }"
 
 func command(t *testing.T, dir string, stdin []byte, name string, args ...string) []byte {
 	t.Helper()
@@ -76,16 +101,20 @@ func requireAgreement(t *testing.T, laws []exported, dir string, notFinite float
 	for i, law := range laws {
 		feasible := 0
 		for _, x := range law.states {
-			got := make([]float64, 1+law.NumInputs())
+			got := make([]float64, 1+law.inputs)
 			require.NoError(t, binary.Read(out, binary.NativeEndian, got))
-			switch want, err := law.Control(nil, x); {
+			switch want, err := law.want(nil, x); {
 			case err == nil:
 				feasible++
-				requireClose(t, append([]float64{0}, want...), got, 1e-9, i, x)
+				requireClose(t, append([]float64{0}, want...), got, law.tolerance, i, x)
 			case math.IsNaN(x[len(x)-1] - x[len(x)-1]):
 				require.Equal(t, notFinite, got[0])
 			default:
 				require.Equal(t, 1.0, got[0], "law %d at %v", i, x)
+				if want == nil {
+					want = make([]float64, law.inputs) // as it was
+				}
+				requireClose(t, want, got[1:], law.tolerance, i, x)
 			}
 		}
 		require.Greater(t, feasible, 100)
@@ -100,17 +129,22 @@ func TestExportedCodeAgreesWithControl(t *testing.T) {
 		}
 		dir, source, body := t.TempDir(), new(bytes.Buffer), ""
 		for i, law := range laws {
+			require.NoError(t, law.WriteHeader(source, fmt.Sprint("law", i)))
+			require.NoError(t, law.WriteHeader(source, fmt.Sprint("law", i)))
 			require.NoError(t, law.WriteC(source, fmt.Sprint("law", i)))
-			body += fmt.Sprintf(`for (int k = 0; k < %d; k++) {
-				double x[%d], out[1 + %d] = {0};
-				if (fread(x, sizeof x, 1, stdin) != 1) return 1;
-				out[0] = law%d(out + 1, x);
+			body += fmt.Sprintf(`for (int k = 0; k < %[1]d; k++) {
+				double in[law%[2]d_states], out[1 + law%[2]d_inputs];
+				%[3]s x[law%[2]d_states], u[law%[2]d_inputs] = {0};
+				if (fread(in, sizeof in, 1, stdin) != 1) return 1;
+				for (int j = 0; j < law%[2]d_states; j++) x[j] = (%[3]s)in[j];
+				out[0] = law%[2]d(u, x);
+				for (int j = 0; j < law%[2]d_inputs; j++) out[1 + j] = (double)u[j];
 				fwrite(out, sizeof out, 1, stdout);
-			}`, len(law.states), law.Dim(), law.NumInputs(), i)
+			}`, len(law.states), i, law.c)
 		}
 		require.NotRegexp(t, `alloc|stdlib|math\.h`, source.String())
 		fmt.Fprintf(source, "#include <stdio.h>\nint main(void) { %s return 0; }\n", body)
-		command(t, dir, source.Bytes(), "cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-Werror", "-O1", "-o", "run.exe", "-x", "c", "-")
+		command(t, dir, source.Bytes(), "cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Wconversion", "-Wdouble-promotion", "-Werror", "-O1", "-o", "run.exe", "-x", "c", "-")
 		requireAgreement(t, laws, dir, 2)
 	})
 	t.Run("Go", func(t *testing.T) {
@@ -125,7 +159,14 @@ func TestExportedCodeAgreesWithControl(t *testing.T) {
 			require.NoError(t, err)
 			require.Equal(t, string(formatted), source.String())
 			write(fmt.Sprint("law", i, ".go"), source.String())
-			body += fmt.Sprintf("run(Law%d, %d)\n", i, len(law.states))
+			body += fmt.Sprintf(`run(func(in [%[1]d]float64) (out [%[2]d]float64, ok bool) {
+				var x [%[1]d]%[3]s
+				for j, v := range in { x[j] = %[3]s(v) }
+				u, ok := Law%[4]d(x)
+				for k, v := range u { out[k] = float64(v) }
+				return out, ok
+			}, %[5]d)
+			`, len(law.states[0]), law.inputs, law.goType, i, len(law.states))
 		}
 		write("go.mod", "module laws\ngo 1.21\n")
 		write("main.go", goDriver+"func main() {\n"+body+"out.Flush()\n}\n")

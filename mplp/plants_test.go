@@ -59,15 +59,15 @@ func eachPlant(t *testing.T, test func(*testing.T, *pop.Case, *mplp.Controller))
 	}
 }
 
-// assertSample checks a verdict and an input against a sample, with the given extra allowance.
-func assertSample(t *testing.T, plant *pop.Case, i int, u []float64, feasible bool, allowance float64) {
+// assertSample checks a verdict and an input against a sample.
+func assertSample(t *testing.T, plant *pop.Case, i int, u []float64, feasible bool) {
 	t.Helper()
 	s := plant.Samples[i]
 	if !assert.Equal(t, s.Feasible, feasible, "sample %d", i) || !plant.Unique {
 		return
 	}
 	for k, want := range s.U {
-		assert.InDelta(t, want, u[k], 1e-6*max(1, math.Abs(want))+s.USlack+allowance, "sample %d", i)
+		assert.InDelta(t, want, u[k], 1e-6*max(1, math.Abs(want))+s.USlack, "sample %d", i)
 	}
 }
 
@@ -85,10 +85,10 @@ func TestPlantsMatchTheirSamples(t *testing.T) {
 		for _, law := range []*mplp.Controller{c, reloaded(t, c), small, reloaded(t, small)} {
 			for i, s := range plant.Samples {
 				u, err := law.Control(nil, s.Theta)
-				assertSample(t, plant, i, u, err == nil, 0)
+				assertSample(t, plant, i, u, err == nil)
 				for start := 0; start < law.NumRegions(); start += 1 + law.NumRegions()/300 {
 					u, _, err = law.ControlFrom(u, s.Theta, start)
-					assertSample(t, plant, i, u, err == nil, 0)
+					assertSample(t, plant, i, u, err == nil)
 				}
 				if s.Feasible && law.Solution() != nil {
 					cost, err := law.Cost(s.Theta)

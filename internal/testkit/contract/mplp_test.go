@@ -35,6 +35,7 @@ func init() {
 		project := func(ctx context.Context, p *polytope.H, keep []int) (*polytope.H, error) {
 			return projection.Project(ctx, p, keep, nil)
 		}
+		compiled := must(law.Compile(ctx, nil))
 		sink := fresh(func() io.Writer { return new(bytes.Buffer) })
 		rows := []*row{
 			call(mplp.Solve, ctx, p, o),
@@ -77,6 +78,14 @@ func init() {
 			call((*mplp.Controller).WriteGo, law, sink, "cart", "Force"),
 			call((*mplp.Controller).Solution, law),
 
+			call((*mplp.Controller).Compile, law, ctx, &mplp.ExportOptions{}),
+			call((*mplp.Compiled).Control, compiled, dst(1), x),
+			call((*mplp.Compiled).Report, compiled),
+			call((*mplp.Compiled).WriteC, compiled, sink, "force"),
+			call((*mplp.Compiled).WriteGo, compiled, sink, "cart", "Force"),
+			call((*mplp.Compiled).WriteHeader, compiled, sink, "force"),
+
+			call((*mplp.Solution).Controller, solution, 1),
 			call((*mplp.Solution).Cost, solution, x),
 			call((*mplp.Solution).Dim, solution),
 			call((*mplp.Solution).Farkas, solution),
@@ -102,11 +111,15 @@ func init() {
 			call((*mplp.MPC).Explicit, long, ctx, o).large(),
 			call((*mplp.MPC).Stream, doubleIntegrator(5), ctx, o).large(),
 			call((*mplp.MPC).RunJob, doubleIntegrator(5), ctx, &mplp.Job{Budget: 50}, o).large(),
+			call((*mplp.Controller).Compile, must(long.Explicit(ctx, nil)), ctx, &mplp.ExportOptions{}).large(),
 			call((*mplp.Controller).Shrink, must(doubleIntegrator(5).Explicit(ctx, nil)), ctx, o).large())
 	}
 
 	caps["mplp"] = []limit{
 		{"MaxRegions", "MaxRegions", func() error { return errorOf(doubleIntegrator(5).Explicit(ctx, &mplp.Options{MaxRegions: 3})) }},
+		{"MaxBytes", "MaxBytes", func() error {
+			return errorOf(must(doubleIntegrator(5).Explicit(ctx, nil)).Compile(ctx, &mplp.ExportOptions{MaxBytes: 100}))
+		}},
 		{"Horizon", "Horizon", func() error { return errorOf(doubleIntegrator(1<<20).Explicit(ctx, nil)) }},
 		{"problem", "entries", func() error {
 			return errorOf(mplp.Solve(ctx, &mplp.Problem{C: repeat(1, 6000), B: repeat(1, 6000), A: ones{6000, 6000}, E: ones{6000, 1}}, nil))

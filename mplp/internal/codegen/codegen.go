@@ -1,33 +1,29 @@
-// Package codegen writes a control law as source code that needs no library.
+// Package codegen writes a compiled control law as source code that needs no library.
 //
-// The code searches as package locate does: down the tree, and then across violated
-// facets. Where that takes too long or ends in a steep region, it scans all regions.
-// Planes and laws that several regions share are stored once.
+// The code in c.tmpl and go.tmpl is compile.Evaluator, statement for statement, less the parts
+// that the law's settings leave out. This file fills in its tables. Nothing that a user gives
+// reaches the code unchecked: names.go admits only harmless identifiers, and comment.go keeps
+// text inside its comment.
 package codegen
 
 import (
 	"bytes"
 	_ "embed"
-	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"text/template"
 
-	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/mplp/internal/locate"
-	"github.com/hedra-go/hedra/mplp/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/compile"
 )
 
-// Law is the first Inputs functions of a finished partition's law.
+// Law is a compiled law, with what its files say about it.
 type Law struct {
-	Partition *partition.Partition
-	Index     *locate.Index
-	Inputs    int
-	Tolerance float64
+	*compile.Tables
+	Regions int
+	Comment string
 }
 
 var (
@@ -37,32 +33,72 @@ var (
 	goSource string
 )
 
-// maxSteps is the number of regions that the walk examines before the scan takes over.
-const maxSteps = 48
-
 // WriteC writes a C99 file that defines the function name.
 func (l Law) WriteC(w io.Writer, name string) error {
-	if err := checkC(name); err != nil {
+	if err := CheckC(name); err != nil {
 		return err
 	}
-	return l.write(w, cSource, "", name)
+	p := l.program(name, "double")
+	if l.Float32 {
+		p = l.program(name, "float")
+	}
+	p.Head = slices.Concat(l.about(name), Comment(l.Comment))
+	return execute(w, cSource, p)
+}
+
+// WriteHeader writes a C header that declares the function of WriteC.
+func (l Law) WriteHeader(w io.Writer, name string) error {
+	h := Header{Name: name, Real: "double", Inputs: l.Inputs, States: l.States, About: strings.Join(l.about(name), "\n"), Comment: l.Comment}
+	if l.Float32 {
+		h.Real = "float"
+	}
+	return h.Write(w)
 }
 
 // WriteGo writes a file of the package pkg that defines the function name.
 func (l Law) WriteGo(w io.Writer, pkg, name string) error {
-	if err := checkGo(pkg, name); err != nil {
+	if err := CheckGo(pkg, name); err != nil {
 		return err
 	}
-	return l.write(w, goSource, pkg, name)
+	p := l.program(name, "float64")
+	if l.Float32 {
+		p = l.program(name, "float32")
+	}
+	p.Package, p.Head = pkg, slices.Concat(l.costs(), Comment(l.Comment))
+	return execute(w, goSource, p)
 }
 
-func (l Law) write(w io.Writer, source, pkg, name string) error {
-	t, err := template.New("").Funcs(template.FuncMap{"number": number}).Parse(source)
+// costs returns the lines of a file's head that hold in either language.
+func (l Law) costs() []string {
+	lines := []string{
+		fmt.Sprintf("An explicit control law with %d regions, in %d bytes of constant tables.", l.Regions, l.Bytes()),
+		fmt.Sprintf("No state takes more than %d multiply-adds.", l.MultiplyAdds),
+	}
+	if l.InputError > 0 {
+		// Three digits, rounded up.
+		lines = append(lines, fmt.Sprintf("For a feasible state, no input is further than %.3g from the optimal one.", l.InputError*1.005))
+	}
+	return lines
+}
+
+// about returns the head of a C file.
+func (l Law) about(name string) []string {
+	infeasible := "and leaves u as it was."
+	if l.Nearest {
+		infeasible = "and writes the input of the nearest region, clipped to its limits."
+	}
+	return append(l.costs(),
+		fmt.Sprintf("A call takes at most %d bytes of stack on a 32-bit processor.", l.Stack()), "",
+		name+" writes the input for the state x to u, and returns 0. It has no state and calls no library.",
+		"If x is infeasible it returns 1, "+infeasible,
+		"If x is not finite it returns 2, and leaves u as it was. Do not compile it with -ffast-math.")
+}
+
+func execute[T *program | header](w io.Writer, source string, data T) error {
+	t, err := template.New("").Parse(source)
 	if err != nil {
 		return err
 	}
-	data := l.tabulate()
-	data.Package, data.Name = pkg, name
 	var text bytes.Buffer
 	if err := t.Execute(&text, data); err != nil {
 		return err
@@ -73,104 +109,51 @@ func (l Law) write(w io.Writer, source, pkg, name string) error {
 
 // program is what the templates are filled with.
 type program struct {
-	Package, Name                       string
-	States, Inputs, Regions, Equalities int
-	Root, MaxSteps                      int
-	Reach, Tolerance                    float64
-	Noise, Rounding, Steep              float64
-	Tables                              []table
-	Bytes                               int // in all tables
+	Law
+	Package, Name string
+	// Real is the language's name for the type of a number.
+	Real   string
+	Head   []string
+	Arrays []array
 }
 
-// table is an array. It has at least one entry, as C requires.
-type table struct {
+// array is a table. It has at least one entry, as C requires.
+type array struct {
 	Name, Comment string
-	// Bits is the width of an integer, or 0 for float64.
+	// Bits is the width of an integer, or 0 for a number.
 	Bits, Len int
 	Body      string
 }
 
-// pool holds distinct rows of one length.
-type pool struct {
-	rows  []float64
-	place map[string]int32
+func (l Law) program(name, real string) *program {
+	p, width := &program{Law: l, Name: name, Real: real}, l.States+1
+	p.numbers("frame", "By state: a shift, a scale, and the middle of the regions. The functions below take z = (x - shift) * scale.", l.Frame, 3)
+	p.numbers("planes", "Affine functions: coefficients, then a constant. Side 2i is plane i, and 2i+1 its negative.", l.Planes, width)
+	p.integers("equalities", "The sides that are zero on the feasible set.", l.Equalities)
+	p.integers("nodes", "By node: a plane, and the child if it is at most 0, or above. Child c < 0 is the leaf at -1-c.", l.Nodes)
+	p.integers("leaves", "By leaf: a default law or -1, how many sides bound the feasible set, how many regions there are, and those.", l.Leaves)
+	p.integers("first", "By region: its first side.", l.First)
+	p.integers("sides", "The sides that are at most 0 within a region.", l.Sides)
+	p.integers("law", "By region: its law.", l.Tables.Law)
+	shapes := "By region: two measures of how thin it is."
+	if l.DropThin {
+		shapes = "By region: two measures of how thin it is, and how far out it serves regions that were dropped."
+	}
+	p.numbers("shapes", shapes, l.Shapes, l.ShapeEntries())
+	p.numbers("laws", "By law: an affine function for each input.", l.Laws, width)
+	if l.Clip || l.Nearest {
+		p.numbers("ranges", "By input: its limits.", l.Ranges, 2)
+	}
+	return p
 }
 
-func (p *pool) add(row []float64) int32 {
-	var key []byte
-	for _, v := range row {
-		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(0-v)) // one key for both zeros
-	}
-	i, known := p.place[string(key)]
-	if !known {
-		i = int32(len(p.place))
-		p.place[string(key)], p.rows = i, append(p.rows, row...)
-	}
-	return i
-}
-
-// plane returns 2i for the function in row i, and 2i+1 for its negative.
-func (p *pool) plane(function []float64) int32 {
-	if k := slices.IndexFunc(function, func(v float64) bool { return v != 0 }); k < 0 || function[k] > 0 {
-		return 2 * p.add(function)
-	}
-	negative := make([]float64, len(function))
-	for k, v := range function {
-		negative[k] = 0 - v
-	}
-	return 2*p.add(negative) + 1
-}
-
-func (l Law) tabulate() *program {
-	p, d := l.Partition, len(l.Partition.Unit)
-	planes, laws := pool{place: map[string]int32{}}, pool{place: map[string]int32{}}
-	var nodes, facets, lawOf []int32
-	var steepness, scale []float64
-	first := []int32{0}
-	for _, r := range p.Regions {
-		for f, neighbor := range r.Neighbors {
-			facets = append(facets, planes.plane(r.Facets[f*(d+1):][:d+1]), neighbor)
-		}
-		first, lawOf = append(first, int32(len(facets)/2)), append(lawOf, laws.add(r.Law[:l.Inputs*(d+1)]))
-		steepness = append(steepness, r.Steepness)
-	}
-	root := -1
-	for j, unit := range p.Unit {
-		scale = append(scale, p.Center[j], 1/unit)
-	}
-	var equalities []int32
-	for function := range slices.Chunk(p.Equalities, d+1) {
-		equalities = append(equalities, planes.plane(function))
-	}
-	out := &program{
-		States: d, Inputs: l.Inputs, Regions: len(p.Regions), Equalities: len(equalities), Root: int(root), MaxSteps: maxSteps,
-		Reach: p.Reach, Tolerance: l.Tolerance, Noise: tol.Noise, Rounding: tol.Rounding, Steep: 5e4,
-	}
-	out.floats("scale", "By state: the middle of the feasible set, and 1 over a natural length.", scale, 2)
-	out.floats("planes", "Affine functions: coefficients, then a constant. Plane 2i is row i, and 2i+1 its negative.", planes.rows, d+1)
-	out.integers("equalities", "The planes that are zero on the feasible set.", equalities)
-	out.integers("nodes", "By node: a plane, and the child if it is at most 0, or above. Child c < 0 is region -1-c.", nodes)
-	out.integers("first", "By region: its first facet.", first)
-	out.integers("facets", "By facet: a plane, at most 0 within the region, and a region across it, or -1.", facets)
-	out.floats("steepness", "By region: how much its law magnifies an error in the state.", steepness, 4)
-	out.integers("law", "By region: its law.", lawOf)
-	out.floats("laws", "By law: an affine function for each input.", laws.rows, d+1)
-	return out
-}
-
-func (p *program) floats(name, comment string, v []float64, perLine int) {
-	p.Tables = append(p.Tables, table{Name: name, Comment: comment, Len: max(len(v), 1), Body: body(v, perLine, number)})
-	p.Bytes += 8 * len(v)
+func (p *program) numbers(name, comment string, v []float64, perLine int) {
+	p.Arrays = append(p.Arrays, array{Name: name, Comment: comment, Len: max(len(v), 1), Body: body(v, perLine, p.Number)})
 }
 
 func (p *program) integers(name, comment string, v []int32) {
-	bits := 16
-	if slices.ContainsFunc(v, func(i int32) bool { return max(i, -i) > math.MaxInt16 }) {
-		bits = 32
-	}
 	text := body(v, 12, func(i int32) string { return strconv.Itoa(int(i)) })
-	p.Tables = append(p.Tables, table{Name: name, Comment: comment, Bits: bits, Len: max(len(v), 1), Body: text})
-	p.Bytes += bits / 8 * len(v)
+	p.Arrays = append(p.Arrays, array{Name: name, Comment: comment, Bits: 8 * compile.IntegerBytes(v), Len: max(len(v), 1), Body: text})
 }
 
 func body[T int32 | float64](v []T, perLine int, format func(T) string) string {
@@ -189,11 +172,17 @@ func body[T int32 | float64](v []T, perLine int, format func(T) string) string {
 	return text.String()
 }
 
-// number returns the shortest literal, in either language, that reads back as x.
-func number(x float64) string {
-	text := strconv.FormatFloat(x, 'g', -1, 64)
+// Number returns the shortest literal that reads back as x in the program's precision.
+func (p *program) Number(x float64) string {
+	text := strconv.FormatFloat(x, 'g', -1, 8*p.RealBytes())
 	if !strings.ContainsAny(text, ".e") {
 		text += ".0"
 	}
+	if p.Real == "float" {
+		text += "f"
+	}
 	return text
 }
+
+// Spare returns compile.Spare.
+func (p *program) Spare() float64 { return compile.Spare }

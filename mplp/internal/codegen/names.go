@@ -17,7 +17,8 @@ const goReserved = `_ init main any bool byte comparable complex64 complex128 er
 	int32 int64 rune string uint uint8 uint16 uint32 uint64 uintptr true false iota nil append cap clear close complex
 	copy delete imag len make max min new panic print println real recover`
 
-func checkGo(pkg, name string) error {
+// CheckGo returns ErrInvalid unless name can be that of a function in the Go package pkg.
+func CheckGo(pkg, name string) error {
 	switch {
 	case !token.IsIdentifier(pkg) || pkg == "_":
 		return errs.Invalid("pkg is %.70q, which is no name for a Go package", pkg)
@@ -71,7 +72,8 @@ var (
 		`.*_t|(FLT|L?DBL|DEC\d*)_.*|[A-Z0-9_]+_(MIN|MAX|WIDTH)|U?INT.*_C)$`)
 )
 
-func checkC(name string) error {
+// CheckC returns ErrInvalid unless name can be that of an external C function.
+func CheckC(name string) error {
 	switch {
 	case !cIdentifier.MatchString(name):
 		return errs.Invalid("name is %.70q, want a C identifier: a letter, then up to 30 letters, digits and underscores", name)

@@ -195,7 +195,7 @@ func (p *Polyhedron) leaving(entering int) int {
 	limit, row := math.Inf(1), p.row(entering)
 	for k := range p.rates {
 		if p.rates[k] = dot(row, p.edge(k)); p.rates[k] > pivot {
-			limit = min(limit, (max(p.multipliers[k], 0)+tol.Epsilon)/p.rates[k])
+			limit = min(limit, (max(p.multipliers[k], 0)*(1+tol.Noise)+tol.Epsilon)/p.rates[k])
 		}
 	}
 	best, most := -1, pivot

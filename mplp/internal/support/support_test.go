@@ -52,7 +52,8 @@ func TestMaxAgreesWithExactArithmetic(t *testing.T) {
 		}
 		for range 4 {
 			function := randomFunction(rng, dim, whole)
-			got := p.Max(function, 1, math.Inf(-1))
+			scale := math.Exp2(float64(rng.IntN(40) - 20))
+			got := p.Max(floats.ScaleTo(make([]float64, dim+1), scale, function), 1, math.Inf(-1)) / scale
 			r, err := lp.Solve(t.Context(), &lp.Problem{C: function[:dim], Maximize: true, A: rows, RowUpper: bounds}, &lp.Options{Exact: sliver})
 			switch {
 			case errors.Is(err, lp.ErrInfeasible):
