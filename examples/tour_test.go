@@ -16,6 +16,7 @@ import (
 )
 
 func TestTour(t *testing.T) {
+	t.Run("aircraft", aircraft)
 	t.Run("mplp", explicitMPC)
 	t.Run("lp", productionPlan)
 	t.Run("polytope", polytopes)

@@ -10,15 +10,18 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// FeasibleSet returns the states x_0 for which m has a feasible input sequence, in the minimal form of [Project], without
-// solving m (Jones 2005, §6.2). As in m, only X0 constrains x_0 itself, and X does not. The weights and the norm,
-// Quadratic included, play no part.
+// FeasibleSet returns the arguments θ, which for a regulator are the states x_0, for which m has a feasible input sequence.
+// It has the minimal form of [Project], and is found without solving m (Jones 2005, §6.2). As in m, X does not constrain x_0
+// itself. The weights, the norm and the soft limits play no part.
 //
-// It projects [mplp.MPC.Constraints] on x_0. Where the powers of A in those would lose digits, as for an unstable system over a
+// It projects [mplp.MPC.Constraints] on θ. Where the powers of A in those would lose digits, as for an unstable system over a
 // long horizon, or fast modes with a flat terminal set, it steps back from the terminal set instead, one projection at a time, for at most Options.MaxSteps.
 func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
 	if m == nil {
 		return nil, errs.Invalid("MPC is nil")
+	}
+	if !regulator(m) {
+		return feasibleArguments(ctx, m, o)
 	}
 	short := *m
 	short.Horizon = min(m.Horizon, 1)
