@@ -113,6 +113,9 @@ func (c *Controller) Shrink(ctx context.Context, o *Options) (*Controller, error
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
+	if s.pieces != nil {
+		return c.shrinkPieces(ctx)
+	}
 	p, err := merge.Regions(ctx, s.withFacets(), c.inputs, s.tolerance, settings.Workers)
 	if err != nil {
 		return nil, err

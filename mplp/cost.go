@@ -46,6 +46,8 @@ func (s *Solution) cost(name string, point []float64) (float64, error) {
 	}
 	r := &s.partition.Regions[region]
 	switch {
+	case s.pieces != nil:
+		return s.pieces.Pieces[region].CostAt(point), nil
 	case s.objective != nil:
 		var store [64]twofold.Number
 		x := store[:0]

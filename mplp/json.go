@@ -2,6 +2,7 @@ package mplp
 
 import (
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/mplp/internal/hybrid"
 	"github.com/hedra-go/hedra/mplp/internal/lawfile"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
@@ -12,6 +13,9 @@ func (s *Solution) MarshalJSON() ([]byte, error) {
 	if s.Dim() == 0 {
 		return nil, errNoSolution
 	}
+	if s.pieces != nil {
+		return hybrid.Marshal(hybrid.SolutionFormat, hybrid.Stored{Law: s.pieces})
+	}
 	return lawfile.Marshal(lawfile.Solution, s.stored())
 }
 
@@ -19,6 +23,9 @@ func (s *Solution) MarshalJSON() ([]byte, error) {
 func (c *Controller) MarshalJSON() ([]byte, error) {
 	if c.Dim() == 0 {
 		return nil, errNoSolution
+	}
+	if c.solution.pieces != nil {
+		return hybrid.Marshal(hybrid.ControllerFormat, hybrid.Stored{Law: c.solution.pieces, Inputs: c.inputs, Shrunk: c.shrunk})
 	}
 	l := c.solution.stored()
 	l.Inputs, l.Shrunk = c.inputs, c.shrunk
@@ -36,6 +43,10 @@ func (s *Solution) UnmarshalJSON(data []byte) error {
 	l, err := lawfile.Unmarshal(lawfile.Solution, data)
 	if l != nil {
 		*s = restore(l)
+	} else if stored, ours, failure := hybrid.Unmarshal(hybrid.SolutionFormat, data); ours {
+		if err = failure; err == nil {
+			*s = *piecewise(stored.Law, partition.Stats{})
+		}
 	}
 	return err
 }
@@ -48,6 +59,10 @@ func (c *Controller) UnmarshalJSON(data []byte) error {
 	l, err := lawfile.Unmarshal(lawfile.Controller, data)
 	if l != nil {
 		*c = Controller{solution: restore(l), inputs: l.Inputs, shrunk: l.Shrunk}
+	} else if stored, ours, failure := hybrid.Unmarshal(hybrid.ControllerFormat, data); ours {
+		if err = failure; err == nil {
+			*c = Controller{solution: *piecewise(stored.Law, partition.Stats{}), inputs: stored.Inputs, shrunk: stored.Shrunk}
+		}
 	}
 	return err
 }

@@ -69,7 +69,7 @@ func TestModelsMeetTheirDefinition(t *testing.T) {
 func requireBestPlan(t *testing.T, rng *rand.Rand, m *mplp.MPC, theta []float64, plan *mplp.Plan) {
 	t.Helper()
 	moves := stated.Moves(m, plan)
-	cost, broken := stated.Evaluate(m, theta, moves, nil)
+	cost, broken := stated.Evaluate(m, theta, moves, plan.Modes)
 	require.InDelta(t, cost, plan.Cost, 1e-9*(1+cost))
 	require.Less(t, broken, 1e-9)
 	for range 60 {
@@ -77,7 +77,7 @@ func requireBestPlan(t *testing.T, rng *rand.Rand, m *mplp.MPC, theta []float64,
 		for range 1 + rng.IntN(2) {
 			other[rng.IntN(len(other))] += math.Pow(10, -3*rng.Float64()) * rng.NormFloat64()
 		}
-		if rival, more := stated.Evaluate(m, theta, other, nil); more <= 0 {
+		if rival, more := stated.Evaluate(m, theta, other, plan.Modes); more <= 0 {
 			require.GreaterOrEqual(t, rival, cost-1e-9*(1+cost))
 		}
 	}

@@ -85,6 +85,23 @@ type MPC struct {
 
 	// Domain limits θ. Nil is no limit.
 	Domain *polytope.H
+
+	// Modes is a piecewise-affine plant, in place of A and B. At each step the controller picks
+	// one of the modes that may be used. A state in no mode is infeasible.
+	Modes []Mode
+	// SwitchCost is charged for each change of mode, one at step 0 included. If it is positive, θ
+	// ends with one more entry, which Domain leaves out: the number of the mode used last.
+	SwitchCost float64
+	// BinaryInputs lists the entries of u that are 0 or 1.
+	BinaryInputs []int
+}
+
+// Mode is the plant x⁺ = A·x + B·u + Offset, which may be used wherever (x, u) is in Where.
+type Mode struct {
+	A, B mat.Matrix
+	// A nil Offset is zero, and a nil Where is everywhere.
+	Offset []float64
+	Where  *polytope.H
 }
 
 // Limit is the constraint
@@ -101,21 +118,38 @@ type Limit struct {
 }
 
 // Theta packs the law's argument θ = (x, r, d, u₋₁) into dst, which is allocated if it is nil.
-// A nil part is zero. Giving a part that θ does not have is an error.
+// A nil part is zero. Giving a part that θ does not have is an error. The entry for the
+// last mode, if there is one, is left as it is.
 func (m *MPC) Theta(dst, x, r, d, previous []float64) ([]float64, error) {
 	shape, err := m.shape()
 	if err != nil {
 		return nil, err
 	}
+	if m.SwitchCost > 0 && dst == nil {
+		dst = make([]float64, shape.Parameters()+1)
+	}
+	if m.SwitchCost > 0 {
+		if err := input.Length("dst", dst, shape.Parameters()+1); err != nil {
+			return nil, err
+		}
+		if _, err := pack(&shape, dst[:len(dst)-1], x, r, d, previous); err != nil {
+			return nil, err
+		}
+		return dst, nil
+	}
 	return pack(&shape, dst, x, r, d, previous)
 }
 
 // Constraints returns the set of feasible (θ, u_0, ..., u_{N-1}), with one input for each
-// move if u is held. It ignores the weights, the norm and the soft limits.
+// move if u is held. It ignores the weights, the norm and the soft limits. With Modes or
+// BinaryInputs the set is not convex, and the error is ErrInvalid.
 func (m *MPC) Constraints() (*polytope.H, error) {
 	p, err := m.limits()
 	if err != nil {
 		return nil, err
+	}
+	if p.hybrid() {
+		return nil, errNotConvex
 	}
 	program, equality, err := p.Constraints()
 	if err != nil {
@@ -135,12 +169,25 @@ func (m *MPC) Constraints() (*polytope.H, error) {
 
 // Problem returns m as a parametric program in θ (Jones 2005, (10.5)). Its variables are
 // the input of each move, then ε if a limit is soft, and then a bound on each norm in
-// the cost.
+// the cost. A problem with Modes has no such form, and gives ErrInvalid.
 func (m *MPC) Problem() (*Problem, error) {
-	_, program, err := m.task()
+	p, err := m.plant()
 	if err != nil {
 		return nil, err
 	}
+	if len(m.Modes) > 0 {
+		return nil, errConvexOnly
+	}
+	program, err := p.Program()
+	if err != nil {
+		return nil, err
+	}
+	problem := problemOf(program)
+	problem.Binary = p.binaryVariables()
+	return problem, nil
+}
+
+func problemOf(program *condense.Program) *Problem {
 	rows, n := len(program.B), len(program.C)
 	a, e := mat.NewDense(rows, n, nil), mat.NewDense(rows, program.Rows.Cols-n, nil)
 	for i := range rows {
@@ -153,25 +200,39 @@ func (m *MPC) Problem() (*Problem, error) {
 	if form, end := program.Form.Dense(), program.Form.Cols; form != nil {
 		p.H, p.F, p.Y = mat.DenseCopyOf(form.Slice(0, n, 0, n)), mat.DenseCopyOf(form.Slice(0, n, n, end)), mat.DenseCopyOf(form.Slice(n, end, n, end))
 	}
-	return p, nil
+	return p
 }
 
 // Explicit solves m for every θ. Where several input sequences are optimal, the
 // law takes the lexicographically smallest, which keeps it continuous. With squares
 // in the cost the methods are Auto and Basic.
 //
+// With Modes or BinaryInputs the law may jump. Under a norm its regions don't overlap. With squares
+// in the cost some may, and are compared at each θ.
+//
 // The error is ErrInfeasible if no θ is feasible. With that or any other error
 // the controller is nil; Solve on [MPC.Problem] gives the proof or the finished regions.
 func (m *MPC) Explicit(ctx context.Context, o *Options) (*Controller, error) {
-	p, t, err := m.task()
+	p, err := m.plant()
 	if err != nil {
 		return nil, err
 	}
-	s, err := t.solve(ctx, o)
+	s, err := p.solve(ctx, o)
 	if err != nil {
 		return nil, err
 	}
 	return &Controller{solution: *s, inputs: p.Inputs}, nil
+}
+
+func (p *plant) solve(ctx context.Context, o *Options) (*Solution, error) {
+	if p.hybrid() {
+		return p.solveBackwards(ctx, o)
+	}
+	t, err := condensed(&p.Model)
+	if err != nil {
+		return nil, err
+	}
+	return t.solve(ctx, o)
 }
 
 // task checks m and condenses it.
@@ -179,6 +240,9 @@ func (m *MPC) task() (*plant, *task, error) {
 	p, err := m.plant()
 	if err != nil {
 		return nil, nil, err
+	}
+	if p.hybrid() {
+		return nil, nil, errConvexOnly
 	}
 	t, err := condensed(&p.Model)
 	return p, t, err

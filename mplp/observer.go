@@ -68,9 +68,12 @@ func (m *MPC) newObserver() (*Observer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if p.modes != nil {
+		return nil, errs.Invalid("an Observer needs a linear plant, not Modes")
+	}
 	n := p.States + p.Disturbances
 	o := &Observer{
-		shape: p.Model, a: identity(n, n, 0), b: input.NewMatrix(n, p.Inputs), c: input.NewMatrix(p.output.Rows, n),
+		shape: p.Model, a: (&condense.Model{States: n}).Selection(0, n), b: input.NewMatrix(n, p.Inputs), c: input.NewMatrix(p.output.Rows, n),
 		estimate: make([]float64, n), next: make([]float64, n), surprise: make([]float64, p.output.Rows),
 	}
 	plant := p.Dynamics[0]

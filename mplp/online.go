@@ -4,14 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"math/big"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/mplp/internal/activeset"
-	"github.com/hedra-go/hedra/mplp/internal/condense"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -34,7 +34,7 @@ type stepper interface {
 }
 
 // Online prepares m to be solved at each step: it condenses and factorises it once. Of the
-// options, it reads MaxIterations, Tolerance and Exact. ctx is for the preparation alone.
+// options, it reads MaxIterations, MaxNodes, Tolerance and Exact. ctx is for the preparation alone.
 func (m *MPC) Online(ctx context.Context, o *Options) (*Online, error) {
 	p, err := m.plant()
 	if err != nil {
@@ -45,89 +45,85 @@ func (m *MPC) Online(ctx context.Context, o *Options) (*Online, error) {
 
 // online returns a solver for the first variables of p.
 func (p *plant) online(ctx context.Context, variables int, o *Options) (*Online, error) {
-	s, err := modelStepper(ctx, &p.Model, o)
+	settings, err := o.stepSettings(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &Online{stepper: s, dim: p.Parameters(), inputs: variables, y: make([]float64, variables)}, nil
+	var s stepper
+	if p.hybrid() {
+		s, err = p.search(ctx, settings)
+	} else {
+		s, err = p.convexStepper(ctx, settings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Online{stepper: s, dim: p.arguments(), inputs: variables, y: make([]float64, variables)}, nil
 }
 
-func modelStepper(ctx context.Context, m *condense.Model, o *Options) (stepper, error) {
-	t, err := condensed(m)
+func (p *plant) convexStepper(ctx context.Context, s stepSettings) (stepper, error) {
+	t, err := condensed(&p.Model)
 	if err != nil {
 		return nil, err
 	}
-	return t.stepper(ctx, o, func(literal bool) (s activeset.Source) {
-		read := exact.Intended
-		if literal {
-			read = exact.Rats
-		}
-		if s.Cost, s.Rows = m.Precise(ctx, read); t.Semidefinite {
+	c := &convex{task: t, stepSettings: s, unit: t.units()}
+	return c.stepper(ctx, func() (source activeset.Source) {
+		if source.Cost, source.Rows = p.Precise(ctx, reading(s.Exact)); t.Semidefinite {
 			// The weights are exactly semidefinite, so only the arithmetic's own error is left.
-			s.Flat = 0x1p20 * twofold.Epsilon
+			source.Flat = 0x1p20 * twofold.Epsilon
 		}
-		return s
+		return source
 	})
+}
+
+// reading returns how floats are read as rationals.
+func reading(literal bool) func([]float64) []*big.Rat {
+	if literal {
+		return exact.Rats
+	}
+	return exact.Intended
 }
 
 // Online is [MPC.Online] for any parametric program. Its input is the first variables, as for
 // [Solution.Controller].
 func (p *Problem) Online(ctx context.Context, inputs int, o *Options) (*Online, error) {
-	t, err := p.task()
+	t, binary, err := p.relaxation()
 	if err != nil {
 		return nil, err
 	}
 	if inputs < 1 || inputs > len(t.C) {
 		return nil, errs.Invalid("inputs is %d, want 1 to %d", inputs, len(t.C))
 	}
-	s, err := t.stepper(ctx, o, t.source)
+	settings, err := o.stepSettings(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &Online{stepper: s, dim: t.Rows.Cols - len(t.C), inputs: inputs, y: make([]float64, inputs)}, nil
-}
-
-// source returns a quadratic task as its floats have it.
-func (t *task) source(bool) (s activeset.Source) {
-	for j, c := range t.C {
-		s.Cost = append(s.Cost, twofold.Of(append(t.Form.Row(j), c)))
+	online := &Online{dim: t.Rows.Cols - len(t.C), inputs: inputs, y: make([]float64, inputs)}
+	c := &convex{task: t, stepSettings: settings, unit: t.units()}
+	if len(binary) > 0 {
+		online.stepper, err = newSearch(ctx, c, c.addBinaries(binary))
+	} else {
+		online.stepper, err = c.stepper(ctx, t.source)
 	}
-	for i, b := range t.B {
-		s.Rows = append(s.Rows, twofold.Of(append(t.Rows.Row(i), b)))
-	}
-	if t.Semidefinite {
-		s.Flat = tol.WeightRank
-	}
-	return s
-}
-
-// stepper returns the solver that suits t. source gives t in more than float64, if it is quadratic.
-func (t *task) stepper(ctx context.Context, o *Options, source func(literal bool) activeset.Source) (stepper, error) {
-	settings, limit, err := o.onlineSettings()
-	if err = cmp.Or(err, input.Context(ctx)); err != nil {
-		return nil, err
-	}
-	if t.Form.Rows == 0 || t.Linear {
-		return newLinearStepper(t, settings, limit)
-	}
-	if err := input.Size("the factors of the cost", 2*float64(t.Rows.Cols), 4*float64(t.Rows.Cols)+2*float64(len(t.B))); err != nil {
-		return nil, err
-	}
-	program, err := activeset.Prepare(ctx, source(settings.Exact))
 	if err != nil {
 		return nil, err
 	}
-	return newQuadraticStepper(t, program, settings, limit), nil
+	return online, nil
 }
 
-// onlineSettings checks o, and returns its cap on the iterations of a step too.
-func (o *Options) onlineSettings() (s partition.Settings, limit int, err error) {
+// stepSettings is what an Online reads of the Options.
+type stepSettings struct {
+	partition.Settings
+	maxIterations, maxNodes int
+}
+
+func (o *Options) stepSettings(ctx context.Context) (s stepSettings, err error) {
 	if o != nil {
-		limit = o.MaxIterations
+		s.maxIterations, s.maxNodes = o.MaxIterations, o.MaxNodes
 	}
-	s, err = o.settings(1, 1)
+	s.Settings, err = o.settings(1, 1)
 	s.Method, s.Progress = partition.Auto, nil
-	return s, limit, cmp.Or(err, input.Count("Options.MaxIterations", limit))
+	return s, cmp.Or(err, input.Count("Options.MaxIterations", s.maxIterations), input.Count("Options.MaxNodes", s.maxNodes), input.Context(ctx))
 }
 
 var (
@@ -141,6 +137,9 @@ var (
 // The error is ErrOutside if θ is infeasible, and ErrLimit if Options.MaxIterations are spent.
 // Then dst is unchanged. Given a dst it allocates nothing, unless rounding defeats it. It then
 // turns to exact arithmetic, or for a quadratic cost under a cap, returns ErrNumerical.
+//
+// Modes and binary variables take a branch-and-bound search, which starts from the last answer and
+// returns any of equal ones. If a cap stops it, its best input so far, if any, comes beside ErrLimit.
 func (s *Online) Control(dst, theta []float64) ([]float64, error) {
 	if s.Dim() == 0 {
 		return nil, errNoOnline
@@ -154,11 +153,55 @@ func (s *Online) Control(dst, theta []float64) ([]float64, error) {
 	if err := input.Length("dst", dst, s.inputs); err != nil {
 		return nil, err
 	}
-	if err := s.stepper.step(context.Background(), s.y, theta); err != nil {
+	err := s.stepper.step(context.Background(), s.y, theta)
+	if err != nil && !s.found() {
 		return nil, err
 	}
 	copy(dst, s.y)
-	return dst, nil
+	return dst, err
+}
+
+// found reports whether the last step was a search that has a feasible answer, finished or not.
+func (s *Online) found() bool {
+	search, ok := s.stepper.(*search)
+	return ok && search.upper < inf
+}
+
+// ControlMode is Control for a plant with Modes. It also returns the mode to use, which for any
+// other problem is 0.
+func (s *Online) ControlMode(dst, theta []float64) (u []float64, mode int, err error) {
+	if u, err = s.Control(dst, theta); u != nil {
+		mode = s.mode()
+	}
+	return u, mode, err
+}
+
+// mode returns the first mode of the last answer.
+func (s *Online) mode() int {
+	if modes := s.modes(); len(modes) > 0 {
+		return modes[0]
+	}
+	return 0
+}
+
+// modes returns the mode of each step in the last answer, or nil if there are no modes.
+func (s *Online) modes() []int {
+	if search, ok := s.stepper.(*search); ok {
+		return search.best[:search.steps]
+	}
+	return nil
+}
+
+// Bounds returns what the last search over modes or binary variables has shown: a lower bound on the
+// optimal cost, and the cost of its answer, which is infinite if it has none. They are equal if it finished.
+// For a problem that needs no search they are NaN.
+func (s *Online) Bounds() (lower, upper float64) {
+	if s.Dim() > 0 {
+		if search, ok := s.stepper.(*search); ok {
+			return search.lower, search.upper
+		}
+	}
+	return math.NaN(), math.NaN()
 }
 
 // Dim returns the length of θ.

@@ -75,6 +75,9 @@ type Options struct {
 	// MaxIterations caps the changes of the active set, or the pivots, in one step of an
 	// [Online]. Zero is no cap.
 	MaxIterations int
+	// MaxNodes caps the convex problems that one step solves in a search over modes or binary
+	// variables. MaxIterations then applies to each of them. Zero is no cap.
+	MaxNodes int
 
 	// Progress, if not nil, is called now and then on the caller's goroutine.
 	Progress func(Stats)

@@ -19,6 +19,11 @@ type plant struct {
 	condense.Model
 	// output maps the stage vector to y.
 	output input.Matrix
+
+	// modes is nil for a linear plant.
+	modes      []condense.Mode
+	switchCost float64
+	binary     []int
 }
 
 // shape returns the lengths of the parts of θ and of u, and checks nothing else.
@@ -26,10 +31,14 @@ func (m *MPC) shape() (s condense.Model, err error) {
 	if m == nil {
 		return s, errs.Invalid("MPC is nil")
 	}
-	if s.States, _ = input.Dims(m.A); s.States == 0 {
-		return s, errs.Invalid("A is nil or empty")
+	a, b, name := m.A, m.B, "A"
+	if len(m.Modes) > 0 {
+		a, b, name = m.Modes[0].A, m.Modes[0].B, "Modes[0].A"
 	}
-	_, s.Inputs = input.Dims(m.B)
+	if s.States, _ = input.Dims(a); s.States == 0 {
+		return s, errs.Invalid("%s is nil or empty", name)
+	}
+	_, s.Inputs = input.Dims(b)
 	if outputs, _ := input.Dims(m.C); m.Track {
 		s.References = cmp.Or(outputs, s.States)
 	}
@@ -102,9 +111,9 @@ func (m *MPC) read(costs bool) (*plant, error) {
 	if m.QuadraticInputs {
 		inputNorm = Quadratic
 	}
-	states, inputs, miss := r.selection(0, r.States), r.selection(r.Parameters(), r.Inputs), r.output
+	states, inputs, miss := r.Selection(0, r.States), r.Selection(r.Parameters(), r.Inputs), r.output
 	if m.Track {
-		miss = difference(r.output, r.selection(r.States, r.References))
+		miss = difference(r.output, r.Selection(r.States, r.References))
 	}
 	terminal, terminalName := m.QF, "QF"
 	if !given(terminal) {
@@ -123,7 +132,7 @@ func (m *MPC) read(costs bool) (*plant, error) {
 	r.limit("X0", m.X0, states, 0, 0, false)
 
 	if r.Previous > 0 {
-		rates := difference(inputs, r.selection(r.Parameters()-r.Previous, r.Previous))
+		rates := r.Rates()
 		if r.limit("URate", m.URate, rates, 0, n-1, false); given(m.RRate) {
 			r.cost("RRate", m.RRate, inputNorm, rates, 0, n-1)
 		}
@@ -135,7 +144,8 @@ func (m *MPC) read(costs bool) (*plant, error) {
 	for i := 0; i < len(m.Limits) && r.err == nil; i++ {
 		r.err = r.readLimit(fmt.Sprintf("Limits[%d]", i), &m.Limits[i])
 	}
-	r.limit("Domain", m.Domain, r.selection(0, r.Parameters()), 0, 0, false)
+	r.relaxBinaries()
+	r.limit("Domain", m.Domain, r.Selection(0, r.Parameters()), 0, 0, false)
 	if r.err == nil && costs {
 		r.err = r.readSoftWeight(m)
 	}
@@ -146,14 +156,9 @@ func (m *MPC) read(costs bool) (*plant, error) {
 }
 
 func (p *plant) readDynamics(m *MPC) (err error) {
-	var plant condense.Dynamics
-	if plant.A, err = input.Read("A", m.A, input.Any, p.States); err != nil {
+	if err := p.readModes(m); err != nil {
 		return err
 	}
-	if plant.B, err = input.Read("B", m.B, p.States, input.Any); err != nil {
-		return err
-	}
-	p.Dynamics = []condense.Dynamics{plant}
 	if p.Bd, err = readOrZero("Bd", m.Bd, p.States, p.Disturbances); err != nil {
 		return err
 	}
@@ -162,7 +167,7 @@ func (p *plant) readDynamics(m *MPC) (err error) {
 	}
 	outputs, _ := input.Dims(m.C)
 	if outputs == 0 {
-		p.output = p.selection(0, p.States)
+		p.output = p.Selection(0, p.States)
 	} else if p.output, err = p.onStage(outputs, block{"C", m.C, 0, p.States}); err != nil {
 		return err
 	}
@@ -326,18 +331,6 @@ func readOrZero(name string, a mat.Matrix, rows, cols int) (input.Matrix, error)
 		return input.NewMatrix(rows, cols), nil
 	}
 	return input.Read(name, a, rows, cols)
-}
-
-// selection returns the matrix that picks some consecutive entries of the stage vector.
-func (p *plant) selection(first, count int) input.Matrix { return identity(count, p.Stage(), first) }
-
-// identity returns a matrix with ones on the diagonal that starts in the given column.
-func identity(rows, cols, first int) input.Matrix {
-	m := input.NewMatrix(rows, cols)
-	for i := range rows {
-		m.Row(i)[first+i] = 1
-	}
-	return m
 }
 
 func difference(a, b input.Matrix) input.Matrix {

@@ -41,6 +41,10 @@ type Problem struct {
 	H mat.Matrix
 	// Y is symmetric, or nil. It shifts the optimal value only, and needs H.
 	Y mat.Matrix
+
+	// Binary lists the variables that are 0 or 1. Such a problem takes [Solve] and [Problem.Online]. Its
+	// solution is as that of an [MPC] with Modes, and is nil with any error.
+	Binary []int
 }
 
 // Solve returns the critical regions of p, which tile the set of feasible
@@ -61,6 +65,9 @@ type Problem struct {
 // The time is linear in the number of regions, which can be exponential in the size
 // of the problem.
 func Solve(ctx context.Context, p *Problem, o *Options) (*Solution, error) {
+	if p != nil && len(p.Binary) > 0 {
+		return p.solveBinary(ctx, o)
+	}
 	t, err := p.task()
 	if err != nil {
 		return nil, err
@@ -101,16 +108,20 @@ func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
 		return nil, err
 	}
 	s := t.solution(nil, settings)
-	switch {
-	case t.complementary():
-		s.partition, s.err = mpqp.Solve(ctx, &t.Program, settings)
-	case t.costOnly():
-		s.partition, s.err = t.dual().solve(ctx, settings)
-	default:
-		s.partition, s.err = partition.Solve(ctx, t.Program.Program, settings)
-	}
+	s.partition, s.err = t.partition(ctx, settings)
 	s.finish()
 	return s, s.err
+}
+
+// partition runs the engine that the task needs.
+func (t *task) partition(ctx context.Context, s partition.Settings) (*partition.Partition, error) {
+	switch {
+	case t.complementary():
+		return mpqp.Solve(ctx, &t.Program, s)
+	case t.costOnly():
+		return t.dual().solve(ctx, s)
+	}
+	return partition.Solve(ctx, t.Program.Program, s)
 }
 
 // layout relates the rows of a program, all inequalities, to the caller's
@@ -145,6 +156,9 @@ func (p *Problem) task() (*task, error) {
 	program, l, err := p.constraints()
 	if err != nil {
 		return nil, err
+	}
+	if len(p.Binary) > 0 {
+		return nil, errConvexOnly
 	}
 	t := &task{Program: mpqp.Program{Program: program}, layout: l}
 	return t, t.readForm(p)

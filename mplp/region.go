@@ -56,12 +56,19 @@ type Region struct {
 	// Basis lists, ascending and numbered as in Dual, independent rows that hold
 	// with equality and define the optimiser.
 	Basis []int
+
+	// Modes has the mode of each step, for a plant with Modes. The regions of a problem with modes or
+	// binary variables have no Neighbors, Adjacent, Dual or Basis.
+	Modes []int
 }
 
 // Region returns a copy of region i, for i from 0 to NumRegions-1.
 func (s *Solution) Region(i int) (*Region, error) {
 	if i < 0 || i >= s.NumRegions() {
 		return nil, errs.Invalid("region %d does not exist, there are %d", i, s.NumRegions())
+	}
+	if s.pieces != nil {
+		return s.piece(i)
 	}
 	from, n, d := &s.partition.Regions[i], s.variables, s.dim
 	p, err := s.polytope(s.facets(i))

@@ -18,6 +18,9 @@ type SimulateOptions struct {
 	// Control is the feedback, such as the method value of [Controller.Control]. It
 	// is given θ, and a dst of the length of u. The default is that of [MPC.Online].
 	Control func(dst, x []float64) ([]float64, error)
+	// ControlMode replaces Control for a plant with Modes, and also picks the mode, as
+	// [Controller.ControlMode] does. With Control, the first mode that may be used is.
+	ControlMode func(dst, theta []float64) (u []float64, mode int, err error)
 	// Disturbances has a row for each step, which is added to the next state, and which
 	// the feedback is not told of. Nil is none.
 	Disturbances mat.Matrix
@@ -44,13 +47,16 @@ func (m *MPC) Simulate(ctx context.Context, x []float64, steps int, o *SimulateO
 	if err != nil {
 		return nil, err
 	}
-	theta := make([]float64, l.Parameters())
+	theta := make([]float64, l.arguments())
 	if copy(theta, x); len(x) == l.States {
 		err = input.Vector("x", x, l.States)
 	} else {
 		err = input.Vector("x", x, len(theta))
 	}
 	if err != nil {
+		return nil, err
+	}
+	if _, err := l.lastMode(theta); err != nil {
 		return nil, err
 	}
 	_, r, d, _, _ := condense.Split(&l.Model, theta)
@@ -96,12 +102,18 @@ func (m *MPC) newLoop(ctx context.Context, steps int, o *SimulateOptions) (l *lo
 			return nil, err
 		}
 	}
-	if l.options.Control == nil {
+	if l.options.Control != nil && l.options.ControlMode != nil {
+		return nil, errs.Invalid("Control and ControlMode are both given")
+	}
+	if l.options.Control == nil && l.options.ControlMode == nil {
 		online, err := l.online(ctx, l.Inputs, nil)
 		if err != nil {
 			return nil, err
 		}
-		l.options.Control = func(dst, theta []float64) ([]float64, error) { return dst, online.stepper.step(ctx, dst, theta) }
+		l.options.ControlMode = func(dst, theta []float64) ([]float64, int, error) {
+			err := online.stepper.step(ctx, dst, theta)
+			return dst, online.mode(), err
+		}
 	}
 	l.plant, err = m.endless(steps).plant()
 	return l, err
@@ -147,7 +159,9 @@ func held(signal input.Matrix, k int, present []float64) []float64 {
 
 // step closes the loop once. dst and theta are buffers for the feedback.
 func (l *loop) step(s *run, k int, dst, theta []float64) error {
-	copy(theta, s.stage)
+	if copy(theta, s.stage); l.switchCost > 0 {
+		theta[l.Parameters()] = float64(s.mode)
+	}
 	if o := l.options.Observer; o != nil {
 		if k == 0 {
 			copy(s.u, s.previous)
@@ -156,15 +170,11 @@ func (l *loop) step(s *run, k int, dst, theta []float64) error {
 			return err
 		}
 	}
-	u, err := l.options.Control(dst, theta)
+	u, mode, err := l.control(dst, theta, s.x)
 	if err != nil {
 		return err
 	}
-	if len(u) != l.Inputs || !input.AllFinite(u) {
-		return errs.Invalid("Control returned %v, want %d finite inputs", u, l.Inputs)
-	}
-	s.apply(u)
-	next := l.Next(k, s.stage)
+	next := s.apply(u, mode)
 	if l.options.Plant != nil {
 		next = slices.Clone(l.options.Plant(slices.Clone(s.x), slices.Clone(s.u), slices.Clone(s.d)))
 		if err := input.Vector("Plant's result", next, l.States); err != nil {
@@ -175,4 +185,24 @@ func (l *loop) step(s *run, k int, dst, theta []float64) error {
 		next[i] += w
 	}
 	return s.advance(next, held(l.references, k+1, s.r), held(l.d, k+1, s.d))
+}
+
+// control returns the feedback's input for θ, and the mode for that at the state x.
+func (l *loop) control(dst, theta, x []float64) (u []float64, mode int, err error) {
+	if l.options.ControlMode != nil {
+		u, mode, err = l.options.ControlMode(dst, theta)
+	} else {
+		u, err = l.options.Control(dst, theta)
+	}
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case len(u) != l.Inputs || !input.AllFinite(u):
+		return nil, 0, errs.Invalid("Control returned %v, want %d finite inputs", u, l.Inputs)
+	case mode < 0 || mode >= max(len(l.modes), 1):
+		return nil, 0, errs.Invalid("ControlMode returned the mode %d, but there are %d", mode, len(l.modes))
+	case l.options.ControlMode == nil && l.modes != nil:
+		mode, err = l.firstMode(slices.Concat(x, u))
+	}
+	return u, mode, err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/mplp/internal/hybrid"
 	"github.com/hedra-go/hedra/mplp/internal/locate"
 	"github.com/hedra-go/hedra/mplp/internal/objective"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
@@ -22,6 +23,7 @@ type Solution struct {
 	partition      *partition.Partition
 	index          *locate.Index        // has the facets; nil if there is no region, and in a stream
 	objective      *objective.Quadratic // nil if the regions have their own costs
+	pieces         *hybrid.Law          // has the regions in place of index, if the problem has discrete choices
 	layout         layout
 	variables, dim int
 	tolerance      float64
@@ -116,6 +118,8 @@ func (s *Solution) locate(name string, point []float64) (int, error) {
 	region := locate.Unknown
 	if s.index != nil {
 		region = s.index.Find(point)
+	} else if s.pieces != nil {
+		region = s.pieces.Find(point)
 	}
 	switch {
 	case region >= 0:
@@ -166,10 +170,13 @@ func overlap(a, b []float64) bool {
 
 // FeasibleSet returns the set of feasible parameters, the union of the regions, with
 // no redundant row. If the solve ended in another error than ErrInfeasible, it
-// returns that error.
+// returns that error. With modes or binary variables it gives ErrInvalid: see [Solution.FeasibleUnion].
 func (s *Solution) FeasibleSet(ctx context.Context) (*polytope.H, error) {
 	if s.Dim() == 0 {
 		return nil, errNoSolution
+	}
+	if s.pieces != nil {
+		return nil, errNotConvex
 	}
 	limits := s.partition.Limits
 	if s.partition.Farkas != nil {

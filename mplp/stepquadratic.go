@@ -19,18 +19,18 @@ import (
 // quadraticStepper solves a quadratic task by an active-set method, and in exact arithmetic where
 // that can't decide.
 type quadraticStepper struct {
-	task     *task
-	solver   *activeset.Solver
-	settings partition.Settings
-	limit    int             // Options.MaxIterations
-	ctx      context.Context // of the present step
+	*convex
+	solver *activeset.Solver
+	ctx    context.Context // of the present step
 }
 
-func newQuadraticStepper(t *task, p *activeset.Program, s partition.Settings, limit int) *quadraticStepper {
-	q := &quadraticStepper{task: t, solver: activeset.NewSolver(p, s.Tolerance), settings: s, limit: limit}
-	q.solver.Stop = func() bool { return q.ctx.Err() != nil }
+func newQuadraticStepper(c *convex, p *activeset.Program) *quadraticStepper {
+	q := &quadraticStepper{convex: c, solver: activeset.NewSolver(p, c.Tolerance)}
+	q.solver.Stop, q.solver.AnyOptimum = func() bool { return q.ctx.Err() != nil }, c.groups > 0
 	return q
 }
+
+func (q *quadraticStepper) turn(group int, on bool) { q.solver.Switch(group, on) }
 
 func (q *quadraticStepper) iterations() int { return q.solver.Iterations }
 func (q *quadraticStepper) reset()          { q.solver.Reset() }
@@ -38,11 +38,11 @@ func (q *quadraticStepper) reset()          { q.solver.Reset() }
 var errUndecided = errs.Numerical("rounding defeats this step; without Options.MaxIterations it would go on in exact arithmetic")
 
 func (q *quadraticStepper) step(ctx context.Context, y, theta []float64) error {
-	if q.settings.Exact {
+	if q.Exact {
 		return q.exactly(ctx, y, theta)
 	}
 	q.ctx = ctx
-	switch outcome := q.solver.Solve(y, theta, cmp.Or(q.limit, q.solver.DefaultLimit())); {
+	switch outcome := q.solver.Solve(y, theta, cmp.Or(q.maxIterations, q.solver.DefaultLimit())); {
 	case outcome == activeset.Optimal:
 		return nil
 	case outcome == activeset.Infeasible:
@@ -52,7 +52,7 @@ func (q *quadraticStepper) step(ctx context.Context, y, theta []float64) error {
 	case outcome == activeset.Unbounded:
 		// As in an explicit solution, a θ with no optimum counts as infeasible.
 		return ErrOutside
-	case q.limit == 0:
+	case q.maxIterations == 0:
 		return q.exactly(ctx, y, theta)
 	case outcome == activeset.Capped:
 		return errIterations
@@ -64,8 +64,8 @@ func (q *quadraticStepper) step(ctx context.Context, y, theta []float64) error {
 // that much wider.
 func (q *quadraticStepper) exactly(ctx context.Context, y, theta []float64) error {
 	err := q.pinned(ctx, y, theta, 0)
-	if (errors.Is(err, ErrInfeasible) || errors.Is(err, ErrNumerical)) && !q.settings.Exact {
-		err = q.pinned(ctx, y, theta, q.settings.Tolerance)
+	if (errors.Is(err, ErrInfeasible) || errors.Is(err, ErrNumerical)) && !q.Exact {
+		err = q.pinned(ctx, y, theta, q.Tolerance)
 	}
 	if errors.Is(err, ErrInfeasible) || errors.Is(err, ErrUnbounded) {
 		return ErrOutside
@@ -79,23 +79,26 @@ func (q *quadraticStepper) pinned(ctx context.Context, y, theta []float64, allow
 	t := q.task
 	n, p := len(t.C), t.Program
 	p.Program = &partition.Program{C: t.C, B: slices.Clone(t.B), Rows: t.Rows, ExactRows: t.ExactRows}
+	p.Rows.Data = slices.Clone(p.Rows.Data)
 	for i, b := range t.B {
 		_, size := hrep.Dot(t.Rows.Row(i)[n:], theta)
-		p.B[i] += allowance * (size + math.Abs(b))
+		if p.B[i] += allowance * (size + math.Abs(b)); q.groups > 0 && !q.solver.On(q.group[i]) {
+			clear(p.Rows.Row(i))
+			p.B[i] = 1
+		}
 	}
 	for j := range n {
 		if _, size := hrep.Dot(t.Form.Row(j)[n:], theta); !input.Finite(size) || !input.AllFinite(p.B) {
 			return errOverflow
 		}
 	}
-	p.Rows.Data = slices.Clip(p.Rows.Data)
 	var l layout
 	for j, value := range theta {
 		row := make([]float64, p.Rows.Cols)
 		row[n+j] = 1
 		l.add(p.Program, row, value, true)
 	}
-	out, err := mpqp.Solve(ctx, &p, q.settings)
+	out, err := mpqp.Solve(ctx, &p, q.Settings)
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ func (s *Solution) OptimizerFrom(dst, theta []float64, previous int) (y []float6
 
 func (s *Solution) locateFrom(name string, point []float64, previous int) (int, error) {
 	n := s.NumRegions()
-	if previous < 0 || n == 0 {
+	if previous < 0 || n == 0 || s.pieces != nil && previous < n {
 		return s.locate(name, point)
 	}
 	if previous >= n {

@@ -154,8 +154,16 @@ func outside(p *polytope.H, v []float64) float64 {
 }
 
 // Evaluate returns the cost of some moves from θ, and the most by which they break a hard limit.
-func Evaluate(m *mplp.MPC, theta, moves []float64, _ []int) (cost, broken float64) {
-	n, inputs := m.B.Dims()
+// modes has that of each step, if m has Modes.
+func Evaluate(m *mplp.MPC, theta, moves []float64, modes []int) (cost, broken float64) {
+	plant, last := mplp.Mode{A: m.A, B: m.B}, 0
+	if m.Modes != nil {
+		plant = m.Modes[0]
+	}
+	if m.SwitchCost > 0 {
+		theta, last = theta[:len(theta)-1], int(theta[len(theta)-1])
+	}
+	n, inputs := plant.B.Dims()
 	outputs := n
 	if m.C != nil {
 		outputs, _ = m.C.Dims()
@@ -208,7 +216,18 @@ func Evaluate(m *mplp.MPC, theta, moves []float64, _ []int) (cost, broken float6
 		}
 		charge(max(outside(m.U, u), outside(m.URate, minus(u, previous))), false)
 		cost += weigh(m.R, u, inputNorm) + weigh(m.RRate, minus(u, previous), inputNorm)
-		x, previous = sum(n, term{m.A, x}, term{m.B, u}, term{m.Bd, d}), u
+		for _, j := range m.BinaryInputs {
+			charge(math.Abs(u[j]*(1-u[j])), false)
+		}
+		if m.Modes != nil {
+			if plant = m.Modes[modes[k]]; modes[k] != last {
+				cost, last = cost+m.SwitchCost, modes[k]
+			}
+			charge(outside(plant.Where, slices.Concat(x, u)), false)
+		}
+		if x, previous = sum(n, term{plant.A, x}, term{plant.B, u}, term{m.Bd, d}), u; plant.Offset != nil {
+			floats.Add(x, plant.Offset)
+		}
 	}
 	if m.Norm == mplp.Quadratic {
 		slack *= slack

@@ -120,7 +120,7 @@ func (s *Solver) walk(place int, way float64) bool {
 		if rate < 0 {
 			room, sign = s.below[i], -1
 		}
-		if sign*rate > noise && max(room, 0) < step*sign*rate {
+		if sign*rate > noise && !s.off[i] && max(room, 0) < step*sign*rate {
 			entering, step = activeRow{row: int32(i), sign: sign}, max(room, 0)/(sign*rate)
 		}
 	}

@@ -34,6 +34,10 @@ type Source struct {
 	Cost, Rows [][]twofold.Number
 	// Flat is the share of its diagonal entry at which a pivot of H counts as zero.
 	Flat float64
+	// Unit has a natural size for each entry of (y, θ), or zero where there is none.
+	Unit []float64
+	// Group, if not nil, has a number for each row. Those of a group above zero start switched off.
+	Group []int
 }
 
 // Program is a Source in the variables x. It is immutable.
@@ -49,16 +53,24 @@ type Program struct {
 	lower, upper []float64
 	precise      []preciseRow
 
-	// domain has the rows [E b] that only limit θ.
-	domain [][]float64
+	// domain has the rows that only limit θ.
+	domain []domainRow
+	// members has the rows of each group.
+	members [][]int32
 	// y and gradient have the functions of (x, θ, 1) that give y, and those of (θ, 1) that give g.
 	y, gradient [][]twofold.Number
 	// output has y's functions in floats, by rows of x and then of (θ, 1).
 	output []float64
 	// reach has the length of each function of y by x.
 	reach []float64
-	// unit has a natural size for each entry of (y, θ), or zero if the rows give none.
-	unit []float64
+	unit  []float64 // Source.Unit
+}
+
+// domainRow is onTheta·θ ≤ bound.
+type domainRow struct {
+	onTheta []float64
+	bound   float64
+	group   int
 }
 
 // preciseRow is a row before its rounding.
@@ -75,11 +87,11 @@ func pad(n int) int { return (n + kernel.Lanes - 1) &^ (kernel.Lanes - 1) }
 // Prepare factorises the cost and rewrites the rows, in time cubic in the size of s.
 func Prepare(ctx context.Context, s Source) (*Program, error) {
 	n := len(s.Cost)
-	p := &Program{n: n, d: len(s.Cost[0]) - n - 1, stride: pad(n)}
+	p := &Program{n: n, d: len(s.Cost[0]) - n - 1, stride: pad(n), unit: s.Unit}
 	if err := p.changeVariables(ctx, s); err != nil {
 		return nil, err
 	}
-	if err := p.rewriteRows(ctx, s.Rows); err != nil {
+	if err := p.rewriteRows(ctx, s.Rows, s.Group); err != nil {
 		return nil, err
 	}
 	p.balance()
@@ -175,24 +187,30 @@ func denoised(v []twofold.Number, terms []float64) []twofold.Number {
 }
 
 // rewriteRows puts the rows in terms of x, and joins each with its opposite.
-func (p *Program) rewriteRows(ctx context.Context, rows [][]twofold.Number) error {
+func (p *Program) rewriteRows(ctx context.Context, rows [][]twofold.Number, groups []int) error {
 	width := p.n + p.d
-	p.unit = make([]float64, width)
-	byHash := map[uint64][]int{} // of the rows that have no lower bound yet
-	for _, row := range rows {
+	type kind struct {
+		group      int
+		magnitudes uint64
+	}
+	byHash := map[kind][]int{} // of the rows that have no lower bound yet
+	for i, row := range rows {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		given, bound := rounded(row[:width]), row[width]
-		var hash uint64
-		for j, a := range given {
-			if unit := math.Abs(bound.Hi / a); unit > 0 && input.Finite(unit) && (p.unit[j] == 0 || unit < p.unit[j]) {
-				p.unit[j] = unit
-			}
-			hash = hash*0x9e3779b97f4a7c15 + math.Float64bits(math.Abs(a))>>7
+		given, bound, group := rounded(row[:width]), row[width], 0
+		if groups != nil {
+			group = groups[i]
+		}
+		for len(p.members) <= group {
+			p.members = append(p.members, nil)
+		}
+		hash := kind{group: group}
+		for _, a := range given {
+			hash.magnitudes = hash.magnitudes*0x9e3779b97f4a7c15 + math.Float64bits(math.Abs(a))>>7
 		}
 		if !slices.ContainsFunc(given[:p.n], func(a float64) bool { return a != 0 }) {
-			p.domain = append(p.domain, append(given[p.n:], bound.Hi))
+			p.domain = append(p.domain, domainRow{given[p.n:], bound.Hi, group})
 			continue
 		}
 		if k := slices.IndexFunc(byHash[hash], func(i int) bool {
@@ -208,7 +226,7 @@ func (p *Program) rewriteRows(ctx context.Context, rows [][]twofold.Number) erro
 			p.accumulate(function, terms, row[j], y)
 		}
 		denoised(function[p.curved:p.n], terms)
-		byHash[hash] = append(byHash[hash], len(p.precise))
+		byHash[hash], p.members[group] = append(byHash[hash], len(p.precise)), append(p.members[group], int32(len(p.precise)))
 		p.precise = append(p.precise, preciseRow{function, twofold.Number{Hi: math.Inf(-1)}, bound, given})
 	}
 	p.m = len(p.precise)
@@ -313,9 +331,6 @@ func (p *Program) round() {
 		p.output, p.reach = append(p.output, rounded(function)...), append(p.reach, length(function[:p.n]))
 	}
 }
-
-// Flat reports whether the cost is not strictly convex.
-func (p *Program) Flat() bool { return p.flat > 0 }
 
 // row returns the coefficients of row i on x, with their padding.
 func (p *Program) row(i int32) []float64 { return p.a[int(i)*p.stride:][:p.stride] }

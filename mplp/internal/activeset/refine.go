@@ -117,7 +117,7 @@ func (s *Solver) preciseExcess(i int32) (excess, sign, noise float64) {
 
 // finish writes y for a refined x.
 func (s *Solver) finish(y []float64) Outcome {
-	if s.flat > 0 {
+	if s.flat > 0 && !s.AnyOptimum {
 		if outcome := s.breakTies(); outcome != Optimal {
 			return outcome
 		}

@@ -31,6 +31,8 @@ type Solver struct {
 	Iterations int
 	// Stop, if not nil, is asked now and then whether to end a solve as Capped.
 	Stop func() bool
+	// AnyOptimum leaves ties unbroken.
+	AnyOptimum bool
 
 	tolerance float64
 	limit     int
@@ -42,7 +44,9 @@ type Solver struct {
 	point, theta []float64
 	// offset is what θ adds to each row, and terms the size of the terms of that.
 	offset, terms []float64
-	taken         []bool // the row is active
+	// off marks the rows that are switched off, and taken those and the active ones.
+	off, taken []bool
+	on         []bool // by group
 	// violated lists the rows that were violated when all were last looked at, and values has
 	// room for each row's product with x.
 	violated []int32
@@ -62,16 +66,38 @@ func NewSolver(p *Program, tolerance float64) *Solver {
 	rows := kernel.Pad(len(p.precise))
 	s := &Solver{
 		factor: newFactor(p), tolerance: tolerance, point: make([]float64, p.stride), theta: make([]float64, p.d+1),
-		offset: make([]float64, rows), terms: make([]float64, rows), taken: make([]bool, rows),
+		offset: make([]float64, rows), terms: make([]float64, rows),
+		off: make([]bool, rows), taken: make([]bool, rows), on: make([]bool, len(p.members)),
 		violated: make([]int32, 0, rows), values: make([]float64, rows),
 		change: make([]float64, pad(p.n+1)), slope: make([]float64, p.stride), step: make([]float64, p.stride),
 		refiner: newRefiner(p), walker: newWalker(p),
+	}
+	for group := range p.members {
+		s.Switch(group, group == 0)
 	}
 	for _, g := range p.gradient {
 		s.moving = s.moving || length(g[:p.d]) > 0
 	}
 	return s
 }
+
+// Switch turns the rows of a group on or off.
+func (s *Solver) Switch(group int, on bool) {
+	s.on[group] = on
+	for _, i := range s.members[group] {
+		s.off[i], s.taken[i] = !on, !on
+	}
+	// Any multipliers will do for a start, unless they have to balance g.
+	s.warm = s.warm && s.flat == 0
+	for place := len(s.active) - 1; place >= 0 && s.warm; place-- {
+		if s.off[s.active[place].row] {
+			s.drop(place)
+		}
+	}
+}
+
+// On reports whether a group is switched on.
+func (s *Solver) On(group int) bool { return s.on[group] }
 
 // Reset makes the next solve start from no active row.
 func (s *Solver) Reset() { s.warm = false }
@@ -103,11 +129,11 @@ func (s *Solver) Solve(y, theta []float64, limit int) Outcome {
 // inDomain reports whether θ meets the rows that have no y, within the tolerance.
 func (s *Solver) inDomain() bool {
 	for _, row := range s.domain {
-		excess := -row[s.d]
-		for j, a := range row[:s.d] {
+		excess := -row.bound
+		for j, a := range row.onTheta {
 			excess += a * s.theta[j]
 		}
-		if excess > 0 && excess > s.tolerance*s.size(row[:s.d], row[s.d]) {
+		if excess > 0 && s.on[row.group] && excess > s.tolerance*s.size(row.onTheta, row.bound) {
 			return false
 		}
 	}
@@ -176,7 +202,7 @@ func (s *Solver) coldStart() Outcome {
 }
 
 func (s *Solver) markActive() {
-	clear(s.taken)
+	copy(s.taken, s.off)
 	for _, a := range s.active {
 		s.taken[a.row] = true
 	}

@@ -4,21 +4,33 @@ import "slices"
 
 // Form returns the symmetric matrix under which the squares in the cost add up to
 // ½z'·Form·z, where z is (variables, θ, 1). Its last row is zero unless a plant has an Offset.
-//
-// Column j is the cost's gradient at the j-th unit vector: one simulation forwards, and one
-// of the adjoint system backwards. The time is therefore linear in the horizon for each move.
 func Form[T Number](in Arithmetic[T], m *Model) [][]T {
-	s := sweep[T]{condenser: newCondenser(in, m), variables: len(m.linearCost())}
+	s := sweep[T]{condenser: newCondenser(in, m), variables: len(m.LinearCost())}
 	for _, effects := range m.effects() {
 		s.forwards, s.backwards = append(s.forwards, in.rows(effects)), append(s.backwards, in.columns(effects))
 	}
 	s.weigh()
-	side, slack := s.variables+m.Parameters()+1, m.Moves()*m.Inputs
+	var form [][]T
+	if m.Lifted {
+		form = s.liftedForm()
+	} else {
+		form = s.condensedForm()
+	}
+	if slack := m.Moves() * m.Inputs; m.SoftSquared && m.Slacks() > 0 {
+		form[slack][slack] = in.dot(in.convert([]float64{m.SoftWeight}), in.convert([]float64{2}))
+	}
+	return form
+}
+
+// condensedForm finds column j as the cost's gradient at the j-th unit vector: one simulation forwards, and
+// one of the adjoint system backwards. The time is therefore linear in the horizon for each move.
+func (s *sweep[T]) condensedForm() [][]T {
+	side, slack := s.variables+s.Parameters()+1, s.Moves()*s.Inputs
 	form := make([][]T, side)
 	for i := range form {
 		form[i] = s.zeros(side)
 	}
-	offsets := slices.ContainsFunc(m.Dynamics, func(d Dynamics) bool { return d.Offset != nil })
+	offsets := slices.ContainsFunc(s.Dynamics, func(d Dynamics) bool { return d.Offset != nil })
 	// A move's gradient is found for itself and later moves only. The mirror image of a later
 	// column fills the rest, and replaces what an earlier column left there.
 	for j := range side {
@@ -27,16 +39,13 @@ func Form[T Number](in Arithmetic[T], m *Model) [][]T {
 		}
 		from, z := 0, s.zeros(side)
 		if z[j] = s.ones[0]; j < slack {
-			from = m.start(j / m.Inputs)
+			from = s.start(j / s.Inputs)
 		}
 		for i, a := range s.gradient(z, from) {
-			if i < slack && i >= m.Move(from)*m.Inputs || j >= slack && i <= j {
+			if i < slack && i >= s.Move(from)*s.Inputs || j >= slack && i <= j {
 				form[i][j], form[j][i] = a, a
 			}
 		}
-	}
-	if m.SoftSquared && m.Slacks() > 0 {
-		form[slack][slack] = in.dot(in.convert([]float64{m.SoftWeight}), in.convert([]float64{2}))
 	}
 	return form
 }

@@ -11,6 +11,7 @@
 // that the exact stages of the solvers need to see, so those condense again in rationals.
 //
 // Read model.go first, then rows.go for the constraints and form.go for a quadratic cost.
+// hybrid.go and lifted.go serve plants with modes.
 package condense
 
 import (
@@ -34,6 +35,9 @@ type Model struct {
 	Bd input.Matrix
 	// Parts gives the program its rows, in this order.
 	Parts []Part
+
+	// Lifted keeps the states as variables, and ignores Dynamics.
+	Lifted bool
 
 	// SoftWeight weighs the slack of the soft limits, or its square if SoftSquared is set.
 	SoftWeight  float64

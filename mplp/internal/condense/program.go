@@ -25,7 +25,7 @@ func (m *Model) Program() (*Program, error) {
 	if err := m.CheckSize(); err != nil {
 		return nil, err
 	}
-	p := &Program{C: m.linearCost()}
+	p := &Program{C: m.LinearCost()}
 	rows, width := Rows(Floats, m), len(p.C)+m.Parameters()
 	p.Rows = flat(rows, width)
 	for _, row := range rows {
@@ -77,6 +77,9 @@ func (m *Model) Constraints() (p *Program, equality []bool, err error) {
 func (m *Model) CheckSize() error {
 	// Each step counts as a few rows, for the work of a horizon that has no limit on it.
 	rows, cols := float64(m.Horizon)*float64(1+m.States/8), float64(m.Moves())*float64(m.Inputs)+float64(m.Parameters())
+	if m.Lifted {
+		cols += float64(m.Horizon) * float64(m.States)
+	}
 	for _, p := range m.Parts {
 		steps := float64(len(p.Steps))
 		if p.Steps == nil {
@@ -105,7 +108,7 @@ func (m *Model) ExactForm(ctx context.Context, read func([]float64) []*big.Rat) 
 // Precise returns m in twice the precision of float64, from the data as read gives it: the rows of
 // [H F c] for a cost of ½y'·H·y + y'·(F·θ + c), and those of [A E b] for A·y + E·θ ≤ b.
 func (m *Model) Precise(ctx context.Context, read func([]float64) []*big.Rat) (cost, rows [][]twofold.Number) {
-	in, linear := Twofold(ctx, read), m.linearCost()
+	in, linear := Twofold(ctx, read), m.LinearCost()
 	cost = Form(in, m)[:len(linear)]
 	for j, row := range cost {
 		row[len(row)-1] = row[len(row)-1].Add(twofold.Number{Hi: linear[j]})

@@ -53,12 +53,21 @@ func (p *Part) terms() int {
 	}
 }
 
-// linearCost returns the cost of each variable.
-func (m *Model) linearCost() []float64 {
+// stateVariables returns the number of variables that are states.
+func (m *Model) stateVariables() int {
+	if m.Lifted {
+		return m.Horizon * m.States
+	}
+	return 0
+}
+
+// LinearCost returns the cost of each variable.
+func (m *Model) LinearCost() []float64 {
 	cost := make([]float64, m.Moves()*m.Inputs+m.Slacks())
 	if m.Slacks() > 0 && !m.SoftSquared {
 		cost[len(cost)-1] = m.SoftWeight
 	}
+	cost = append(cost, make([]float64, m.stateVariables())...)
 	for i := range m.Parts {
 		for _, o := range m.occurrences(&m.Parts[i]) {
 			cost = append(cost, slices.Repeat([]float64{float64(o.count)}, m.Parts[i].terms())...)
@@ -74,13 +83,13 @@ func (m *Model) linearCost() []float64 {
 // The order of the rows is a part of the stored form of a job, which names rows by number.
 func Rows[T Number](in Arithmetic[T], m *Model) (rows [][]T) {
 	c := newCondenser(in, m)
-	slack, variables := m.Moves()*m.Inputs, len(m.linearCost())
+	slack, variables := m.Moves()*m.Inputs, len(m.LinearCost())
 	width := variables + m.Parameters()
 	p := predictor[T]{condenser: c, variables: variables, terms: make(sums[T], width+1)}
 	for _, effects := range m.effects() {
 		p.effects = append(p.effects, in.columns(effects))
 	}
-	minusOne, term := in.constant(-1), slack+m.Slacks()
+	minusOne, term := in.constant(-1), slack+m.Slacks()+m.stateVariables()
 	for i := range m.Parts {
 		part := &m.Parts[i]
 		if part.Kind == Squared {
@@ -159,6 +168,10 @@ func (p *predictor[T]) predict(f *function[T], k int, bound T) []T {
 		p.terms.add(p.Move(k-1)*p.Inputs, previous)
 	} else {
 		p.terms.add(last-p.Previous, previous)
+	}
+	if p.Lifted && k > 0 {
+		p.terms.add(p.StateColumn(k), x)
+		return p.total(p.terms)
 	}
 	if len(p.Dynamics) > 1 {
 		f.trail = f.trail[:0]

@@ -9,10 +9,10 @@ import (
 	"github.com/hedra-go/hedra/internal/spd"
 )
 
-// Next returns the state that follows the stage vector v at step k.
-func (m *Model) Next(k int, v []float64) []float64 {
+// Next returns the state that follows the stage vector v.
+func (m *Model) Next(plant *Dynamics, v []float64) []float64 {
 	x, _, d, _, u := Split(m, v)
-	plant, next := m.Dynamics[m.plant(k)], make([]float64, m.States)
+	next := make([]float64, m.States)
 	for i := range next {
 		next[i] = floats.Dot(plant.A.Row(i), x) + floats.Dot(plant.B.Row(i), u) + floats.Dot(m.Bd.Row(i), d) + input.OrZero(plant.Offset, i)
 	}

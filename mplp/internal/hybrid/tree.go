@@ -1,0 +1,172 @@
+package hybrid
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/hedra-go/hedra/mplp/internal/locate"
+)
+
+// Tree leads from a point to a short list that has every piece within the tolerance of it.
+type Tree struct {
+	// Nodes has the root first.
+	Nodes []Node
+	// Planes has an affine function of θ for each inner node, and Lists the pieces of the leaves.
+	Planes []float64
+	Lists  []int32
+}
+
+// Node is a leaf with Lists[First:Last] if Plane is negative. Otherwise the search goes on at First where
+// that plane's function is at most zero, and at Last elsewhere.
+type Node struct{ Plane, First, Last int32 }
+
+// Candidates returns the list of the leaf that holds θ.
+func (t *Tree) Candidates(theta []float64) []int32 {
+	n := t.Nodes[0]
+	for n.Plane >= 0 {
+		if locate.Evaluate(t.Planes[int(n.Plane)*(len(theta)+1):], theta) <= 0 {
+			n = t.Nodes[n.First]
+		} else {
+			n = t.Nodes[n.Last]
+		}
+	}
+	return t.Lists[n.First:n.Last]
+}
+
+// worst returns the most work on a path from a node, given that of a plane and of each piece.
+func (t *Tree) worst(node int32, plane int, piece func(int32) int) (work int) {
+	n := t.Nodes[node]
+	if n.Plane >= 0 {
+		return plane + max(t.worst(n.First, plane, piece), t.worst(n.Last, plane, piece))
+	}
+	for _, i := range t.Lists[n.First:n.Last] {
+		work += piece(i)
+	}
+	return work
+}
+
+// share is the part of a piece's cell that matters below a node.
+type share struct {
+	piece int32
+	*cell
+}
+
+type treeBuilder struct {
+	Tree
+	ctx   context.Context
+	frame Frame
+	// reach is how far across a plane a piece still matters, for corners whose greatest entry is 1.
+	reach float64
+}
+
+// The limits on a tree: the length of a list that is not worth splitting, the entries in all lists for each piece,
+// and the corners from which a share is no longer cut.
+const (
+	shortList   = 4
+	copies      = 24
+	manyCorners = 128
+)
+
+func newTree(ctx context.Context, f Frame, cells []*cell, tolerance float64) (Tree, error) {
+	b := &treeBuilder{ctx: ctx, frame: f, reach: 64 * max(tolerance, near)}
+	shares := make([]share, len(cells))
+	for i, c := range cells {
+		shares[i] = share{int32(i), c}
+	}
+	b.grow(shares, copies*len(cells))
+	return b.Tree, ctx.Err()
+}
+
+// grow adds the subtree for some shares, with about as many entries in its lists as the budget, and returns its root.
+func (b *treeBuilder) grow(shares []share, budget int) int32 {
+	at := int32(len(b.Nodes))
+	b.Nodes = append(b.Nodes, Node{Plane: -1, First: int32(len(b.Lists))})
+	var plane *row
+	if len(shares) > shortList && len(shares) < budget && b.ctx.Err() == nil {
+		plane = b.choose(shares)
+	}
+	if plane == nil {
+		for _, s := range shares {
+			b.Lists = append(b.Lists, s.piece)
+		}
+		b.Nodes[at].Last = int32(len(b.Lists))
+		return at
+	}
+	b.Nodes[at].Plane, b.Planes = int32(len(b.Planes)/len(plane.f)), append(b.Planes, b.frame.absolute(plane.f)...)
+	below, above := b.within(shares, plane), b.within(shares, plane.opposite())
+	part := int(float64(budget) * float64(len(below)) / float64(len(below)+len(above)))
+	first := b.grow(below, part)
+	last := b.grow(above, budget-part)
+	b.Nodes[at].First, b.Nodes[at].Last = first, last
+	return at
+}
+
+// within returns the parts of the shares on one side of a plane. A share that only touches that side stays whole.
+func (b *treeBuilder) within(shares []share, side *row) (parts []share) {
+	wider := &row{slices.Clone(side.f), side.bit}
+	// A cut that passed just beside a corner would leave a cluster of corners at the level of the noise.
+	wider.f[len(wider.f)-1] -= max(clearance/math.Pi, 16*b.reach)
+	for _, s := range shares {
+		least, most := s.span(side)
+		if least > b.reach {
+			continue
+		}
+		if least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners {
+			if part := s.cut(wider); part != nil {
+				s.cell = part
+			}
+		}
+		parts = append(parts, s)
+	}
+	return parts
+}
+
+// bounded reports whether c lies within a few lengths of the frame, where the tolerance is about the same everywhere.
+func (c *cell) bounded() bool { return slices.Min(c.lower) > -16 && slices.Max(c.upper) < 16 }
+
+// choose returns the plane that leaves the fewest shares on its worse side, or nil if none gains enough. Since a
+// piece matters on both sides of its own facets, it tries planes through the middles of pieces: across each axis,
+// and along some facets.
+func (b *treeBuilder) choose(shares []share) (best *row) {
+	const tries = 12
+	d := len(b.frame.Scale)
+	normals := make([][]float64, d)
+	for j := range normals {
+		normals[j] = make([]float64, d)
+		normals[j][j] = 1
+	}
+	for k := range min(tries, len(shares)) {
+		if s := shares[k*len(shares)/min(tries, len(shares))]; len(s.rows) > 0 {
+			normals = append(normals, s.rows[k%len(s.rows)].f[:d])
+		}
+	}
+	unit := Frame{Center: make([]float64, d), Scale: slices.Repeat([]float64{1}, d)}
+	middles, levels := make([][]float64, len(shares)), make([]float64, len(shares))
+	for i, s := range shares {
+		middles[i] = s.inner(unit)
+	}
+	least := len(shares) - max(len(shares)/10, 1) + 1
+	for _, normal := range normals {
+		f := append(slices.Clone(normal), 0)
+		for i, middle := range middles {
+			levels[i] = locate.Evaluate(f, middle)
+		}
+		slices.Sort(levels)
+		f[d] = -(levels[len(levels)/2-1] + levels[len(levels)/2]) / 2
+		plane, below, above := newRow(f), 0, 0
+		for _, s := range shares {
+			low, high := s.span(plane)
+			if low <= b.reach {
+				below++
+			}
+			if high >= -b.reach {
+				above++
+			}
+		}
+		if worse := max(below, above); worse < least && !math.IsNaN(f[d]) {
+			best, least = plane, worse
+		}
+	}
+	return best
+}
