@@ -57,7 +57,7 @@ func OpenJSON(data []byte, format string, newest int) (*JSONFile, error) {
 func (f *JSONFile) Decode(document any) error {
 	w := newWalker(f)
 	if err := w.value(reflect.TypeOf(document)); err != nil {
-		return fmt.Errorf("%s: %s: %w", f.position(w.at), w.place(), err)
+		return textfile.At(f.position(w.at)+", at "+w.place(), err)
 	}
 	if err := json.Unmarshal([]byte(f.text), document); err != nil {
 		return f.explain(err)

@@ -47,7 +47,7 @@ func TestJSONErrorsNameThePlace(t *testing.T) {
 		from, to, want string
 		kind           error
 	}{
-		{"2.5e3", "null", "line 2, column 36: parts[1].rows[1][1]: invalid input: null", errs.ErrInvalid},
+		{"2.5e3", "null", "line 2, column 36, at parts[1].rows[1][1]: null", errs.ErrInvalid},
 		{"2.5e3", "1e999", "parts[1].rows[1][1]", errs.ErrInvalid},
 		{"2.5e3", `"1"`, `rows can't take the JSON string "1"`, errs.ErrInvalid},
 		{"2.5e3", "NaN", "line 2, column 36", errs.ErrInvalid},

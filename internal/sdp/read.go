@@ -3,24 +3,24 @@ package sdp
 import (
 	"io"
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/input/textfile"
 )
 
 // Read reads a problem in the sparse format of SDPA.
 func Read(r io.Reader) (*Problem, error) {
-	text, err := io.ReadAll(r)
+	text, err := textfile.Read(r, textfile.DefaultBytes)
 	if err != nil {
 		return nil, err
 	}
 	// A line counts up to its first word that is no number; the rest is comment.
 	var numbers []float64
-	for line := range strings.Lines(string(text)) {
-		for word := range strings.FieldsFuncSeq(line, func(c rune) bool { return strings.ContainsRune(" \t\r\n,{}()=", c) }) {
-			x, err := strconv.ParseFloat(word, 64)
+	for line := range strings.Lines(text) {
+		for word := range strings.FieldsFuncSeq(line, func(c rune) bool { return strings.ContainsRune(" \t\n,{}()=", c) }) {
+			x, err := textfile.Float(word)
 			if err != nil {
 				break
 			}

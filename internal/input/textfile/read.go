@@ -21,15 +21,25 @@ import (
 const DefaultBytes = 256 << 20
 
 // Read returns the text of r, by way of [Bytes], [Decode] and [Plain].
-func Read(r io.Reader, limit int64) (string, error) {
-	raw, err := Bytes(r, limit)
+func Read(r io.Reader, limit int64) (string, error) { return ReadPreviewed(r, limit, nil) }
+
+// ReadPreviewed is [Read], but shows preview about the first 1 MiB and the first 16 MiB of a longer text, and stops
+// at its error. So a file that announces too much is refused without being taken in.
+func ReadPreviewed(r io.Reader, limit int64, preview func(start string) error) (string, error) {
+	raw, err := takeIn(r, limit, preview)
+	return plainText(raw), err
+}
+
+func plainText(raw string) string {
 	text, _ := Decode(raw)
-	return Plain(text), err
+	return Plain(text)
 }
 
 // Bytes returns all of r, decompressed if it is gzip or bzip2. If either form is longer than limit, the error
 // wraps errs.ErrLimit. Damaged data and other compressions give errs.ErrInvalid, and an error of r is passed on.
-func Bytes(r io.Reader, limit int64) (string, error) {
+func Bytes(r io.Reader, limit int64) (string, error) { return takeIn(r, limit, nil) }
+
+func takeIn(r io.Reader, limit int64, preview func(start string) error) (string, error) {
 	if r == nil {
 		return "", errs.Invalid("the reader is nil")
 	}
@@ -46,10 +56,17 @@ func Bytes(r io.Reader, limit int64) (string, error) {
 	}
 	// The content is held in pieces until it is known to fit.
 	var pieces [][]byte
+	previewAt := int64(1 << 20)
 	for size, err := 1<<14, content.err; err == nil; size = min(2*size, 1<<22) {
 		piece, n := make([]byte, size), 0
 		n, err = io.ReadFull(content, piece)
 		pieces = append(pieces, piece[:n])
+		if preview != nil && err == nil && content.read >= previewAt {
+			if err := preview(plainText(join(pieces, content.read))); err != nil {
+				return "", err
+			}
+			previewAt *= 16
+		}
 	}
 	switch {
 	case raw.err != nil:
@@ -57,12 +74,7 @@ func Bytes(r io.Reader, limit int64) (string, error) {
 	case errors.Is(content.err, errs.ErrLimit):
 		return "", content.err
 	}
-	var joined strings.Builder
-	joined.Grow(int(content.read))
-	for _, piece := range pieces {
-		joined.Write(piece)
-	}
-	all := joined.String()
+	all := join(pieces, content.read)
 	if content.err != nil {
 		return "", errs.Invalid("line %d: the %s data is damaged: %v", 1+strings.Count(all, "\n"), packing, content.err)
 	}
@@ -70,6 +82,15 @@ func Bytes(r io.Reader, limit int64) (string, error) {
 		return "", errs.Invalid("line 1: the file is packed with %s; unpack it first (one layer of gzip or bzip2 is read)", inner)
 	}
 	return all, nil
+}
+
+func join(pieces [][]byte, length int64) string {
+	var all strings.Builder
+	all.Grow(int(length))
+	for _, piece := range pieces {
+		all.Write(piece)
+	}
+	return all.String()
 }
 
 // source reads at most a given number of bytes, and remembers why it stopped.
@@ -82,7 +103,7 @@ type source struct {
 func (s *source) Read(p []byte) (int, error) {
 	n, err := s.r.Read(p)
 	if s.read += int64(n); s.read > s.limit {
-		n, err = 0, errs.Limit("the input is longer than %d bytes", s.limit)
+		n, err = 0, errs.Limit("the file is longer than %d bytes", s.limit)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		s.err = err
@@ -112,10 +133,14 @@ func Packing(raw string) string {
 	return ""
 }
 
-// AtLine puts a line number before an error. The result wraps errs.ErrLimit if err does, and else errs.ErrInvalid.
-func AtLine(line int, err error) error {
-	if errors.Is(err, errs.ErrLimit) || errors.Is(err, errs.ErrInvalid) {
-		return fmt.Errorf("line %d: %w", max(line, 1), err)
+// At puts a place in the file into an error's message. The result wraps errs.ErrLimit if err does, and else errs.ErrInvalid.
+func At(place string, err error) error {
+	kind := errs.ErrInvalid
+	if errors.Is(err, errs.ErrLimit) {
+		kind = errs.ErrLimit
 	}
-	return errs.Invalid("line %d: %v", max(line, 1), err)
+	return fmt.Errorf("%w: %s: %s", kind, place, strings.TrimPrefix(err.Error(), kind.Error()+": "))
 }
+
+// AtLine is [At] for a line, from 1.
+func AtLine(line int, err error) error { return At(fmt.Sprint("line ", max(line, 1)), err) }
