@@ -1,68 +1,82 @@
 package polytope
 
 import (
+	"cmp"
 	"io"
 	"math/big"
-	"strconv"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/input/textfile"
 	"github.com/hedra-go/hedra/polytope/internal/cddfile"
 )
 
-// ReadCDD reads an .ine file of cddlib or lrs as an *H, or an .ext file as a *V. A file of type integer or
-// rational gives an exact set. The error for a broken file wraps ErrInvalid, or ErrLimit for more than 2²²
-// entries, and names the line.
+// ReadCDD reads an .ine file of cddlib or lrs as an *H, or an .ext file as a *V. That includes what those programs
+// print, unless lrs says that its list is partial. A file of type integer or rational gives an exact set.
+//
+// The error for a broken file wraps ErrInvalid and names the line. It wraps ErrLimit for more than 2²² entries, or
+// for exact rows whose common denominators are far longer than the file.
 func ReadCDD(r io.Reader) (Set, error) {
-	if r == nil {
-		return nil, errs.Invalid("the reader is nil")
-	}
 	f, err := cddfile.Read(r)
 	if err != nil {
 		return nil, err
 	}
-	read := func(row cddfile.Row) (first entry, rest []entry) {
-		all := make([]entry, len(row.Entries))
-		for j, x := range row.Entries {
-			if all[j].rational = x; f.Real {
-				all[j] = entry{}
-				all[j].float, _ = x.Float64()
-			}
-		}
-		return all[0], all[1:]
-	}
 	if f.Generators {
-		return asSet(generatorsOf(f, read))
+		return asSet(generatorsOf(f))
 	}
 	p := blankH(f.Columns-1, !f.Real)
 	for _, linear := range [...]bool{true, false} {
 		p.system.Equalities = len(p.system.B)
 		for _, row := range f.Rows {
-			if row.Linear == linear {
-				b, a := read(row)
-				p.appendEntries(append(negated(a), b))
+			if row.Linear != linear {
+				continue
 			}
+			if err := f.Budget.SpendRow(row.Rationals); err != nil {
+				return nil, textfile.AtLine(row.Line, err)
+			}
+			b, a := cddEntries(row)
+			p.appendEntries(append(negated(a), b))
 		}
 	}
 	return p, nil
 }
 
-func generatorsOf(f *cddfile.File, read func(cddfile.Row) (entry, []entry)) (*V, error) {
+func cddEntries(row cddfile.Row) (first entry, rest []entry) {
+	all := make([]entry, len(row.Floats)+len(row.Rationals))
+	for j, x := range row.Floats {
+		all[j].float = x
+	}
+	for j, x := range row.Rationals {
+		all[j].rational = x
+	}
+	return all[0], all[1:]
+}
+
+// generatorsOf turns the rows (w, x) of a file, which generate a cone, into the generators of its section w = 1.
+func generatorsOf(f *cddfile.File) (*V, error) {
 	var generators [3][][]entry
 	var free [][]entry // points whose weights may be negative
 	for _, row := range f.Rows {
-		weight, x := read(row)
+		weight, x := cddEntries(row)
 		if weight.sign() < 0 && !row.Linear {
 			return nil, errs.Invalid("line %d: a generator starts with a negative number, want 1 or 0", row.Line)
 		}
 		list := &generators[ray]
 		switch {
 		case weight.sign() != 0:
+			if !f.Real {
+				if err := f.Budget.Spend(len(x), weight.rational); err != nil {
+					return nil, textfile.AtLine(row.Line, err)
+				}
+			}
 			if x, list = each(x, func(_ int, a entry) entry { return a.over(weight) }), &generators[point]; row.Linear {
 				list = &free
 			}
 		case row.Linear:
 			list = &generators[line]
+		}
+		if err := spendRow(&f.Budget, x); err != nil {
+			return nil, textfile.AtLine(row.Line, err)
 		}
 		*list = append(*list, x)
 	}
@@ -70,7 +84,11 @@ func generatorsOf(f *cddfile.File, read func(cddfile.Row) (entry, []entry)) (*V,
 		// Seen from the first such point, the others are lines, and the ordinary ones rays.
 		for of, points := range [...][][]entry{ray: generators[point], line: free[1:]} {
 			for _, x := range points {
-				generators[of] = append(generators[of], each(x, func(j int, a entry) entry { return a.minus(free[0][j]) }))
+				x = each(x, func(j int, a entry) entry { return a.minus(free[0][j]) })
+				if err := cmp.Or(spendRow(&f.Budget, x), spendEntries(&f.Budget, x)); err != nil {
+					return nil, textfile.AtLine(f.Rows[0].Line, err)
+				}
+				generators[of] = append(generators[of], x)
 			}
 		}
 		generators[point] = free[:1]
@@ -81,8 +99,26 @@ func generatorsOf(f *cddfile.File, read func(cddfile.Row) (entry, []entry)) (*V,
 	return fromGenerators(f.Columns-1, !f.Real, generators).finite()
 }
 
+// spendRow charges for putting a row over its common denominator, if it is exact.
+func spendRow(budget *cddfile.Budget, row []entry) error {
+	if row[0].rational == nil {
+		return nil
+	}
+	_, rationals := fromEntries(row)
+	return budget.SpendRow(rationals)
+}
+
+// spendEntries charges for rationals that are not in the file as they are.
+func spendEntries(budget *cddfile.Budget, row []entry) (err error) {
+	for j := 0; j < len(row) && row[j].rational != nil && err == nil; j++ {
+		err = budget.Spend(1, row[j].rational)
+	}
+	return err
+}
+
 // WriteCDD writes an *H as an .ine file or a *V as an .ext file, which cddlib and lrs can read, and from which
-// ReadCDD gets the same numbers back. Floats are written as the fractions of their shortest decimals.
+// ReadCDD gets the same numbers back. A float is written as a fraction that rounds to it, with terms short enough
+// for cddlib's floating-point build.
 //
 // Those programs need a row, so the whole space gets 0 ≤ 1, and an empty *V is written as the *H 0 ≤ -1.
 func WriteCDD(w io.Writer, s Set) error {
@@ -92,58 +128,60 @@ func WriteCDD(w io.Writer, s Set) error {
 	if w == nil {
 		return errs.Invalid("the writer is nil")
 	}
-	n, one := s.Dim(), big.NewInt(1)
+	n := s.Dim()
 	f := &cddfile.Builder{Columns: n + 1, Real: !allExact(s)}
-	// bare adds a row that is zero after its first entry.
-	bare := func(first int64) {
-		f.StartRow(false)
-		f.Add(big.NewInt(first), one)
-		for range n {
-			f.Add(new(big.Int), one)
-		}
-	}
 	var scratch big.Int
-	switch s := s.(type) {
-	case *H:
-		for i := range s.system.B {
-			a, b := s.row(i)
-			row := toWrite(append(a, b), s.exact, i)
-			f.StartRow(i < s.NumEqualities())
-			f.Add(&row.Num[n], row.Den)
-			for j := range n {
-				f.Add(scratch.Neg(&row.Num[j]), row.Den)
-			}
-		}
-		if len(s.system.B) == 0 {
-			bare(1)
-		}
-	case *V:
-		weights := [...]*big.Int{point: one, ray: new(big.Int), line: new(big.Int)}
-		for k := range s.rows.Rows {
-			x := toWrite(s.rows.Row(k), s.exact, k)
-			f.StartRow(s.kindOf(k) == line)
-			f.Add(weights[s.kindOf(k)], one)
-			for j := range n {
+	// addExact adds the row (first/x.Den, ±x), without x's entries from n on.
+	addExact := func(linear bool, first *big.Int, x exact.Vector, negate bool) {
+		f.StartRow(linear)
+		f.Add(first, x.Den)
+		for j := range n {
+			if negate {
+				f.Add(scratch.Neg(&x.Num[j]), x.Den)
+			} else {
 				f.Add(&x.Num[j], x.Den)
 			}
 		}
-		if f.Generators = s.points > 0; s.rows.Rows == 0 {
-			bare(-1)
+	}
+	floats := make([]float64, n+1)
+	switch s := s.(type) {
+	case *H:
+		for i := range s.system.B {
+			if !f.Real {
+				addExact(i < s.NumEqualities(), &s.exact[i].Num[n], s.exact[i], true)
+				continue
+			}
+			a, b := s.row(i)
+			for j, x := range a {
+				floats[j+1] = -x
+			}
+			floats[0] = b
+			f.AddFloats(i < s.NumEqualities(), floats)
+		}
+		if len(s.system.B) == 0 {
+			floats[0] = 1
+			f.AddFloats(false, floats)
+		}
+	case *V:
+		f.Generators = s.points > 0
+		for k := range s.rows.Rows {
+			switch of := s.kindOf(k); {
+			case f.Real:
+				floats[0] = [...]float64{point: 1, ray: 0, line: 0}[of]
+				copy(floats[1:], s.rows.Row(k))
+				f.AddFloats(of == line, floats)
+			case of == point:
+				addExact(false, s.exact[k].Den, s.exact[k], false)
+			default:
+				addExact(of == line, new(big.Int), s.exact[k], false)
+			}
+		}
+		if s.rows.Rows == 0 {
+			floats[0] = -1
+			f.AddFloats(false, floats)
 		}
 	default:
 		return errs.Invalid("the set is a %T, want *H or *V", s)
 	}
 	return f.Write(w)
-}
-
-// toWrite returns rationals[i], or without rationals the shortest decimals of the floats.
-func toWrite(floats []float64, rationals []exact.Vector, i int) exact.Vector {
-	if rationals != nil {
-		return rationals[i]
-	}
-	decimals := make([]*big.Rat, len(floats))
-	for j, x := range floats {
-		decimals[j], _ = new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
-	}
-	return exact.NewVector(decimals)
 }

@@ -1,29 +1,31 @@
 package polytope
 
 import (
-	"bytes"
 	"encoding/json"
+	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/input/textfile"
 	"github.com/hedra-go/hedra/polytope/internal/cddfile"
 )
 
 const jsonVersion = 1
 
-// document is the JSON form of a set, which docs/polytope.md describes.
-type document struct {
+// document is the JSON form of a set, which docs/formats.md describes.
+type document[E entry | rawEntry] struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
 	Dim     int    `json:"dim"`
 	Exact   bool   `json:"exact"`
 
-	Equalities   [][]entry `json:"equalities,omitempty"`
-	Inequalities [][]entry `json:"inequalities,omitempty"`
-	Points       [][]entry `json:"points,omitempty"`
-	Rays         [][]entry `json:"rays,omitempty"`
-	Lines        [][]entry `json:"lines,omitempty"`
+	Equalities   [][]E `json:"equalities,omitempty"`
+	Inequalities [][]E `json:"inequalities,omitempty"`
+	Points       [][]E `json:"points,omitempty"`
+	Rays         [][]E `json:"rays,omitempty"`
+	Lines        [][]E `json:"lines,omitempty"`
 }
 
 const (
@@ -39,14 +41,28 @@ func (a entry) MarshalJSON() ([]byte, error) {
 	return json.Marshal(a.float)
 }
 
-// UnmarshalJSON is the inverse of MarshalJSON.
-func (a *entry) UnmarshalJSON(data []byte) (err error) {
-	if text, quoted := bytes.CutPrefix(data, []byte(`"`)); quoted {
-		a.rational, err = cddfile.Number(string(text[:len(text)-1]))
-		return err
+// rawEntry is the text of an entry. It is parsed later, when its place is known.
+type rawEntry string
+
+// UnmarshalJSON keeps the text.
+func (a *rawEntry) UnmarshalJSON(data []byte) error {
+	*a = rawEntry(data)
+	return nil
+}
+
+func (a rawEntry) parse(isExact bool) (e entry, err error) {
+	switch text := string(a); {
+	case isExact != (text[0] == '"'):
+		return e, errs.Invalid("it is %.40s, but must be a string if exact is true, and else a number", text)
+	case isExact:
+		// Some writers escape the slash of a fraction.
+		e.rational, err = cddfile.Number(strings.Replace(text[1:len(text)-1], `\/`, "/", 1))
+	default:
+		if e.float, err = strconv.ParseFloat(text, 64); err != nil {
+			err = errs.Invalid("it is %.40s, want a number within the range of float64", text)
+		}
 	}
-	a.float, err = strconv.ParseFloat(string(data), 64)
-	return err
+	return e, err
 }
 
 // MarshalJSON writes p in a versioned form, from which UnmarshalJSON gets every bit back.
@@ -59,7 +75,7 @@ func (p *H) MarshalJSON() ([]byte, error) {
 		rows[i] = p.entries(i)
 	}
 	split := p.NumEqualities()
-	return json.Marshal(document{Format: formatH, Version: jsonVersion, Dim: p.Dim(), Exact: p.IsExact(), Equalities: rows[:split], Inequalities: rows[split:]})
+	return json.Marshal(document[entry]{Format: formatH, Version: jsonVersion, Dim: p.Dim(), Exact: p.IsExact(), Equalities: rows[:split], Inequalities: rows[split:]})
 }
 
 // MarshalJSON writes v in a versioned form, from which UnmarshalJSON gets every bit back.
@@ -71,7 +87,7 @@ func (v *V) MarshalJSON() ([]byte, error) {
 	for k := range v.rows.Rows {
 		rows[v.kindOf(k)] = append(rows[v.kindOf(k)], v.entries(k))
 	}
-	return json.Marshal(document{Format: formatV, Version: jsonVersion, Dim: v.Dim(), Exact: v.IsExact(), Points: rows[point], Rays: rows[ray], Lines: rows[line]})
+	return json.Marshal(document[entry]{Format: formatV, Version: jsonVersion, Dim: v.Dim(), Exact: v.IsExact(), Points: rows[point], Rays: rows[ray], Lines: rows[line]})
 }
 
 // UnmarshalJSON replaces p, which nothing else may be using. After an error, which wraps ErrInvalid or ErrLimit, p
@@ -109,35 +125,49 @@ func (v *V) UnmarshalJSON(data []byte) error {
 }
 
 // readDocument parses and checks a document. It returns nil for null.
-func readDocument(data []byte, format string, noReceiver bool) (*document, error) {
+func readDocument(data []byte, format string, noReceiver bool) (*document[entry], error) {
 	if noReceiver {
 		return nil, errs.Invalid("the set to read into is nil")
 	}
-	if null, err := input.Header(data, format, jsonVersion); null || err != nil {
+	file, err := input.OpenJSON(data, format, jsonVersion)
+	if file == nil {
 		return nil, err
 	}
-	d, decoder := new(document), json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(d); err != nil {
-		return nil, errs.Invalid("%v", err)
-	}
-	if d.Dim < 1 {
-		return nil, errs.Invalid("dim is %d, want at least 1", d.Dim)
-	}
-	if err := input.Size("dim", 1, float64(d.Dim)); err != nil {
+	var raw document[rawEntry]
+	file.NullLists = true
+	if err := file.Decode(&raw); err != nil {
 		return nil, err
 	}
-	names := [...]string{"points", "rays", "lines", "equalities", "inequalities"}
-	for k, rows := range [...][][]entry{d.Points, d.Rays, d.Lines, d.Equalities, d.Inequalities} {
-		for i, row := range rows {
-			if want := d.Dim + k/3; len(row) != want {
-				return nil, errs.Invalid("%s[%d] has length %d, want %d", names[k], i, len(row), want)
+	if raw.Dim < 1 {
+		return nil, errs.Invalid("dim is %d, want at least 1", raw.Dim)
+	}
+	if err := input.Size("dim", 1, float64(raw.Dim)); err != nil {
+		return nil, err
+	}
+	d, budget := &document[entry]{Dim: raw.Dim, Exact: raw.Exact}, cddfile.NewBudget(len(data))
+	for _, list := range [...]struct {
+		name  string
+		from  [][]rawEntry
+		to    *[][]entry
+		width int
+	}{
+		{"points", raw.Points, &d.Points, d.Dim}, {"rays", raw.Rays, &d.Rays, d.Dim}, {"lines", raw.Lines, &d.Lines, d.Dim},
+		{"equalities", raw.Equalities, &d.Equalities, d.Dim + 1}, {"inequalities", raw.Inequalities, &d.Inequalities, d.Dim + 1},
+	} {
+		for i, texts := range list.from {
+			if len(texts) != list.width {
+				return nil, errs.Invalid("%s[%d] has length %d, want %d", list.name, i, len(texts), list.width)
 			}
-			for j, a := range row {
-				if (a.rational != nil) != d.Exact {
-					return nil, errs.Invalid("%s[%d][%d] must be a string if exact is true, and else a number", names[k], i, j)
+			row := make([]entry, len(texts))
+			for j, text := range texts {
+				if row[j], err = text.parse(d.Exact); err != nil {
+					return nil, textfile.At(fmt.Sprintf("%s[%d][%d]", list.name, i, j), err)
 				}
 			}
+			if err := spendRow(&budget, row); err != nil {
+				return nil, textfile.At(fmt.Sprintf("%s[%d]", list.name, i), err)
+			}
+			*list.to = append(*list.to, row)
 		}
 	}
 	return d, nil

@@ -15,6 +15,7 @@ type Builder struct {
 	Columns          int
 
 	body, linear  []byte
+	scalings      []byte // a comment for each scaled row
 	rows, linears int
 	rational      bool
 	scratch       big.Rat
@@ -52,7 +53,7 @@ func (b *Builder) Add(num, den *big.Int) {
 func (b *Builder) Write(w io.Writer) error {
 	var header []byte
 	if b.Real {
-		header = append(header, floatMark+"\n"...)
+		header = append(append(header, floatMark+"\n"...), b.scalings...)
 	}
 	side, numbers := "H", "integer"
 	if b.Generators {
