@@ -229,7 +229,7 @@ func TestBrokenMPS(t *testing.T) {
 		{" LO BND", " LB BND", "line 30: the type of a bound"},
 		{"B                   -1", "B", "line 30: the bound has no number"},
 		{"B                   -1", "B                  inf", "line 30: column \"B\" can't have"},
-		{"FR BND       D", "FR BND       Z", `line 33: column "Z"`},
+		{"FR BND       D", "FR Z", `line 33: column "Z"`},
 		{"ENDATA\n", "", "line 37: the file ends without ENDATA"},
 	} {
 		p, err := lp.ReadMPS(strings.NewReader(strings.Replace(sample, c[0], c[1], 1)))

@@ -9,54 +9,30 @@ import (
 	"strings"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input/textfile"
 	"github.com/hedra-go/hedra/internal/sparse"
+	"github.com/hedra-go/hedra/lp/internal/modelfile"
 )
 
-// Read reads a file of at most limit bytes. Auto tries the free format, and then the
-// fixed one, which differs only by allowing blank names and spaces in names. The
-// names in the result share the storage of the whole text.
-func Read(r io.Reader, format Format, limit int64) (*File, error) {
-	text, err := slurp(r, limit)
+// Read reads a file. Auto tries the free format, and then the fixed one, which differs only by allowing
+// blank names and spaces in names.
+func Read(r io.Reader, o Options) (*modelfile.File, error) {
+	text, err := textfile.Read(r, o.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	text = decode(text)
-	room := roomFor(limit)
-	p := &parser{fixed: format == Fixed, strict: format == Fixed, room: room}
-	if err = p.parse(text); err != nil && format == Auto && !errors.Is(err, errs.ErrLimit) {
+	p := newParser(o, o.Format == Fixed)
+	if err = p.parse(text); err != nil && o.Format == Auto && !errors.Is(err, errs.ErrLimit) {
 		// The reading that gets further is the one that the author meant.
-		fixed := &parser{fixed: true, room: room}
+		fixed := newParser(o, true)
 		if fixedErr := fixed.parse(text); fixedErr == nil || fixed.line > p.line {
 			p, err = fixed, fixedErr
 		}
 	}
-	switch {
-	case errors.Is(err, errs.ErrLimit):
-		return nil, fmt.Errorf("line %d: %w", p.line, err)
-	case err != nil:
-		return nil, errs.Invalid("line %d: %v", p.line, err)
+	if err != nil {
+		return nil, textfile.AtLine(p.line, err)
 	}
 	return &p.File, nil
-}
-
-// DefaultBytes is the default limit on the length of a file.
-const DefaultBytes = 256 << 20
-
-// room caps what a file may declare. A name takes many times its bytes in memory, so the
-// length alone would let a terse file fill several gigabytes.
-type room struct{ names, entries int }
-
-func roomFor(bytes int64) room {
-	bytes = max(bytes, DefaultBytes)
-	return room{int(min(bytes/128, sparse.MaxLines)), int(min(bytes/32, sparse.MaxEntries))}
-}
-
-// checkNames reports whether there is room for another row or column.
-func (p *parser) checkNames() error {
-	if len(p.RowNames)+len(p.ColumnNames) == p.room.names {
-		return errs.Limit("there are more than %d rows and columns, which MPSOptions.MaxBytes raises", p.room.names)
-	}
-	return nil
 }
 
 type section int
@@ -67,6 +43,7 @@ const (
 	objSense
 	objName
 	rows
+	lazyCons
 	columns
 	rhs
 	ranges
@@ -74,7 +51,15 @@ const (
 	endData
 )
 
-var sectionNames = [...]string{"", "NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+var sectionNames = [...]string{"", "NAME", "OBJSENSE", "OBJNAME", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+
+// sectionOf returns the section that a word names, or -1.
+func sectionOf(word string) section {
+	if word = strings.ToUpper(word); word == "OBJSENS" {
+		return objSense
+	}
+	return section(slices.Index(sectionNames[:], word))
+}
 
 // row is a row as the file declares it.
 type row struct {
@@ -85,26 +70,43 @@ type row struct {
 }
 
 type parser struct {
-	File
-	fixed, strict bool // read by columns where a line allows it; and insist on that
-	room          room
-	line          int
-	section       section
-	seen          [endData + 1]bool
-	set           string // of right-hand sides, ranges or bounds
+	modelfile.File
+	options Options
+	fixed   bool // read by columns where a line allows it
+	room    modelfile.Room
+
+	line, nameLine int
+	section        section
+	seen           [endData + 1]bool
+	wantsWord      bool   // OBJSENSE or OBJNAME has had no value yet
+	set            string // the latest named in this section
+	// foundSet says whether a section had the set that the options choose.
+	foundSet [endData]bool
 
 	rows               []row // the objective, then the constraints
 	rowIndex, colIndex map[string]int
 	hasObjective       bool
-	hasLower           []bool
+	columns            []column
 	integer            bool // between markers
+
+	// What the comments say.
 	negated, hasOffset bool
+	sense              string // as PuLP records it
+	glpkLines          int    // of the heading that GLPK writes
+}
+
+// column is what is known of a column beyond its bounds.
+type column struct{ marked, hasBound, hasLower bool }
+
+func newParser(o Options, fixed bool) *parser {
+	p := &parser{options: o, fixed: fixed, room: modelfile.RoomFor(o.MaxBytes), rows: []row{{kind: 'N'}}, rowIndex: map[string]int{}}
+	p.Columns.Reset()
+	return p
 }
 
 func (p *parser) parse(text string) error {
-	p.rows, p.rowIndex = []row{{kind: 'N'}}, map[string]int{}
-	p.Columns.Reset()
 	p.Columns.Entries = make([]sparse.Entry, 0, min(len(text)/28, 1<<20))
+	p.nameLine = nameLine(text)
 	var store [maxFields]string
 	for text != "" {
 		line := text
@@ -115,21 +117,26 @@ func (p *parser) parse(text string) error {
 		}
 		p.line++
 		words := splitFree(store[:0], line)
-		if len(words) == 0 || p.comment(line, words[0]) {
+		if len(words) == 0 || p.comment(line, words[0]) || p.line < p.nameLine && p.isTitle(words) {
 			continue
 		}
 		handled, err := p.header(line, p.cutComment(words, 1))
 		if !handled {
-			err = p.data(line, words)
+			if err = p.data(line, words); err != nil {
+				err = p.blame(words, err)
+			}
 		}
 		if err != nil {
 			return err
 		}
 		if p.section == endData {
-			return p.finish()
+			if err := p.finish(); err != nil {
+				return err
+			}
+			return p.afterEnd(text)
 		}
 	}
-	if p.line = max(p.line, 1); p.section == preamble {
+	if p.section == preamble {
 		return errors.New("there is no MPS data")
 	}
 	return errors.New("the file ends without ENDATA")
@@ -143,17 +150,32 @@ func (p *parser) comment(line, first string) bool {
 	line = strings.Join(strings.Fields(line[:min(len(line), 200)]), " ")
 	p.negated = p.negated || strings.EqualFold(line, negatedComment)
 	p.hasOffset = p.hasOffset || strings.EqualFold(line, offsetComment)
+	if label, value, ok := strings.Cut(strings.ToUpper(line[min(1, len(line)):]), ":"); ok && !p.seen[rows] {
+		switch label, value = strings.TrimSpace(label), strings.TrimSpace(value); label {
+		case "SENSE":
+			if _, known := senses[value]; known {
+				p.sense = value
+			}
+		case "CLASS", "NON-ZEROS", "FORMAT":
+			if label != "FORMAT" || value == "FREE MPS" || value == "FIXED MPS" {
+				p.glpkLines++
+			}
+		}
+	}
 	return true
+}
+
+func (p *parser) isName(word string) bool {
+	_, isRow := p.rowIndex[word]
+	_, isColumn := p.colIndex[word]
+	return isRow || isColumn
 }
 
 // cutComment removes a comment that begins at or after the given word.
 func (p *parser) cutComment(words []string, from int) []string {
 	for k := from; k < len(words); k++ {
-		if c := words[k][0]; c == '$' || c == '*' {
-			_, isRow := p.rowIndex[words[k]]
-			if _, isColumn := p.colIndex[words[k]]; !isRow && !isColumn {
-				return words[:k]
-			}
+		if c := words[k][0]; (c == '$' || c == '*') && !p.isName(words[k]) {
+			return words[:k]
 		}
 	}
 	return words
@@ -165,16 +187,18 @@ func (p *parser) header(line string, words []string) (bool, error) {
 	if len(words) > 1 && p.section >= rows && (indented || len(words) > 2) {
 		return false, nil
 	}
-	next := section(slices.Index(sectionNames[:], strings.ToUpper(words[0])))
+	next := sectionOf(words[0])
 	switch {
-	case next < 0 && len(words) == 1 && !indented && p.section != objSense && p.section != objName:
-		return true, fmt.Errorf("section %s is not one of a linear program", quote(words[0]))
+	case next < 0 && len(words) == 1 && !indented && !p.wantsWord:
+		return true, errForeign(words[0])
 	case next < 0, len(words) > 1 && p.section >= rows && next == p.section:
 		return false, nil
 	case p.seen[next]:
 		return true, fmt.Errorf("section %s appears twice", sectionNames[next])
 	case next == objName && p.seen[rows]:
 		return true, errors.New("OBJNAME must come before ROWS")
+	case next == lazyCons && (!p.seen[rows] || p.seen[columns]):
+		return true, errors.New("LAZYCONS must come between ROWS and COLUMNS")
 	case next >= columns && !p.seen[rows], next > columns && !p.seen[columns]:
 		return true, fmt.Errorf("%s must come after ROWS and COLUMNS", sectionNames[next])
 	}
@@ -182,6 +206,7 @@ func (p *parser) header(line string, words []string) (bool, error) {
 		p.Columns.EndLine()
 	}
 	p.section, p.seen[next], p.set = next, true, ""
+	p.wantsWord = next == objSense || next == objName
 	_, rest, _ := strings.Cut(line, words[0])
 	switch {
 	case next == name:
@@ -201,18 +226,15 @@ func (p *parser) data(line string, words []string) error {
 			if words = fields; p.section == columns && len(p.Cost) > 0 && strings.HasPrefix(line, "            ") {
 				words = slices.Insert(words, 0, p.ColumnNames[len(p.Cost)-1])
 			}
-		} else if p.strict {
+		} else if p.options.Format == Fixed {
 			return errors.New("the fields are not in the columns of the fixed format")
 		}
 	}
 	words = p.cutComment(words, 2)
 	switch p.section {
-	case objSense:
-		return p.readSense(words[0])
-	case objName:
-		p.Objective = strings.TrimSpace(line)
-		return nil
-	case rows:
+	case objSense, objName:
+		return p.readWord(line, words[0])
+	case rows, lazyCons:
 		return p.readRow(words)
 	case columns:
 		return p.readColumn(words)
@@ -221,7 +243,7 @@ func (p *parser) data(line string, words []string) error {
 	case bounds:
 		return p.readBound(words)
 	}
-	return fmt.Errorf("%s is not a section; ROWS should come next", quote(words[0]))
+	return fmt.Errorf("%s is not a section; ROWS should come next", textfile.Quote(words[0]))
 }
 
 // finish works out the bounds of the rows, and undoes what the comments describe.
@@ -230,20 +252,33 @@ func (p *parser) finish() error {
 	switch {
 	case n == 0:
 		return errors.New("the file has no columns")
+	case p.sense != "" && p.seen[objSense] && senses[p.sense] != p.Maximize:
+		return fmt.Errorf("the comment *SENSE:%s contradicts OBJSENSE", p.sense)
 	case p.Objective != "" && !p.hasObjective:
-		return fmt.Errorf("OBJNAME %s is not a row of type N", quote(p.Objective))
+		return fmt.Errorf("OBJNAME %s is not a row of type N", textfile.Quote(p.Objective))
+	}
+	for _, s := range [...]section{rhs, ranges, bounds} {
+		if set, _ := p.chosenSet(s); set != "" && !p.foundSet[s] {
+			return fmt.Errorf("%s has no set %s", sectionNames[s], textfile.Quote(set))
+		}
 	}
 	p.Offset = 0 - p.rows[0].rhs
-	if p.Integer != nil {
-		p.Integer = append(p.Integer, make([]bool, n-len(p.Integer))...)
+	if sign := p.options.OffsetSign; sign == Plus || sign == ByWriter && p.glpkLines >= 3 {
+		p.Offset = p.rows[0].rhs
+	}
+	for j, c := range p.columns {
+		if c.marked && !c.hasBound && !p.options.UnboundedIntegers {
+			p.Upper[j] = 1
+		}
 	}
 	if last := n - 1; p.hasOffset && n > 1 && len(p.Columns.Line(last)) == 0 && p.Lower[last] == 1 && p.Upper[last] == 1 {
 		p.Offset += p.Cost[last]
 		p.Cost, p.Lower, p.Upper, p.ColumnNames = p.Cost[:last], p.Lower[:last], p.Upper[:last], p.ColumnNames[:last]
-		p.Integer, p.SemiContinuous = p.Integer[:min(last, len(p.Integer))], p.SemiContinuous[:min(last, len(p.SemiContinuous))]
 		p.Columns.Start = p.Columns.Start[:n]
 	}
-	if p.negated && !p.seen[objSense] {
+	if p.FitMarks(); p.sense != "" && !p.seen[objSense] {
+		p.Maximize = senses[p.sense]
+	} else if p.negated && !p.seen[objSense] {
 		p.Maximize, p.Offset = true, 0-p.Offset
 		for j, c := range p.Cost {
 			p.Cost[j] = 0 - c

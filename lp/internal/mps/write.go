@@ -12,6 +12,8 @@ import (
 	"unicode"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/input/textfile"
+	"github.com/hedra-go/hedra/lp/internal/modelfile"
 )
 
 // The longest names. That of the free format is about what Clp reads.
@@ -21,12 +23,12 @@ const (
 )
 
 // Write writes f. Nil lists of names are made up. Auto is the free format unless a
-// name has a space. With extended, the sense is written as OBJSENSE and the offset
+// name has a space. With Extended, the sense is written as OBJSENSE and the offset
 // as a right-hand side. Nothing is written if the error is ErrInvalid.
-func Write(out io.Writer, f File, format Format, extended bool) error {
-	w := &writer{File: f, fixed: format == Fixed, extended: extended, sign: 1}
+func Write(out io.Writer, f modelfile.File, o Options) error {
+	w := &writer{File: f, fixed: o.Format == Fixed, extended: o.Extended, offsetSign: o.OffsetSign, sign: 1}
 	spaced := func(name string) bool { return strings.Contains(name, " ") }
-	if format == Auto {
+	if o.Format == Auto {
 		w.fixed = spaced(f.Objective) || slices.ContainsFunc(f.RowNames, spaced) || slices.ContainsFunc(f.ColumnNames, spaced)
 	}
 	if err := w.prepare(); err != nil {
@@ -42,9 +44,10 @@ func Write(out io.Writer, f File, format Format, extended bool) error {
 }
 
 type writer struct {
-	File
+	modelfile.File
 	out             *bufio.Writer
 	fixed, extended bool
+	offsetSign      OffsetSign
 	sign            float64 // of the cost as written
 	rows            []row
 	offsetColumn    string // its name, if there is one
@@ -53,43 +56,22 @@ type writer struct {
 }
 
 // prepare checks the names and bounds, and makes up what is missing.
-func (w *writer) prepare() (err error) {
-	m, n := w.Dims()
-	if strings.ContainsFunc(w.Name, unicode.IsControl) {
-		return errs.Invalid("Name is %s, which has a control character", quote(w.Name))
-	}
-	if w.ColumnNames, err = w.names("ColumnNames", w.ColumnNames, n, "C"); err != nil {
+func (w *writer) prepare() error {
+	if err := cmp.Or(w.PrepareNames(w.fault), w.CheckBounds()); err != nil {
 		return err
 	}
-	if w.RowNames, err = w.names("RowNames", w.RowNames, m, "R"); err != nil {
-		return err
-	}
-	if w.Objective == "" {
-		w.Objective = unused("COST", w.RowNames)
-	}
-	if fault := w.fault(w.Objective); fault != "" {
-		return errs.Invalid("Objective is %s, which %s", quote(w.Objective), fault)
-	}
-	if i := slices.Index(w.RowNames, w.Objective); i >= 0 {
-		return errs.Invalid("Objective and RowNames[%d] are both %s", i, quote(w.Objective))
-	}
-	for k, lower := range w.Lower {
-		lower, upper := widen(lower), widen(w.Upper[k])
-		switch {
-		case k < n && (math.IsInf(lower, 1) || math.IsInf(upper, -1)):
-			return errs.Invalid("a bound of column %d is beyond %g, which MPS reads as infinite", k, infinite)
-		case k < n:
-		case lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1) || !math.IsInf(upper-lower, 0) && upper-lower >= infinite:
-			return errs.Invalid("RowLower[%d] is %v and RowUpper[%[1]d] is %[3]v, which MPS can't express", k-n, w.Lower[k], w.Upper[k])
-		default:
-			w.rows = append(w.rows, declare(lower, upper))
+	for i := range w.RowNames {
+		lower, upper := modelfile.Widen(w.Lower[len(w.Cost)+i]), modelfile.Widen(w.Upper[len(w.Cost)+i])
+		if width := upper - lower; !math.IsInf(width, 0) && width >= modelfile.Infinite {
+			return errs.Invalid("RowLower[%d] is %v and RowUpper[%[1]d] is %[3]v, which MPS can't express", i, lower, upper)
 		}
+		w.rows = append(w.rows, declare(lower, upper))
 	}
 	if w.Maximize && !w.extended {
 		w.sign = -1
 	}
 	if w.Offset != 0 && !w.extended {
-		w.offsetColumn = unused("OFFSET", w.ColumnNames)
+		w.offsetColumn = modelfile.Unused("OFFSET", w.ColumnNames)
 	}
 	return nil
 }
@@ -108,47 +90,12 @@ func declare(lower, upper float64) row {
 	return row{kind: 'G', rhs: lower, width: upper - lower, hasRange: !math.IsInf(upper, 1)}
 }
 
-// unused returns a short name that is not in the list.
-func unused(name string, list []string) string {
-	if !slices.Contains(list, name) {
-		return name
-	}
-	sorted := slices.Sorted(slices.Values(list))
-	for k := int64(0); ; k++ {
-		if _, taken := slices.BinarySearch(sorted, name[:3]+strconv.FormatInt(k, 36)); !taken {
-			return name[:3] + strconv.FormatInt(k, 36)
-		}
-	}
-}
-
-func (w *writer) names(field string, names []string, n int, prefix string) ([]string, error) {
-	if names == nil {
-		for k := range n {
-			names = append(names, prefix+strconv.Itoa(k))
-		}
-	}
-	if len(names) != n {
-		return nil, errs.Invalid("%s has length %d, want %d", field, len(names), n)
-	}
-	seen := make(map[string]bool, n)
-	for k, name := range names {
-		fault := w.fault(name)
-		if seen[name] {
-			fault = "is taken"
-		}
-		if seen[name] = true; fault != "" {
-			return nil, errs.Invalid("%s[%d] is %s, which %s", field, k, quote(name), fault)
-		}
-	}
-	return names, nil
-}
-
 // fault says why a name can't be written, if it can't.
 func (w *writer) fault(name string) string {
 	switch {
 	case name == "":
 		return "is empty"
-	case strings.ContainsFunc(name, unicode.IsControl) || decode(name) != name || strings.TrimSpace(name) != name:
+	case strings.ContainsFunc(name, unicode.IsControl) || textfile.Plain(name) != name || strings.TrimSpace(name) != name:
 		return "has a character that would not be read back"
 	case name[0] == '$' || strings.Trim(strings.Fields(name)[0], "*") == "":
 		return "would begin a comment"
@@ -258,7 +205,11 @@ func (w *writer) columns() {
 func (w *writer) sides() {
 	w.text("RHS") // Clp wants it even if it is empty
 	if w.Offset != 0 && w.extended {
-		w.fields("", "RHS", w.Objective, w.number(-w.Offset))
+		side := -w.Offset
+		if w.offsetSign == Plus {
+			side = w.Offset
+		}
+		w.fields("", "RHS", w.Objective, w.number(side))
 	}
 	for i, r := range w.rows {
 		if r.rhs != 0 {
@@ -277,7 +228,7 @@ func (w *writer) sides() {
 func (w *writer) bounds() {
 	w.pending = "BOUNDS"
 	for j, name := range w.ColumnNames {
-		lower, upper := widen(w.Lower[j]), widen(w.Upper[j])
+		lower, upper := modelfile.Widen(w.Lower[j]), modelfile.Widen(w.Upper[j])
 		semi := w.SemiContinuous != nil && w.SemiContinuous[j]
 		switch {
 		case lower == upper && !semi:
@@ -293,7 +244,7 @@ func (w *writer) bounds() {
 		}
 		switch {
 		case semi:
-			w.fields("SC", "BOUND", name, w.number(min(upper, infinite)))
+			w.fields("SC", "BOUND", name, w.number(min(upper, modelfile.Infinite)))
 		case !math.IsInf(upper, 1):
 			w.fields("UP", "BOUND", name, w.number(upper))
 		case w.Integer != nil && w.Integer[j]:
