@@ -9,10 +9,9 @@ import (
 	"fmt"
 	"image/color"
 	"math"
-	"path/filepath"
-	"strings"
 
 	"github.com/golang/geo/r2"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/palette"
 	"gonum.org/v1/plot/vg"
@@ -74,21 +73,30 @@ func NewSet(ctx context.Context, s polytope.Set, o *polytope.Options) (*Set, err
 }
 
 // DataRange implements plot.DataRanger. For an unbounded set it is that of the vertices, with a stretch of each ray.
-func (s *Set) DataRange() (xmin, xmax, ymin, ymax float64) {
+// A range that is too narrow for gonum/plot to put ticks on is widened.
+func (s *Set) DataRange() (xmin, xmax, ymin, ymax float64) { return dataRange(s.box()) }
+
+func (s *Set) box() r2.Rect {
 	if s == nil || len(s.corners) == 0 {
-		return math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+		return r2.EmptyRect()
 	}
 	box := r2.RectFromPoints(s.corners...)
 	stretch := box.Size().Norm()
 	if stretch == 0 {
-		stretch = max(box.Center().Norm(), 1)
+		stretch = max(s.corners[0].Norm(), 1)
 	}
 	for _, ray := range s.rays {
 		for _, corner := range s.corners {
-			box = box.AddPoint(corner.Add(ray.Normalize().Mul(stretch / 2)))
+			box = box.AddPoint(corner.Add(unit(ray).Mul(min(stretch, math.MaxFloat64) / 2)))
 		}
 	}
-	return box.X.Lo, box.X.Hi, box.Y.Lo, box.Y.Hi
+	return box
+}
+
+// unit returns v with length 1, at any scale.
+func unit(v r2.Point) r2.Point {
+	size := max(math.Abs(v.X), math.Abs(v.Y))
+	return r2.Point{X: v.X / size, Y: v.Y / size}.Normalize()
 }
 
 // Plot implements plot.Plotter.
@@ -100,26 +108,17 @@ func (s *Set) Plot(c draw.Canvas, p *plot.Plot) {
 	if s.rows != nil {
 		corners = s.clipped(p)
 	}
-	x, y := p.Transforms(&c)
-	path := make([]vg.Point, len(corners))
-	for k, corner := range corners {
-		path[k] = vg.Point{X: x(corner.X), Y: y(corner.Y)}
-	}
+	path := onCanvas(c, p, corners)
 	switch {
 	case len(path) == 0:
 		return
 	case len(path) == 1:
-		c.DrawGlyph(draw.GlyphStyle{Color: s.Color, Radius: 3 * s.Width, Shape: draw.CircleGlyph{}}, path[0])
+		c.DrawGlyph(draw.GlyphStyle{Color: s.Color, Radius: 3 * usable(s.LineStyle).Width, Shape: draw.CircleGlyph{}}, path[0])
 		return
 	case len(path) > 2 && s.Fill != nil:
 		c.FillPolygon(s.Fill, c.ClipPolygonXY(path))
 	}
-	c.StrokeLines(s.LineStyle, c.ClipLinesXY(append(path, path[0]))...)
-}
-
-// drawable reports whether there is a canvas, and axes to place things on it.
-func drawable(c draw.Canvas, p *plot.Plot) bool {
-	return c.Canvas != nil && p != nil && p.X.Scale != nil && p.Y.Scale != nil
+	c.StrokeLines(usable(s.LineStyle), c.ClipLinesXY(append(path, path[0]))...)
 }
 
 // clipped returns the part of an unbounded set within a little more than the axes, so that the cut is not drawn.
@@ -127,23 +126,28 @@ func (s *Set) clipped(p *plot.Plot) []r2.Point {
 	box := r2.RectFromPoints(r2.Point{X: p.X.Min, Y: p.Y.Min}, r2.Point{X: p.X.Max, Y: p.Y.Max})
 	vertices := box.Expanded(box.Size().Mul(0.1)).Vertices()
 	polygon := vertices[:]
+	// row returns a row with a normal of length 1, so that products with it stay in range.
+	row := func(a *mat.Dense, b []float64, i int) (normal r2.Point, bound float64) {
+		normal = r2.Point{X: a.At(i, 0), Y: a.At(i, 1)}
+		return unit(normal), b[i] / normal.Norm()
+	}
 	if a, b := s.rows.Equalities(); a != nil {
-		normal := r2.Point{X: a.At(0, 0), Y: a.At(0, 1)}
-		foot := box.Center().Add(normal.Mul((b[0] - normal.Dot(box.Center())) / normal.Dot(normal)))
-		reach := normal.Ortho().Normalize().Mul(box.Size().Norm())
+		normal, bound := row(a, b, 0)
+		foot := box.Center().Add(normal.Mul(bound - normal.Dot(box.Center())))
+		reach := normal.Ortho().Mul(box.Size().Norm())
 		polygon = []r2.Point{foot.Sub(reach), foot.Add(reach)}
 	}
 	a, b := s.rows.Inequalities()
 	for i := range b {
-		normal := r2.Point{X: a.At(i, 0), Y: a.At(i, 1)}
+		normal, bound := row(a, b, i)
 		var kept []r2.Point
 		for k, from := range polygon {
 			to := polygon[(k+1)%len(polygon)]
-			here, there := normal.Dot(from)-b[i], normal.Dot(to)-b[i]
+			here, there := normal.Dot(from)-bound, normal.Dot(to)-bound
 			if here <= 0 {
 				kept = append(kept, from)
 			}
-			if here*there < 0 {
+			if min(here, there) < 0 && max(here, there) > 0 {
 				kept = append(kept, from.Add(to.Sub(from).Mul(here/(here-there))))
 			}
 		}
@@ -175,13 +179,14 @@ func NewPartition(ctx context.Context, pieces []polytope.Set, o *polytope.Option
 }
 
 // DataRange implements plot.DataRanger.
-func (p *Partition) DataRange() (xmin, xmax, ymin, ymax float64) {
-	xmin, xmax, ymin, ymax = new(Set).DataRange()
+func (p *Partition) DataRange() (xmin, xmax, ymin, ymax float64) { return dataRange(p.box()) }
+
+func (p *Partition) box() r2.Rect {
+	box := r2.EmptyRect()
 	for _, s := range p.pieces() {
-		left, right, bottom, top := s.DataRange()
-		xmin, xmax, ymin, ymax = min(xmin, left), max(xmax, right), min(ymin, bottom), max(ymax, top)
+		box = box.Union(s.box())
 	}
-	return xmin, xmax, ymin, ymax
+	return box
 }
 
 // Plot implements plot.Plotter.
@@ -196,24 +201,4 @@ func (p *Partition) pieces() []*Set {
 		return nil
 	}
 	return p.Sets
-}
-
-// Save draws the plotters, in order, into a file of 16 by 12 cm, whose name must end in .svg or .png. For other sizes,
-// labels or limits, add them to a plot.Plot.
-func Save(name string, plotters ...plot.Plotter) error {
-	if extension := strings.ToLower(filepath.Ext(name)); extension != ".svg" && extension != ".png" {
-		return errs.Invalid("name is %q, want one that ends in .svg or .png", name)
-	}
-	p := plot.New()
-	for i, plotter := range plotters {
-		switch plotter {
-		case nil, (*Set)(nil), (*Partition)(nil), (*Wireframe)(nil):
-			return errs.Invalid("plotters[%d] is nil", i)
-		}
-		if _, solid := plotter.(*Wireframe); solid {
-			p.HideAxes()
-		}
-		p.Add(plotter)
-	}
-	return p.Save(16*vg.Centimeter, 12*vg.Centimeter, name)
 }

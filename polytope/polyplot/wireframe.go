@@ -51,9 +51,9 @@ func (w *Wireframe) projected() []r2.Point {
 }
 
 // DataRange implements plot.DataRanger.
-func (w *Wireframe) DataRange() (xmin, xmax, ymin, ymax float64) {
-	return (&Set{corners: w.projected()}).DataRange()
-}
+func (w *Wireframe) DataRange() (xmin, xmax, ymin, ymax float64) { return dataRange(w.box()) }
+
+func (w *Wireframe) box() r2.Rect { return (&Set{corners: w.projected()}).box() }
 
 // Plot implements plot.Plotter.
 func (w *Wireframe) Plot(c draw.Canvas, p *plot.Plot) {
@@ -64,13 +64,22 @@ func (w *Wireframe) Plot(c draw.Canvas, p *plot.Plot) {
 	if len(points) == 1 {
 		(&Set{LineStyle: w.Visible, corners: points}).Plot(c, p)
 	}
+	path, size := onCanvas(c, p, points), w.box().Size()
+	if path == nil {
+		return
+	}
 	// An edge is visible if a face on it is: one that runs anticlockwise in the picture.
 	var edges [][2]int
 	visible := map[[2]int]bool{}
 	for _, face := range w.mesh.Faces {
+		// arm is in units of the picture, so that an area neither overflows nor vanishes.
+		arm := func(k int) r2.Point {
+			v := points[k].Sub(points[face[0]])
+			return r2.Point{X: v.X / size.X, Y: v.Y / size.Y}
+		}
 		var area float64
 		for i, k := range face {
-			area += points[k].Sub(points[face[0]]).Cross(points[face[(i+1)%len(face)]].Sub(points[face[0]]))
+			area += arm(k).Cross(arm(face[(i+1)%len(face)]))
 		}
 		for i, k := range face {
 			next := face[(i+1)%len(face)]
@@ -81,11 +90,10 @@ func (w *Wireframe) Plot(c draw.Canvas, p *plot.Plot) {
 			}
 		}
 	}
-	x, y := p.Transforms(&c)
 	for pass, style := range [...]draw.LineStyle{w.Hidden, w.Visible} {
 		for _, edge := range edges {
-			if from, to := points[edge[0]], points[edge[1]]; visible[edge] == (pass == 1) {
-				c.StrokeLines(style, c.ClipLinesXY([]vg.Point{{X: x(from.X), Y: y(from.Y)}, {X: x(to.X), Y: y(to.Y)}})...)
+			if visible[edge] == (pass == 1) {
+				c.StrokeLines(usable(style), c.ClipLinesXY([]vg.Point{path[edge[0]], path[edge[1]]})...)
 			}
 		}
 	}
