@@ -24,21 +24,39 @@ func ReadCDD(r io.Reader) (Set, error) {
 	if f.Generators {
 		return asSet(generatorsOf(f))
 	}
+	for _, row := range f.Rows {
+		if err := f.Budget.SpendRow(row.Rationals); err != nil {
+			return nil, textfile.AtLine(row.Line, err)
+		}
+	}
 	p := blankH(f.Columns-1, !f.Real)
 	for _, linear := range [...]bool{true, false} {
 		p.system.Equalities = len(p.system.B)
-		for _, row := range f.Rows {
-			if row.Linear != linear {
-				continue
+		for i, row := range f.Rows {
+			if row.Linear == linear {
+				p.appendCDD(row)
+				f.Rows[i].Floats, f.Rows[i].Rationals = nil, nil // so that the file and the set are not both held
 			}
-			if err := f.Budget.SpendRow(row.Rationals); err != nil {
-				return nil, textfile.AtLine(row.Line, err)
-			}
-			b, a := cddEntries(row)
-			p.appendEntries(append(negated(a), b))
 		}
 	}
 	return p, nil
+}
+
+// appendCDD adds a file's row (b, -a) as a·x ≤ b.
+func (p *H) appendCDD(row cddfile.Row) {
+	if row.Rationals == nil {
+		a := row.Floats[1:]
+		for j, x := range a {
+			a[j] = 0 - x
+		}
+		p.appendRow(a, row.Floats[0])
+		return
+	}
+	x := exact.NewVector(append(row.Rationals[1:], row.Rationals[0]))
+	for j := range p.Dim() {
+		x.Num[j].Neg(&x.Num[j])
+	}
+	p.appendExact(x)
 }
 
 func cddEntries(row cddfile.Row) (first entry, rest []entry) {

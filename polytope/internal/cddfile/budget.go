@@ -2,6 +2,7 @@ package cddfile
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
 )
@@ -32,6 +33,9 @@ func (b *Budget) spend(bits int64) error {
 // SpendRow charges for putting a row over its common denominator, and stops as soon as that is known to cost too
 // much. The error wraps errs.ErrLimit.
 func (b *Budget) SpendRow(row []*big.Rat) error {
+	if !slices.ContainsFunc(row, func(x *big.Rat) bool { return !x.IsInt() }) {
+		return nil
+	}
 	var nonzeros int64
 	for _, x := range row {
 		if x.Sign() != 0 {
