@@ -8,19 +8,19 @@ import (
 	"github.com/hedra-go/hedra/lp/internal/modelfile"
 )
 
-// LPOptions adjusts reading and writing the CPLEX LP format. Nil and the zero value mean the defaults.
-type LPOptions struct {
+// CPLEXOptions adjusts reading and writing the CPLEX LP format. Nil and the zero value mean the defaults.
+type CPLEXOptions struct {
 	// MaxBytes is as in [MPSOptions].
 	MaxBytes int64
 	// Gzip compresses what is written. Reading detects it, and bzip2.
 	Gzip bool
 }
 
-func (o *LPOptions) limit() (int64, error) {
+func (o *CPLEXOptions) limit() (int64, error) {
 	if o == nil {
-		o = new(LPOptions)
+		o = new(CPLEXOptions)
 	}
-	return byteLimit("LPOptions", o.MaxBytes)
+	return byteLimit("CPLEXOptions", o.MaxBytes)
 }
 
 // ReadLP reads a linear program in the CPLEX LP format, as people write it and as modelling tools print it. Columns
@@ -38,7 +38,7 @@ func ReadLP(r io.Reader) (*Problem, error) {
 }
 
 // ReadLPModel is [ReadLP] with options, and keeps the names and the marks of integer and semi-continuous columns.
-func ReadLPModel(r io.Reader, o *LPOptions) (*Model, error) {
+func ReadLPModel(r io.Reader, o *CPLEXOptions) (*Model, error) {
 	f, err := readLP(r, o)
 	if err != nil {
 		return nil, err
@@ -46,13 +46,13 @@ func ReadLPModel(r io.Reader, o *LPOptions) (*Model, error) {
 	return modelOfFile(f), nil
 }
 
-func readLP(r io.Reader, o *LPOptions) (*modelfile.File, error) {
+func readLP(r io.Reader, o *CPLEXOptions) (*modelfile.File, error) {
 	limit, err := o.limit()
 	if err != nil {
 		return nil, err
 	}
 	f, err := lpfile.Read(r, limit)
-	return f, withLimitHint("LPOptions", err)
+	return f, withLimitHint("CPLEXOptions", err)
 }
 
 // WriteLP writes p in the CPLEX LP format, such that GLPK and Clp find the same optimum, and ReadLP gets the same
@@ -67,7 +67,7 @@ func WriteLP(w io.Writer, p *Problem) error {
 
 // WriteLPModel is [WriteLP] with options, names and integer columns. A name that the format can't hold, such as one
 // that starts with a digit, gives ErrInvalid before anything is written.
-func WriteLPModel(w io.Writer, m *Model, o *LPOptions) error {
+func WriteLPModel(w io.Writer, m *Model, o *CPLEXOptions) error {
 	if _, err := o.limit(); err != nil {
 		return err
 	}

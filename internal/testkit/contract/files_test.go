@@ -21,9 +21,9 @@ func init() {
 		}
 		return []*row{
 			call(lp.ReadLP, reader(smallLPFile)),
-			call(lp.ReadLPModel, reader(smallLPFile), &lp.LPOptions{}),
+			call(lp.ReadLPModel, reader(smallLPFile), &lp.CPLEXOptions{}),
 			call(lp.WriteLP, writer, p),
-			call(lp.WriteLPModel, writer, must(lp.ReadLPModel(strings.NewReader(smallLPFile), nil)), &lp.LPOptions{}),
+			call(lp.WriteLPModel, writer, must(lp.ReadLPModel(strings.NewReader(smallLPFile), nil)), &lp.CPLEXOptions{}),
 
 			call(polytope.ReadSTL, file(mesh.WriteSTL)),
 			call(polytope.ReadOBJ, file(mesh.WriteOBJ)),
@@ -38,8 +38,8 @@ func init() {
 		return func() error { return errorOf(lp.ReadLP(io.LimitReader(endless(head, line), 40<<20))) }
 	}
 	caps["files"] = []limit{
-		{"LP MaxBytes", "LPOptions.MaxBytes", func() error {
-			return errorOf(lp.ReadLPModel(strings.NewReader(smallLPFile), &lp.LPOptions{MaxBytes: 20}))
+		{"LP MaxBytes", "CPLEXOptions.MaxBytes", func() error {
+			return errorOf(lp.ReadLPModel(strings.NewReader(smallLPFile), &lp.CPLEXOptions{MaxBytes: 20}))
 		}},
 		{slow + "LP columns", "columns", readLP("min\n", func(i int) string { return "+x" + strconv.Itoa(i) + "\n" })},
 		{slow + "LP rows", "rows", readLP("min\nst\n", always("x>1\n"))},

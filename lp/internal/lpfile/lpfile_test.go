@@ -198,7 +198,7 @@ func TestWriteRefuses(t *testing.T) {
 		m := sampleModel(t)
 		m.ColumnNames[1] = name
 		var out bytes.Buffer
-		require.ErrorIs(t, lp.WriteLPModel(&out, m, &lp.LPOptions{Gzip: true}), lp.ErrInvalid, name)
+		require.ErrorIs(t, lp.WriteLPModel(&out, m, &lp.CPLEXOptions{Gzip: true}), lp.ErrInvalid, name)
 		require.Zero(t, out.Len())
 	}
 }
@@ -319,7 +319,7 @@ func FuzzReadLP(f *testing.F) {
 	}
 	f.Add(write(f, sampleModel(f)))
 	f.Fuzz(func(t *testing.T, text string) {
-		m, err := lp.ReadLPModel(strings.NewReader(text), &lp.LPOptions{MaxBytes: 1 << 16})
+		m, err := lp.ReadLPModel(strings.NewReader(text), &lp.CPLEXOptions{MaxBytes: 1 << 16})
 		if err != nil {
 			require.True(t, errors.Is(err, lp.ErrLimit) || errors.Is(err, lp.ErrInvalid) && strings.Contains(err.Error(), "line "), err)
 			return

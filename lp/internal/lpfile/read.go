@@ -281,7 +281,7 @@ func (p *parser) relation() (float64, error) {
 
 // constraint reads "sum ≤ number", or "number ≤ sum ≤ number", with any relations.
 func (p *parser) constraint() error {
-	label, line := p.label(), p.line
+	label := p.label()
 	if p.rowTaken[label] {
 		return fmt.Errorf("row %s is declared twice", textfile.Quote(label))
 	}
@@ -312,7 +312,7 @@ func (p *parser) constraint() error {
 		if err != nil {
 			return err
 		}
-		line = p.line
+		line := p.line
 		if p.kind == name {
 			return errRightSide
 		}

@@ -154,7 +154,9 @@ func (p *parser) noteName(comment string) {
 	}
 	for _, label := range [...]string{"Problem name:", "Problem:", "Model "} {
 		if p.Name == "" && len(comment) > len(label) && strings.EqualFold(comment[:len(label)], label) {
-			p.Name = strings.TrimSpace(comment[len(label):])
+			if rest := strings.TrimSpace(comment[len(label):]); label != "Model " || !strings.Contains(rest, " ") {
+				p.Name = rest
+			}
 		}
 	}
 }

@@ -22,7 +22,7 @@ import (
 //
 // A keyword counts here where either program counts it, except after a star: lrs takes the rest of that line for a
 // comment, as its writer did. The programs know one spelling of each keyword. Another letter case counts here if the
-// line holds only keywords and numbers, or if "begin" is in another case too, so that neither program reads the file.
+// line holds only keywords and numbers, or if the file has "BEGIN", so that neither program reads it.
 
 // keywords is what the head and the tail say.
 type keywords struct {
@@ -60,7 +60,7 @@ func keywordOf(word string) (keyword string, exact bool) {
 
 // onlyKeywords reports whether the rest of the line, up to any comment, has nothing but keywords and numbers.
 func (s scanner) onlyKeywords() bool {
-	for word := s.word(); word != "" && !strings.Contains("*%#", word[:1]); word = s.word() {
+	for word := s.word(); word != "" && !isComment(word); word = s.word() {
 		if keyword, _ := keywordOf(word); keyword == "" && !isNumeral(word) && !isNumberType(word) {
 			return false
 		}
@@ -78,7 +78,7 @@ func (s scanner) opensMatrix() bool {
 func (s *scanner) findBegin() string {
 	for s.nextLine() {
 		whole := s.rest
-		for word := s.word(); word != "" && !strings.Contains("*%#", word[:1]); word = s.word() {
+		for word := s.word(); word != "" && !isComment(word); word = s.word() {
 			if strings.EqualFold(word, "begin") && (s.opensMatrix() || word == "begin" && strings.TrimSpace(whole) == word) {
 				return word
 			}
@@ -112,7 +112,7 @@ func (p *parser) head() error {
 			}
 			keyword, exact := keywordOf(word)
 			// A first line "Hull" or "Nonnegative" is a title.
-			counts := exact || begin != "begin" || plain && (!title || keyword != "hull" && keyword != "nonnegative")
+			counts := exact || begin == "BEGIN" || plain && (!title || keyword != "hull" && keyword != "nonnegative")
 			if err := p.headWord(keyword, counts, first); err != nil {
 				return err
 			}

@@ -37,7 +37,7 @@ func lastAttempt(text string) (start int) {
 // isAnnotation reports whether a word opens a line that lrs prints before a row, for incidence, printcobasis,
 // triangulation or printslack.
 func isAnnotation(word string) bool {
-	return word[0] > '9' && (len(word) > 2 && word[1] == '#' && strings.Contains("VFvf", word[:1]) || strings.EqualFold(word, "slack"))
+	return word[0] > '9' && (len(word) > 2 && word[1] == '#' && strings.ContainsAny(word[:1], "VFvf") || strings.EqualFold(word, "slack"))
 }
 
 // skipTrace moves to the next line that is a row or the end, past what the option debug prints. The count of rows in

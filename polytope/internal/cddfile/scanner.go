@@ -47,7 +47,7 @@ func (s *scanner) datum() string {
 			if s.atUncountedHeader(word) {
 				return word
 			}
-		case word[0] != '%' && word[0] != '#' && !isAnnotation(word):
+		case !isComment(word) && !isAnnotation(word):
 			return word
 		}
 		if !s.nextLine() {
@@ -55,6 +55,8 @@ func (s *scanner) datum() string {
 		}
 	}
 }
+
+func isComment(word string) bool { return word[0] == '*' || word[0] == '%' || word[0] == '#' }
 
 // peek returns what datum would.
 func (s scanner) peek() string { return s.datum() }

@@ -22,7 +22,9 @@ func ReadOBJ(r io.Reader) (input.Matrix, error) {
 	o := objReader{points: input.Matrix{Cols: 3}}
 	var joined []byte // the lines that ended in a backslash
 	for number, line := range statements(text) {
-		if start, continued := strings.CutSuffix(strings.TrimSpace(string(line)), `\`); continued && (joined != nil || len(line.peek()) == 1 && strings.Contains("vVfF", line.peek())) {
+		// A backslash continues geometry. Elsewhere it may end a Windows path.
+		start, continued := strings.CutSuffix(strings.TrimSpace(string(line)), `\`)
+		if continued && (joined != nil || len(line.peek()) == 1 && strings.ContainsAny(line.peek(), "vflpVFLP")) {
 			joined = append(append(joined, start...), ' ')
 			continue
 		}
