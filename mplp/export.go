@@ -83,6 +83,9 @@ func (c *Controller) Compile(ctx context.Context, o *ExportOptions) (*Compiled, 
 	if c.Dim() == 0 {
 		return nil, errNoSolution
 	}
+	if c.solution.pieces != nil {
+		return nil, errs.Invalid("a law with modes or binary variables can't be compiled")
+	}
 	var given ExportOptions
 	if o != nil {
 		given = *o
