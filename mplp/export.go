@@ -53,6 +53,8 @@ type ExportOptions struct {
 type ExportReport struct {
 	// Bytes is the size of the constant tables.
 	Bytes int
+	// Static is the size of the static memory that an online solver works in.
+	Static int
 	// Stack bounds the bytes of stack that a call of the C function takes on a 32-bit processor.
 	Stack int
 	// MultiplyAdds bounds the multiplications of one call, nearly all with an addition, for every
@@ -71,9 +73,25 @@ type ExportReport struct {
 // Compiled is a control law prepared for hard real time: its search has a proven worst case. It
 // evaluates the law as its exported code does, and is immutable and safe for concurrent use.
 type Compiled struct {
-	law    codegen.Law
-	double *compile.Evaluator[float64]
-	single *compile.Evaluator[float32]
+	code    exportable
+	report  ExportReport
+	control func(dst, x []float64) ([]float64, error)
+}
+
+// exportable is the source code of a law.
+type exportable interface {
+	WriteC(w io.Writer, name string) error
+	WriteHeader(w io.Writer, name string) error
+	WriteGo(w io.Writer, pkg, name string) error
+}
+
+// checked returns a copy of o, which may be nil.
+func (o *ExportOptions) checked() (given ExportOptions, err error) {
+	if o != nil {
+		given = *o
+	}
+	return given, errors.Join(input.NonnegativeScalar("ExportOptions.Accuracy", given.Accuracy),
+		input.Count("ExportOptions.MaxBytes", given.MaxBytes), input.Count("ExportOptions.Workers", given.Workers))
 }
 
 // Compile builds a search tree for c, with linear programs that prove which regions can hold a
@@ -83,23 +101,17 @@ func (c *Controller) Compile(ctx context.Context, o *ExportOptions) (*Compiled, 
 	if c.Dim() == 0 {
 		return nil, errNoSolution
 	}
-	if c.solution.pieces != nil {
-		return nil, errs.Invalid("a law with modes or binary variables can't be compiled")
-	}
-	var given ExportOptions
-	if o != nil {
-		given = *o
-	}
-	if !(given.Accuracy >= 0 && input.Finite(given.Accuracy)) {
-		return nil, errs.Invalid("ExportOptions.Accuracy is %v, want a finite number of at least 0", given.Accuracy)
-	}
-	if err := errors.Join(input.Count("ExportOptions.MaxBytes", given.MaxBytes), input.Count("ExportOptions.Workers", given.Workers)); err != nil {
+	given, err := o.checked()
+	if err != nil {
 		return nil, err
 	}
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
 	s := &c.solution
+	if s.pieces != nil {
+		return c.compilePieces(given)
+	}
 	tables, err := compile.Compile(ctx, s.withFacets(), c.inputs, s.tolerance, compile.Settings{
 		Float32: given.Float32, Nearest: given.Nearest, Clip: given.Clip, DropThin: given.DropThin,
 		Accuracy: given.Accuracy, MaxBytes: given.MaxBytes, Workers: input.Workers(given.Workers),
@@ -107,29 +119,54 @@ func (c *Controller) Compile(ctx context.Context, o *ExportOptions) (*Compiled, 
 	if err != nil {
 		return nil, err
 	}
-	compiled := &Compiled{law: codegen.Law{Tables: tables, Regions: c.NumRegions(), Comment: given.Comment}}
-	if given.Float32 {
-		compiled.single = compile.NewEvaluator[float32](tables)
-	} else {
-		compiled.double = compile.NewEvaluator[float64](tables)
+	report := ExportReport{Bytes: tables.Bytes(), Stack: tables.Stack(), MultiplyAdds: tables.MultiplyAdds, InputError: tables.InputError}
+	for frame := range slices.Chunk(tables.Frame, 3) {
+		report.Margin = append(report.Margin, tables.Tolerance*tables.Reach/frame[1])
 	}
-	return compiled, nil
+	return &Compiled{code: codegen.Law{Tables: tables, Regions: c.NumRegions(), Comment: given.Comment}, report: report, control: tableControl(tables)}, nil
+}
+
+// tableControl returns the function that evaluates some tables as their exported code does.
+func tableControl(t *compile.Tables) func(dst, x []float64) ([]float64, error) {
+	var evaluate func(dst, x []float64) (verdict, work int)
+	if t.Float32 {
+		evaluate = compile.NewEvaluator[float32](t).Evaluate
+	} else {
+		evaluate = compile.NewEvaluator[float64](t).Evaluate
+	}
+	return func(dst, x []float64) ([]float64, error) {
+		if dst == nil {
+			dst = make([]float64, t.Inputs)
+		}
+		if err := input.Vector("x", x, t.States); err != nil {
+			return nil, err
+		}
+		if err := input.Length("dst", dst, t.Inputs); err != nil {
+			return nil, err
+		}
+		switch verdict, _ := evaluate(dst, x); {
+		case verdict == compile.Feasible:
+			return dst, nil
+		case verdict == compile.NotFinite:
+			return nil, errs.Invalid("x overflows float32")
+		case t.Nearest:
+			return dst, ErrOutside
+		}
+		return nil, ErrOutside
+	}
 }
 
 var errNotCompiled = errs.Invalid("the Compiled is nil or zero")
 
-func (c *Compiled) missing() bool { return c == nil || c.law.Tables == nil }
+func (c *Compiled) missing() bool { return c == nil || c.code == nil }
 
 // Report returns what the law costs, and how right it is.
 func (c *Compiled) Report() ExportReport {
 	if c.missing() {
 		return ExportReport{}
 	}
-	t := c.law.Tables
-	r := ExportReport{Bytes: t.Bytes(), Stack: t.Stack(), MultiplyAdds: t.MultiplyAdds, InputError: t.InputError}
-	for frame := range slices.Chunk(t.Frame, 3) {
-		r.Margin = append(r.Margin, t.Tolerance*t.Reach/frame[1])
-	}
+	r := c.report
+	r.Margin = slices.Clone(r.Margin)
 	return r
 }
 
@@ -139,30 +176,7 @@ func (c *Compiled) Control(dst, x []float64) ([]float64, error) {
 	if c.missing() {
 		return nil, errNotCompiled
 	}
-	if dst == nil {
-		dst = make([]float64, c.law.Inputs)
-	}
-	if err := input.Vector("x", x, c.law.States); err != nil {
-		return nil, err
-	}
-	if err := input.Length("dst", dst, c.law.Inputs); err != nil {
-		return nil, err
-	}
-	var verdict int
-	if c.single != nil {
-		verdict, _ = c.single.Evaluate(dst, x)
-	} else {
-		verdict, _ = c.double.Evaluate(dst, x)
-	}
-	switch {
-	case verdict == compile.Feasible:
-		return dst, nil
-	case verdict == compile.NotFinite:
-		return nil, errs.Invalid("x overflows float32")
-	case c.law.Nearest:
-		return dst, ErrOutside
-	}
-	return nil, ErrOutside
+	return c.control(dst, x)
 }
 
 // WriteC writes c as a C99 file that defines, for m inputs and n states,
@@ -171,6 +185,7 @@ func (c *Compiled) Control(dst, x []float64) ([]float64, error) {
 //
 // or the same with float. That sets u as Control does and returns 0, or returns 1 if x is
 // infeasible and 2 if it is not finite. It calls no library, allocates nothing and keeps no state.
+// A law with modes or binary variables also defines name_mode, with an int *mode after u.
 //
 // The name must be an identifier of at most 31 characters that is no keyword and is not
 // reserved. Otherwise the error is ErrInvalid, and nothing is written.
@@ -178,7 +193,7 @@ func (c *Compiled) WriteC(w io.Writer, name string) error {
 	if err := c.writable(w); err != nil {
 		return err
 	}
-	return c.law.WriteC(w, name)
+	return c.code.WriteC(w, name)
 }
 
 // WriteHeader writes the header for the file of WriteC. It declares the function for C and C++, and
@@ -187,19 +202,19 @@ func (c *Compiled) WriteHeader(w io.Writer, name string) error {
 	if err := c.writable(w); err != nil {
 		return err
 	}
-	return c.law.WriteHeader(w, name)
+	return c.code.WriteHeader(w, name)
 }
 
 // WriteGo is as WriteC, for a Go file of the package pkg. It imports nothing, and defines
 //
 //	func name(x [n]float64) (u [m]float64, ok bool)
 //
-// or the same with float32.
+// or the same with float32. A law with modes or binary variables also defines nameMode.
 func (c *Compiled) WriteGo(w io.Writer, pkg, name string) error {
 	if err := c.writable(w); err != nil {
 		return err
 	}
-	return c.law.WriteGo(w, pkg, name)
+	return c.code.WriteGo(w, pkg, name)
 }
 
 var errNoWriter = errs.Invalid("w is nil")

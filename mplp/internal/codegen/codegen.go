@@ -94,7 +94,7 @@ func (l Law) about(name string) []string {
 		"If x is not finite it returns 2, and leaves u as it was. Do not compile it with -ffast-math.")
 }
 
-func execute[T *program | header](w io.Writer, source string, data T) error {
+func execute[T *program | *onlineProgram | *hybridProgram | header](w io.Writer, source string, data T) error {
 	t, err := template.New("").Parse(source)
 	if err != nil {
 		return err

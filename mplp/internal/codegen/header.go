@@ -10,6 +10,8 @@ type Header struct {
 	// Real is "double" or "float".
 	Name, Real     string
 	Inputs, States int
+	// Modes adds the function that also gives the mode.
+	Modes bool
 	// About has lines of the library's own, and Comment the user's text.
 	About, Comment string
 }
@@ -37,6 +39,13 @@ enum { {{.Name}}_inputs = {{.Inputs}}, {{.Name}}_states = {{.States}} };
 extern "C"
 #endif
 int {{.Name}}({{.Real}} u[{{.Inputs}}], const {{.Real}} x[{{.States}}]);
+{{- if .Modes}}
+
+#ifdef __cplusplus
+extern "C"
+#endif
+int {{.Name}}_mode({{.Real}} u[{{.Inputs}}], int *mode, const {{.Real}} x[{{.States}}]);
+{{- end}}
 
 #endif
 `

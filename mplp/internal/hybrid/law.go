@@ -121,6 +121,22 @@ func (l *Law) extent(theta []float64) float64 {
 	return extent
 }
 
+// Rounding returns the error in the frame that its distance from the origin causes.
+func (l *Law) Rounding() (rounding float64) {
+	for j, c := range l.Center {
+		rounding = max(rounding, tol.Noise*math.Abs(c)/l.Scale[j])
+	}
+	return rounding
+}
+
+// FirstChoice returns the first discrete choice of a piece, or 0 if it has none.
+func (l *Law) FirstChoice(piece int) int {
+	if choices := l.Choices[l.Pieces[piece].Branch]; len(choices) > 0 {
+		return choices[0]
+	}
+	return 0
+}
+
 // Trusted is the relative error up to which a law may be extended beyond its piece. It is a tenth of
 // what callers are promised.
 const Trusted = 1e-7
@@ -130,11 +146,7 @@ const Trusted = 1e-7
 // The law may jump at a facet, so every piece within the tolerance takes part, and the cheapest wins. One
 // that is too steep to be extended so far counts only if all are, and then the least wrong wins.
 func (l *Law) Find(theta []float64) int {
-	extent := l.extent(theta)
-	var rounding float64
-	for j, c := range l.Center {
-		rounding = max(rounding, tol.Noise*math.Abs(c)/l.Scale[j])
-	}
+	extent, rounding := l.extent(theta), l.Rounding()
 	margin, blur := l.Tolerance*extent+rounding, locate.Blur(l.Tolerance)*extent+rounding
 	best, bestDoubt, bestCost := locate.Outside, math.Inf(1), math.NaN()
 	for _, i := range l.Candidates(theta) {
@@ -176,7 +188,7 @@ func (g *Guard) violation(theta, scale []float64, margin float64) float64 {
 // MultiplyAdds returns the most that Find and the evaluation of some variables take for any θ.
 func (l *Law) MultiplyAdds(variables int) int {
 	d := len(l.Scale)
-	return d + variables*d + l.worst(0, d, func(piece int32) int {
+	return d + 2 + variables*d + l.worst(0, d, func(piece int32) int {
 		work := 2 + d + len(l.Guards[piece].Rows)/(d+1)*d
 		if l.Pieces[piece].Cost != nil {
 			work += (d + 1) * (d + 1)

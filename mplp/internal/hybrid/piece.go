@@ -114,6 +114,21 @@ func (p *Piece) CostAt(theta []float64) float64 {
 	return sum.Hi / 2
 }
 
+// Expansion returns the cost as affine functions of δ = θ − Seed: one for its value and slope, and if curved is set
+// one for each entry of δ, to be multiplied by that entry.
+func (p *Piece) Expansion(curved bool) (functions []float64) {
+	d := len(p.Seed)
+	about := Frame{Center: p.Seed, Scale: slices.Repeat([]float64{1}, d)}.cost(p)
+	functions = affine(about, d+1).f
+	for i := 0; i < d && curved; i++ {
+		for _, a := range about[i*(d+1):][:d] {
+			functions = append(functions, a.Hi/2)
+		}
+		functions = append(functions, 0)
+	}
+	return functions
+}
+
 // Curved reports whether the cost has a quadratic term.
 func (p *Piece) Curved() bool {
 	width := len(p.Seed) + 1

@@ -102,3 +102,14 @@ func (l *Law) contested(ctx context.Context, cells []*cell, action []int) ([]boo
 	}
 	return contested, nil
 }
+
+// Outline returns pieces with no law and no cost that cover the same parameters.
+func (l *Law) Outline(ctx context.Context) ([]*Piece, error) {
+	blank := *l
+	blank.Choices = make([][]int, len(l.Choices))
+	shrunk, err := blank.Shrink(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	return shrunk.Pieces, nil
+}
