@@ -18,6 +18,7 @@ import (
 func TestTour(t *testing.T) {
 	t.Run("aircraft", aircraft)
 	t.Run("mplp", explicitMPC)
+	t.Run("hybrid", pendulumAtTheWall)
 	t.Run("lp", productionPlan)
 	t.Run("polytope", polytopes)
 	t.Run("projection", controlSets)

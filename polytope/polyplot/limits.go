@@ -13,6 +13,12 @@ import (
 
 // limitsOf returns the bounds that m puts on each output alone, and on each input.
 func limitsOf(m *mplp.MPC) (outputs, inputs [][]float64, err error) {
+	if m != nil && len(m.Modes) > 0 {
+		// The outputs and the limits are the same in every mode.
+		linear := *m
+		linear.A, linear.B, linear.Modes, linear.SwitchCost = m.Modes[0].A, m.Modes[0].B, nil, 0
+		m = &linear
+	}
 	_, c, err := m.ObserverModel()
 	if err != nil {
 		return nil, nil, err
