@@ -12,6 +12,7 @@ import (
 
 func TestPrimeIsPrime(t *testing.T) {
 	require.True(t, new(big.Int).SetUint64(prime).ProbablyPrime(20))
+	require.True(t, wideModulus.ProbablyPrime(20))
 }
 
 func TestIntended(t *testing.T) {
@@ -21,7 +22,7 @@ func TestIntended(t *testing.T) {
 	}
 }
 
-// Both tableaux follow random pivots beside plain Gauss-Jordan steps in big.Rat.
+// All tableaux follow random pivots beside plain Gauss-Jordan steps in big.Rat.
 func TestTableauxMatchRationals(t *testing.T) {
 	seeds.Run(t, 50, func(t *testing.T, rng *rand.Rand) {
 		const rows, cols = 6, 4
@@ -34,7 +35,7 @@ func TestTableauxMatchRationals(t *testing.T) {
 			m.AddRow(want[i], bounds[cols+i], nil)
 		}
 		sides, at := []int{1, 1, 1, 1}, make([]float64, cols)
-		tableaux := []Tableau{m.NewTableau(sides, at), m.Filtered().NewTableau(sides, at)}
+		tableaux := []Tableau{m.NewTableau(sides, at), m.Filtered().NewTableau(sides, at), m.Long().NewTableau(sides, at)}
 		for range 40 {
 			r, s := rng.IntN(rows), rng.IntN(cols)
 			if want[r][s].Sign() == 0 {

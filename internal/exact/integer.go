@@ -98,6 +98,20 @@ func (t *integerTableau) RemoveRow(i int) {
 	t.rows, t.basic = t.rows[:last], t.basic[:last]
 }
 
+// Clear also multiplies the column by the denominator, and divides its variable by it. The
+// entries are then minors of integer data again, as exact division needs.
+func (t *integerTableau) Clear(rows []int, j int) {
+	for _, i := range rows {
+		t.rows[i][j].SetInt64(0)
+	}
+	for _, row := range t.rows {
+		row[j].Mul(&row[j], &t.denominator)
+	}
+	v := &t.nonbasic[j]
+	v.scale = new(big.Rat).Quo(v.scale, new(big.Rat).SetInt(&t.denominator))
+	v.approxScale = widen(v.scale.Num()).over(widen(v.scale.Denom()))
+}
+
 func (t *integerTableau) value(i int) *big.Int { return &t.rows[i][len(t.nonbasic)] }
 
 func (t *integerTableau) Move(j, side int) {
@@ -228,4 +242,6 @@ func (t *integerTableau) Value(i int) float64 {
 	return quotient(&t.a, &t.b)
 }
 
-func (t *integerTableau) Err() error { return nil }
+func (t *integerTableau) Gaps(lower, upper []float64) { eachGap(t, lower, upper, len(t.rows)) }
+func (t *integerTableau) Doubt(int) float64           { return 0 }
+func (t *integerTableau) Err() error                  { return nil }

@@ -3,146 +3,113 @@ package exact
 import (
 	"math"
 	"math/big"
-	"math/bits"
+
+	"github.com/hedra-go/hedra/internal/kernel"
 )
 
-// number stands for a rational three ways at once: by a double-double approximation,
-// by an estimate of that approximation's error, and by its residue modulo a prime.
-//
-// The residue says whether the rational is zero. It is wrong only if the prime happens
-// to divide a numerator, once in 2^62. If it is not zero, the approximation gives the
-// sign, provided that it stands clear of the error.
+// number stands for a rational by a double-double, and by the residues of a numerator and a
+// denominator modulo kernel.WidePrime. The numerator says whether the rational is zero. If
+// it is not, the double-double gives the sign, provided that it stands clear of its error.
 type number struct {
-	hi, lo float64
-	// drift is the error in units of 2^-104, to first order, had each rounding so
-	// far been as large as it can be times a random factor in (-1, 1). Unlike an
-	// error bound it lets errors cancel, as they do along a chain of pivots.
-	drift   float64
-	residue uint64 // in Montgomery form, and exactly 0 with the other fields for zero
+	kernel.Double
+	top, bottom float64
 }
-
-const (
-	// prime has no pattern in its bits, as data made of powers of two would find one.
-	prime = 0x3b9f_6d4c_a75e_1c45
-	// clearance is the least ratio of a number to its drift at which its sign is
-	// trusted. It leaves 20 bits for a drift that came out too small by chance.
-	clearance = 0x1p-84
-)
-
-// primeInverse is 1/prime modulo 2^64.
-var primeInverse = func() uint64 {
-	x := uint64(prime)
-	for range 5 {
-		x *= 2 - prime*x
-	}
-	return x
-}()
 
 var (
-	modulus = new(big.Int).SetUint64(prime)
-	// radixSquared is 2^128 modulo the prime, which takes a residue to Montgomery form.
-	radixSquared = new(big.Int).Exp(big.NewInt(2), big.NewInt(128), modulus).Uint64()
-	one          = fromInt(big.NewInt(1))
+	zero, one   = number{bottom: 1}, number{kernel.Double{Hi: 1}, 1, 1}
+	wideModulus = big.NewInt(kernel.WidePrime)
 )
 
-func mulMod(a, b uint64) uint64 {
-	high, low := bits.Mul64(a, b)
-	carry, _ := bits.Mul64(low*primeInverse, prime)
-	return subMod(high, carry)
-}
+// scramble is a residue with no pattern. Its multiples are as good as random.
+const scramble = 0x9e37_79b9_7f4b
 
-func subMod(a, b uint64) uint64 {
-	d, borrow := bits.Sub64(a, b, 0)
-	return d + prime&-borrow
-}
+func mulWide(a, b float64) float64 { return kernel.MulSubWide(a, b, 0) }
 
-// chance turns a residue into a number in (-1, 1) that is as good as random.
-func chance(residue uint64) float64 { return float64(int64(residue*0x9e37_79b9_7f4a_7c15)) * 0x1p-63 }
+// luck turns a residue into the random factor of a rounding.
+func luck(residue float64) float64 { return mulWide(residue, scramble) * (1.0 / kernel.WidePrime) }
 
-func fromRat(x *big.Rat) number {
-	if x.IsInt() {
-		return fromInt(x.Num())
+// invertWide returns the residue of 1/a, or 0 for 0, by Euclid's algorithm.
+func invertWide(a float64) float64 {
+	u, v, x, y := int64(a), int64(kernel.WidePrime), int64(1), int64(0)
+	if u < 0 {
+		u += v
 	}
-	return fraction(x.Num(), x.Denom())
-}
-
-// fraction returns a/b, where either alone may be beyond float64.
-func fraction(a, b *big.Int) number {
-	shift := max(a.BitLen(), b.BitLen()) - 512
-	if shift <= 0 {
-		return fromInt(a).times(fromInt(b).inverse())
+	for u > 1 {
+		q := v / u
+		u, v, x, y = v-q*u, u, y-q*x, x
 	}
-	// The leading bits give the approximation, and the whole numbers the residue.
-	shift = max(min(shift, a.BitLen()-128, b.BitLen()-128), 0)
-	top, bottom := fromInt(new(big.Int).Rsh(a, uint(shift))), fromInt(new(big.Int).Rsh(b, uint(shift)))
-	top.residue, bottom.residue = fromInt(a).residue, fromInt(b).residue
-	return top.times(bottom.inverse())
+	return mulWide(float64(x*u), 1)
 }
 
 // fromInt returns x, whose approximation is NaN or infinite if x is beyond float64.
 func fromInt(x *big.Int) number {
-	if x.Sign() == 0 {
-		return number{}
+	n := zero
+	if x.BitLen() < 48 {
+		n.Hi, n.top = float64(x.Int64()), float64(x.Int64())
+		return n
 	}
 	var rest big.Int
-	n := number{residue: mulMod(rest.Mod(x, modulus).Uint64(), radixSquared)}
-	if n.hi, _ = x.Float64(); x.BitLen() > 53 && !math.IsInf(n.hi, 0) {
-		big.NewFloat(n.hi).Int(&rest)
-		n.lo, _ = rest.Sub(x, &rest).Float64()
-		n.drift = n.hi * chance(n.residue)
+	n.top = mulWide(float64(rest.Mod(x, wideModulus).Int64()), 1)
+	if n.Hi, _ = x.Float64(); x.BitLen() > 53 && !math.IsInf(n.Hi, 0) {
+		big.NewFloat(n.Hi).Int(&rest)
+		n.Lo, _ = rest.Sub(x, &rest).Float64()
+		n.Drift = n.Hi * luck(n.top)
 	}
 	return n
 }
 
-func (a number) isZero() bool { return a.residue == 0 }
-
-// certain reports whether a.hi has the sign of the rational.
-func (a number) certain() bool {
-	size := math.Abs(a.hi)
-	return a.isZero() || size > clearance*math.Abs(a.drift) && size > 0x1p-300 && size < 0x1p300
-}
-
-func (a number) negated() number { return number{0 - a.hi, -a.lo, -a.drift, subMod(0, a.residue)} }
-
-// subtractProduct sets t to t - a·b.
-func (t *number) subtractProduct(a, b *number) {
-	residue := subMod(t.residue, mulMod(a.residue, b.residue))
-	if residue == 0 {
-		*t = number{}
-		return
+// fraction returns a/b with a bottom of 1, where either alone may be beyond float64.
+func fraction(a, b *big.Int) number {
+	top, bottom := fromInt(a), fromInt(b)
+	if bottom.Double == one.Double || a.Sign() == 0 {
+		return top
 	}
-	// The conversions keep the compiler from fusing what must be rounded.
-	product := float64(a.hi * b.hi)
-	tail := math.FMA(a.hi, b.hi, -product) + (a.hi*b.lo + a.lo*b.hi)
-	sum := t.hi - product
-	part := sum - t.hi
-	tail = (t.hi - (sum - part)) - (product + part) + (t.lo - tail)
-	t.drift += (math.Abs(t.hi)+math.Abs(product))*chance(residue) - a.hi*b.drift - b.hi*a.drift
-	t.hi = sum + tail
-	part = t.hi - sum
-	t.lo, t.residue = (sum-(t.hi-part))+(tail-part), residue
+	if shift := max(a.BitLen(), b.BitLen()) - 512; shift > 0 {
+		// The leading bits give the approximation.
+		shift = max(min(shift, a.BitLen()-128, b.BitLen()-128), 0)
+		top.Double, bottom.Double = fromInt(new(big.Int).Rsh(a, uint(shift))).Double, fromInt(new(big.Int).Rsh(b, uint(shift))).Double
+	}
+	return top.times(number{bottom.Inverse(luck(bottom.top)), invertWide(bottom.top), 1})
 }
 
-func (a number) minus(b number) number {
-	a.subtractProduct(&b, &one)
-	return a
-}
+func fromRat(x *big.Rat) number { return fraction(x.Num(), x.Denom()) }
 
-func (a number) times(b number) (product number) {
-	a = a.negated()
-	product.subtractProduct(&a, &b)
-	return product
-}
-
-// inverse returns 1/a, for a nonzero a.
-func (a number) inverse() number {
-	r := number{hi: 1 / a.hi, residue: one.residue}
-	r.lo = (math.FMA(-a.hi, r.hi, 1) - a.lo*r.hi) * r.hi
-	for power, square := uint64(prime-2), a.residue; power > 0; power, square = power>>1, mulMod(square, square) {
-		if power&1 != 0 {
-			r.residue = mulMod(r.residue, square)
+// fromFloat returns a finite x, with a bottom of 1.
+func fromFloat(x float64) number {
+	mantissa, exponent := math.Frexp(x)
+	top, base := mulWide(float64(int64(mantissa*(1<<53))%kernel.WidePrime), 1), 2.0
+	if exponent -= 53; exponent < 0 {
+		exponent, base = -exponent, (kernel.WidePrime+1)/2
+	}
+	for ; exponent > 0; exponent, base = exponent/2, mulWide(base, base) {
+		if exponent%2 == 1 {
+			top = mulWide(top, base)
 		}
 	}
-	r.drift = r.hi * (chance(r.residue) - a.drift*r.hi)
-	return r
+	return number{kernel.Double{Hi: x}, top, 1}
 }
+
+// isZero reports whether both the residue and the approximation say so.
+func (a number) isZero() bool { return a.top == 0 && a.Hi == 0 }
+
+// certain reports whether a.Hi has the sign of the rational. A zero residue beside an
+// approximation that denies it is an accident, and is never certain.
+func (a number) certain() bool { return a.isZero() || a.top != 0 && a.Certain() }
+
+func (a number) negated() number { return number{a.Negated(), -a.top, a.bottom} }
+
+// minusProduct returns t - a·b.
+func (t number) minusProduct(a, b number) number {
+	if a.isZero() || b.isZero() {
+		return t
+	}
+	top, bottom := mulWide(a.top, b.top), mulWide(a.bottom, b.bottom)
+	x := number{t.MinusProduct(a.Double, b.Double, luck(top)), kernel.MulSubWide(t.top, bottom, mulWide(top, t.bottom)), mulWide(t.bottom, bottom)}
+	if x.top == 0 && math.Abs(x.Hi) <= x.Error() {
+		x.Double = kernel.Double{}
+	}
+	return x
+}
+
+func (a number) minus(b number) number { return a.minusProduct(b, one) }
+func (a number) times(b number) number { return zero.minusProduct(a.negated(), b) }

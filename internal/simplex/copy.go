@@ -113,6 +113,12 @@ func firstIntegers(n int) []int {
 // That error grows with the basic unknowns of source, which the section leaves
 // out; the gauges, the steepest of them along each axis, stand in for them.
 func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int) {
+	d.Cut(m, source, unknowns, rows)
+	d.Load()
+}
+
+// Cut is Section without the Load, which may follow calls of Place and Detach.
+func (d *Dictionary) Cut(m *Model, source *Dictionary, unknowns, rows []int) {
 	from, n := &source.t, len(unknowns)
 	places := d.pending[:0]
 	if source.exact == nil {
@@ -150,25 +156,19 @@ func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int)
 		d.columns[j] = source.where[k]
 	}
 	if source.exact != nil {
-		m.Exact = exactSection{source.exact, slices.Clone(places), slices.Clone(d.columns)}
+		s := &d.selection
+		*s = exact.Selection{From: source.exact, Rows: append(s.Rows[:0], places...), Cols: append(s.Cols[:0], d.columns...), Cleared: s.Cleared[:0]}
+		m.Exact = s
 	} else if source.modular() {
 		d.section.Select(&source.twin, places, d.columns)
 		m.Residues = &d.section
 	}
 	d.Reset(m, source.precision)
 	d.Begin(source.ctx)
-	d.Load()
 }
 
-// exactSection is the exact model of a Section, whose unknowns all start at zero.
-type exactSection struct {
-	source     exact.Tableau
-	rows, cols []int
-}
-
-func (s exactSection) NewTableau([]int, []float64) exact.Tableau {
-	return s.source.Select(s.rows, s.cols)
-}
+// Detach makes row variable k of an exact Cut independent of the last unknown.
+func (d *Dictionary) Detach(k int) { d.selection.Cleared = append(d.selection.Cleared, k-d.model.Cols) }
 
 // steepest appends, once each, the row of the basic unknown that changes fastest
 // along each of the given nonbasic variables, if it changes much at all.

@@ -80,6 +80,8 @@ type Dictionary struct {
 	precision Precision
 	t         kernel.Tableau
 	exact     exact.Tableau
+	spare     exact.Tableau   // the storage of the last exact.Selection
+	selection exact.Selection // the Exact of a Section's model
 	twin      residue.Tableau
 	section   residue.Tableau // the Residues of a Section's model
 
@@ -174,6 +176,15 @@ func (d *Dictionary) Value(k int) float64 {
 		return d.exact.Value(d.where[k])
 	}
 	return d.t.Value[d.where[k]]
+}
+
+// Doubt returns how far the Value of variable k may be from the truth in exact arithmetic,
+// beyond its rounding.
+func (d *Dictionary) Doubt(k int) float64 {
+	if d.state[k] != Basic {
+		return 0
+	}
+	return d.exact.Doubt(d.where[k])
 }
 
 // Rate returns the derivative of variable k by the nonbasic variable by.

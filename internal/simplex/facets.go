@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/kernel"
 )
@@ -28,6 +29,9 @@ type FacetFinder struct {
 	Twins []Twin
 	// Vertices holds the unknowns at each vertex visited, one after another.
 	Vertices []float64
+	// Corners holds, for each of Facets in turn, the nonbasic variables at a vertex of it.
+	// Only Find and FindGiven keep Vertices, and only Find keeps Corners.
+	Corners []int
 
 	// Tests counts the rows that it has been asked to decide.
 	Tests int
@@ -36,21 +40,38 @@ type FacetFinder struct {
 	undecided   []bool // by variable
 	wanted      []bool // by variable: Any asks about its half-space
 	found       bool   // a wanted row is a facet
+	goal        goal
 	zero        []float64
 	safe, tight []uint8
 }
+
+// goal is the method of a FacetFinder that is running.
+type goal int8
+
+const (
+	find goal = iota
+	findGiven
+	findAmong
+	findAny
+)
 
 // Twin says that Row is a positive multiple of the row Of.
 type Twin struct{ Row, Of int }
 
 // Find finds the facets of the polyhedron of a freshly loaded dictionary, whose
 // rows it uses up.
-func (f *FacetFinder) Find(d *Dictionary) Status { return f.FindGiven(d, nil, nil) }
+func (f *FacetFinder) Find(d *Dictionary) Status {
+	if status := f.begin(d, find); status != Optimal {
+		return status
+	}
+	f.Tests += d.model.Rows - d.model.Gauges
+	return f.run(f.undecided)
+}
 
 // FindGiven is Find, but takes on trust that the rows in known are facets, and that
 // those in loose are nowhere tight. Its first vertex does not rest on that.
 func (f *FacetFinder) FindGiven(d *Dictionary, known, loose []int) Status {
-	if status := f.begin(d); status != Optimal {
+	if status := f.begin(d, findGiven); status != Optimal {
 		return status
 	}
 	f.Tests += d.model.Rows - d.model.Gauges - len(known)
@@ -66,22 +87,30 @@ func (f *FacetFinder) FindGiven(d *Dictionary, known, loose []int) Status {
 	return f.run(f.undecided)
 }
 
+// Among is Find, but is sure to decide only the given rows. Locked variables stay where they are.
+func (f *FacetFinder) Among(d *Dictionary, rows []int) Status { return f.ask(d, rows, findAmong) }
+
 // Any is Find, but only reports whether one of the given rows bounds a facet.
 func (f *FacetFinder) Any(d *Dictionary, rows []int) (bool, Status) {
-	if status := f.begin(d); status != Optimal {
-		return false, status
+	status := f.ask(d, rows, findAny)
+	return f.found, status
+}
+
+func (f *FacetFinder) ask(d *Dictionary, rows []int, g goal) Status {
+	if status := f.begin(d, g); status != Optimal {
+		return status
 	}
 	f.Tests += len(rows)
 	for _, k := range rows {
 		f.wanted[k] = true
 	}
-	status := f.run(f.wanted)
-	return f.found, status
+	return f.run(f.wanted)
 }
 
 // begin goes to a first vertex.
-func (f *FacetFinder) begin(d *Dictionary) Status {
-	f.d, f.Facets, f.Twins, f.Vertices, f.found = d, f.Facets[:0], f.Twins[:0], f.Vertices[:0], false
+func (f *FacetFinder) begin(d *Dictionary, g goal) Status {
+	f.d, f.goal, f.found = d, g, false
+	f.Facets, f.Twins, f.Vertices, f.Corners = f.Facets[:0], f.Twins[:0], f.Vertices[:0], f.Corners[:0]
 	f.undecided, f.wanted = kernel.Grow(f.undecided, len(d.state)), kernel.Grow(f.wanted, len(d.state))
 	for k, lower := range d.model.Lower {
 		f.undecided[k], f.wanted[k] = lower >= -math.MaxFloat64, false
@@ -177,7 +206,10 @@ func (f *FacetFinder) hindered(i, s int) bool {
 }
 
 func (f *FacetFinder) accept(k int) {
-	f.undecided[k], f.Facets, f.found = false, append(f.Facets, k), f.found || f.wanted[k]
+	f.undecided[k], f.Facets, f.found = false, append(f.Facets, k), f.found || f.wanted[k] && f.goal == findAny
+	if f.goal == find {
+		f.Corners = append(f.Corners, f.d.nonbasic...)
+	}
 }
 
 // survey settles the rows that the signs at the current vertex decide.
@@ -189,18 +221,18 @@ func (f *FacetFinder) survey(moved bool) {
 	if d.err != nil {
 		return
 	}
-	for k := 0; moved && k < t.Cols; k++ {
+	for k := 0; moved && f.goal <= findGiven && k < t.Cols; k++ {
 		f.Vertices = append(f.Vertices, d.Value(k))
 	}
 	for j, k := range d.nonbasic {
-		if f.zero[j] = d.precision.Entry * t.Norm[j]; d.state[k] == Between {
+		if f.zero[j] = d.precision.Entry * t.Norm[j]; d.state[k] == Between || d.locked[k] {
 			f.zero[j] = math.Inf(1)
 		}
 	}
 	t.Signs(f.zero, d.valueZero, f.safe, f.tight)
 	blocks := kernel.Pad(t.Rows) / kernel.Block
 	for j, k := range d.nonbasic {
-		if f.undecided[k] && !f.stopped(j, blocks) {
+		if f.undecided[k] && !d.locked[k] && !f.stopped(j, blocks) {
 			f.accept(k)
 		}
 	}
@@ -233,10 +265,10 @@ func (f *FacetFinder) stopped(j, blocks int) bool {
 func (f *FacetFinder) drop(i int) {
 	d := f.d
 	if d.tight(i, AtLower) {
-		if columns := d.support(i); len(columns) == 1 {
+		if columns := slices.DeleteFunc(d.support(i), func(j int) bool { return d.locked[d.nonbasic[j]] }); len(columns) == 1 {
 			twin := Twin{d.basic[i], d.nonbasic[columns[0]]}
 			if f.Twins = append(f.Twins, twin); f.wanted[twin.Row] {
-				f.wanted[twin.Of], f.found = true, f.found || !f.undecided[twin.Of]
+				f.wanted[twin.Of], f.found = true, f.found || !f.undecided[twin.Of] && f.goal == findAny
 			}
 		}
 	}

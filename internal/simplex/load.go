@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -135,13 +136,18 @@ func (d *Dictionary) gather() {
 
 func (d *Dictionary) gatherExact() {
 	m := d.model
-	sides := make([]int, m.Cols)
-	for k := range sides {
-		if d.state[k] != Basic {
-			sides[k] = int(d.state[k])
+	if selection, ok := m.Exact.(*exact.Selection); ok {
+		d.spare = selection.Into(d.spare)
+		d.exact = d.spare
+	} else {
+		sides := make([]int, m.Cols)
+		for k := range sides {
+			if d.state[k] != Basic {
+				sides[k] = int(d.state[k])
+			}
 		}
+		d.exact = m.Exact.NewTableau(sides, d.at[:m.Cols])
 	}
-	d.exact = m.Exact.NewTableau(sides, d.at[:m.Cols])
 	if len(d.basic) < m.Rows {
 		rows := make([]int, len(d.basic))
 		for i, k := range d.basic {

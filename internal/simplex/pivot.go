@@ -126,9 +126,13 @@ func (d *Dictionary) spend() {
 func (d *Dictionary) view() {
 	t := &d.t
 	d.exact.View(t.Data, t.Stride)
-	for i := range t.Rows {
-		t.Value[i], t.Lower[i], t.Upper[i] = 0, -d.exact.Gap(i, 1), d.exact.Gap(i, -1)
+	// The padding's values are zero, so they can take what Gaps writes beyond the last row.
+	d.exact.Gaps(t.Value, t.Upper)
+	lower := t.Lower[:t.Rows]
+	for i, gap := range t.Value[:t.Rows] {
+		lower[i] = -gap
 	}
+	clear(t.Value[:t.Rows])
 	t.Measure()
 	d.valueZero, d.err = 0, d.Err()
 }

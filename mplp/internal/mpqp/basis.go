@@ -26,11 +26,13 @@ type oracle struct {
 	// point, if not nil, is the θ at which bases are loaded, in place of the center.
 	point []float64
 
-	basis   []int32 // ascending
-	place   []int32 // by row: its position in basis plus 1, or 0
-	tableau simplex.Dictionary
-	model   simplex.Model
-	shrink  float64 // the factor that the model's cost has been multiplied by
+	basis     []int32 // ascending
+	place     []int32 // by row: its position in basis plus 1, or 0
+	extra     []int32 // inactive rows whose multipliers are the last unknowns
+	tableau   simplex.Dictionary
+	model     simplex.Model
+	selection exact.Selection // the model's Exact
+	shrink    float64         // the factor that the model's cost has been multiplied by
 	// slice and its model, section, are the region within the space of θ, and
 	// plane and its model, sheet, a part of that.
 	slice, plane   simplex.Dictionary
@@ -44,21 +46,13 @@ type oracle struct {
 	// Of the region last described: its facets, the storage of their rows, and
 	// the size below which its values are rounding errors, for Model.Floor.
 	doorways []doorway
+	found    []doorway // before they are sorted
 	doorRows []int32
+	facetOf  []int32 // by row: the facet that it bounds, or none
 	floor    float64
 	crossing crossing
 
 	exchanges, crossings int
-}
-
-// selection is the exact model of a basis.
-type selection struct {
-	whole         exact.Tableau
-	rows, columns []int
-}
-
-func (s selection) NewTableau([]int, []float64) exact.Tableau {
-	return s.whole.Select(s.rows, s.columns)
 }
 
 func (o *oracle) active(i int32) bool { return o.place[i] != 0 }
@@ -93,7 +87,7 @@ func (o *oracle) rows(dst []int32, variables []int) []int32 {
 // load computes the tableau of a basis from the data. The multipliers of some inactive
 // rows may get columns too, as the last unknowns.
 func (o *oracle) load(basis []int32, extra ...int32) error {
-	o.basis, o.place = basis, kernel.Grow(o.place, o.m)
+	o.basis, o.extra, o.place = basis, extra, kernel.Grow(o.place, o.m)
 	clear(o.place)
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
@@ -202,7 +196,11 @@ func (o *oracle) gather(extra []int32) {
 		}
 		source = o.exact[o.level]().NewTableau(make([]int, whole.Cols), at)
 	}
-	m.Exact = selection{source, span(0, whole.Rows), slices.Clone(columns)}
+	if len(o.selection.Rows) != whole.Rows {
+		o.selection.Rows = span(0, whole.Rows)
+	}
+	o.selection.From, o.selection.Cols = source, append(o.selection.Cols[:0], columns...)
+	m.Exact = &o.selection
 }
 
 // flipped returns the basis with the given rows made active if they were not, and

@@ -33,8 +33,9 @@ type crossing struct {
 	branches   []branch
 	seen, ends []key
 	candidates []int32
-	// Storage for liftFacet.
+	// Of jumpAlone: the rows of its polyhedron, and the place of each candidate among them.
 	lifted []int32
+	upper  []int
 	buffer []float64
 }
 

@@ -91,9 +91,8 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 		}
 	}
 	integers := sync.OnceValue(func() *exact.Model { return s.exactModel(s.whole, all, span(0, len(s.unit))) })
-	s.exact[inIntegers] = func() exact.Source { return integers() }
-	s.exact[filtered] = sync.OnceValue(func() exact.Source { return integers().Filtered() })
 	for l := filtered; l <= inIntegers; l++ {
+		s.exact[l] = sync.OnceValue(func() exact.Source { return l.source(integers()) })
 		s.tableaux[l] = sync.OnceValue(func() exact.Tableau {
 			return s.exact[l]().NewTableau(make([]int, s.whole.Cols), make([]float64, s.whole.Cols))
 		})
@@ -205,11 +204,8 @@ func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin [
 
 // attach loads d with m, which model made of the rows and columns, in the given arithmetic.
 func (s *stage) attach(d *simplex.Dictionary, m *simplex.Model, rows system, columns []int, l level) error {
-	switch l {
-	case filtered:
-		m.Exact = s.exactModel(m, rows, columns).Filtered()
-	case inIntegers:
-		m.Exact = s.exactModel(m, rows, columns)
+	if l.exact() {
+		m.Exact = l.source(s.exactModel(m, rows, columns))
 	}
 	if err := s.ctx.Err(); err != nil {
 		return err

@@ -21,6 +21,7 @@ import (
 	"math/big"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -75,10 +76,22 @@ const (
 	inFloats     level = iota
 	inFineFloats       // with a finer zero
 	filtered           // by exact.FilteredModel
+	inLongs            // by exact.LongModel
 	inIntegers
 )
 
 func (l level) exact() bool { return l >= filtered }
+
+// source returns m in the arithmetic of an exact level.
+func (l level) source(m *exact.Model) exact.Source {
+	switch l {
+	case filtered:
+		return m.Filtered()
+	case inLongs:
+		return m.Long()
+	}
+	return m
+}
 
 // Solve enumerates the regions of p, which tile the parameters that have an optimum.
 // With errs.ErrLimit or ctx's error, the partition has the regions finished so far.

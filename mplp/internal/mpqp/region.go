@@ -10,6 +10,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/qp"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
@@ -77,6 +78,10 @@ const none = -1
 type doorway struct {
 	// tight lists the rows whose variables are zero on it, ascending.
 	tight []int32
+	// best is the one of them that gives its function, and corner has the rows that were
+	// nonbasic at the vertex where it was found.
+	best   int32
+	corner []int32
 	// Moving the unknown axis the given way crosses it.
 	axis, way int
 }
@@ -129,21 +134,39 @@ func (o *oracle) describe(n *node) error {
 
 	first, count := o.section.Cols+o.section.Gauges, len(o.finder.Facets)
 	n.facets, n.Facets = make([]facet, count), make([]float64, count*(o.d+1))
-	tight := o.doorRows[:0]
-	o.doorways, o.floor = o.doorways[:0], o.section.Floor
-	for _, k := range o.finder.Facets {
-		o.scratch[0] = o.finder.Group(o.scratch[0][:0], k)
-		from := len(tight)
-		for _, k := range o.scratch[0] {
-			tight = append(tight, o.row(o.varying[k-first]))
-		}
-		slices.Sort(tight[from:])
-		o.doorways = append(o.doorways, doorway{tight: tight[from:]})
+	rows := o.doorRows[:0]
+	o.doorways, o.found, o.floor, o.facetOf = o.doorways[:0], o.found[:0], o.section.Floor, kernel.Grow(o.facetOf, o.m)
+	for i := range o.facetOf {
+		o.facetOf[i] = none
 	}
-	o.doorRows = tight
-	slices.SortFunc(o.doorways, func(a, b doorway) int { return cmp.Compare(a.tight[0], b.tight[0]) })
+	for f, k := range o.finder.Facets {
+		from := len(rows)
+		for _, k := range o.finder.Corners[f*len(o.free):][:len(o.free)] {
+			if k >= first {
+				rows = append(rows, o.row(o.varying[k-first]))
+			}
+		}
+		middle := len(rows)
+		o.scratch[0] = o.finder.Group(o.scratch[0][:0], k)
+		for _, k := range o.scratch[0] {
+			rows = append(rows, o.row(o.varying[k-first]))
+		}
+		slices.Sort(rows[middle:])
+		o.found = append(o.found, doorway{corner: rows[from:middle], tight: rows[middle:]})
+		o.facetOf[rows[middle]] = int32(f)
+	}
+	// The facets go in the order of their first rows.
+	for _, f := range o.facetOf {
+		if f != none {
+			o.doorways = append(o.doorways, o.found[f])
+		}
+	}
+	o.doorRows = rows
 	for f := range o.doorways {
 		door := &o.doorways[f]
+		for _, i := range door.tight {
+			o.facetOf[i] = int32(f)
+		}
 		if n.facets[f].accuracy = o.measure(door, o.function(n, f)); len(idle) > 0 {
 			door.tight = slices.Concat(door.tight, idle)
 			slices.Sort(door.tight)
@@ -166,7 +189,7 @@ func (o *oracle) measure(f *doorway, function []float64) (accuracy float64) {
 		k := o.variable(i)
 		axis := d.Clearest(k, o.free)
 		if slope := math.Abs(d.Rate(k, axis)) / d.Weight(k); best < 0 || slope > accuracy {
-			best, f.axis, f.way, accuracy = k, axis, -d.Sign(k, axis), slope
+			best, f.best, f.axis, f.way, accuracy = k, i, axis, -d.Sign(k, axis), slope
 		}
 	}
 	if o.level.exact() {
