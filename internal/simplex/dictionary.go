@@ -178,6 +178,18 @@ func (d *Dictionary) Value(k int) float64 {
 	return d.t.Value[d.where[k]]
 }
 
+// appendUnknowns appends the values of the unknowns to dst.
+func (d *Dictionary) appendUnknowns(dst []float64) []float64 {
+	for k, s := range d.state[:d.model.Cols] {
+		if s == Basic && d.exact == nil {
+			dst = append(dst, d.t.Value[d.where[k]])
+		} else {
+			dst = append(dst, d.Value(k))
+		}
+	}
+	return dst
+}
+
 // Doubt returns how far the Value of variable k may be from the truth in exact arithmetic,
 // beyond its rounding.
 func (d *Dictionary) Doubt(k int) float64 {
@@ -258,6 +270,9 @@ func (d *Dictionary) Clearest(k int, among []int) int {
 
 // Weight returns the factor by which errors in the data reach basic variable k.
 func (d *Dictionary) Weight(k int) float64 { return d.t.Weight[d.where[k]] }
+
+// Norm returns the factor by which errors in the data reach derivatives by nonbasic variable k.
+func (d *Dictionary) Norm(k int) float64 { return d.t.Norm[d.where[k]] }
 
 func (d *Dictionary) rate(k, j int) float64 {
 	switch {

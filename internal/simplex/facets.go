@@ -41,9 +41,12 @@ type FacetFinder struct {
 	wanted      []bool // by variable: Any asks about its half-space
 	found       bool   // a wanted row is a facet
 	goal        goal
+	closed      []uint64 // by variable: 0 if it is still to be decided, and otherwise closed
 	zero        []float64
 	safe, tight []uint8
 }
+
+const closed = math.MaxUint64
 
 // goal is the method of a FacetFinder that is running.
 type goal int8
@@ -112,6 +115,7 @@ func (f *FacetFinder) begin(d *Dictionary, g goal) Status {
 	f.d, f.goal, f.found = d, g, false
 	f.Facets, f.Twins, f.Vertices, f.Corners = f.Facets[:0], f.Twins[:0], f.Vertices[:0], f.Corners[:0]
 	f.undecided, f.wanted = kernel.Grow(f.undecided, len(d.state)), kernel.Grow(f.wanted, len(d.state))
+	f.closed = kernel.Grow(f.closed, len(d.state))
 	for k, lower := range d.model.Lower {
 		f.undecided[k], f.wanted[k] = lower >= -math.MaxFloat64, false
 	}
@@ -127,10 +131,16 @@ func (f *FacetFinder) begin(d *Dictionary, g goal) Status {
 
 // run decides the rows that are marked in among, until a wanted one is a facet.
 func (f *FacetFinder) run(among []bool) Status {
+	for k, wanted := range among {
+		f.closed[k] = closed
+		if wanted && f.undecided[k] {
+			f.closed[k] = 0
+		}
+	}
 	for f.survey(true); f.d.err == nil; {
 		k := -1
 		if !f.found {
-			k = f.nearestUndecided(among)
+			k = f.nearestOpen()
 		}
 		if k < 0 {
 			return Optimal
@@ -140,22 +150,42 @@ func (f *FacetFinder) run(among []bool) Status {
 	return Stopped
 }
 
-// nearestUndecided returns the undecided row among those marked that is likely to
-// take the fewest pivots, or -1.
-func (f *FacetFinder) nearestUndecided(among []bool) int {
+// nearestOpen returns the row still to be decided that is likely to take the fewest
+// pivots, or -1.
+func (f *FacetFinder) nearestOpen() int {
 	d, t := f.d, &f.d.t
 	for _, k := range d.nonbasic {
-		if among[k] && f.undecided[k] {
+		if f.closed[k] == 0 {
 			return k
 		}
 	}
-	nearest, least := -1, math.Inf(1)
+	// A key is a distance with the row in its last bits. On integers a minimum takes no branch.
+	const rowBits = 1<<28 - 1
+	value, lower, weight := t.Value[:len(d.basic)], t.Lower[:len(d.basic)], t.Weight[:len(d.basic)]
+	least := uint64(closed)
 	for i, k := range d.basic {
-		if gap := t.Value[i] - t.Lower[i]; gap < least*t.Weight[i] && among[k] && f.undecided[k] {
-			nearest, least = k, gap/t.Weight[i]
-		}
+		least = min(least, math.Float64bits((value[i]-lower[i])/weight[i])<<1&^rowBits|uint64(i)|f.closed[k])
 	}
-	return nearest
+	if least == closed {
+		return -1
+	}
+	return d.basic[least&rowBits]
+}
+
+// steepest returns the column along which basic row i falls most steeply, or -1. It is
+// Dictionary.entering, without the branches that rows with random signs would mispredict.
+func (f *FacetFinder) steepest(i int) int {
+	t := &f.d.t
+	const columnBits = 1<<28 - 1
+	norms, zero, p, weight := t.Norm[:len(f.zero)], f.zero, i, t.Weight[i]
+	var best int64
+	for j, norm := range norms {
+		// A column that falls by more than its zero has a negative margin.
+		margin := int64(math.Float64bits(t.Data[p]+zero[j]*weight)) >> 63
+		best = max(best, (int64(math.Float64bits(-t.Data[p]/norm))&^columnBits|int64(j+1))&margin)
+		p += t.Stride
+	}
+	return int(best&columnBits) - 1
 }
 
 // decide minimises row k until it is known to be a facet or redundant.
@@ -169,7 +199,7 @@ func (f *FacetFinder) decide(k int) {
 			s = d.where[k]
 			r, degenerate = d.blocking(s, -1), true
 			d.stall.reset()
-		} else if s, _ = d.entering(Objective{k, 1}); s < 0 {
+		} else if s = f.steepest(d.where[k]); s < 0 {
 			f.drop(d.where[k])
 			return
 		} else if i := d.where[k]; !d.tight(i, AtLower) {
@@ -206,6 +236,7 @@ func (f *FacetFinder) hindered(i, s int) bool {
 }
 
 func (f *FacetFinder) accept(k int) {
+	f.closed[k] = closed
 	f.undecided[k], f.Facets, f.found = false, append(f.Facets, k), f.found || f.wanted[k] && f.goal == findAny
 	if f.goal == find {
 		f.Corners = append(f.Corners, f.d.nonbasic...)
@@ -221,15 +252,16 @@ func (f *FacetFinder) survey(moved bool) {
 	if d.err != nil {
 		return
 	}
-	for k := 0; moved && f.goal <= findGiven && k < t.Cols; k++ {
-		f.Vertices = append(f.Vertices, d.Value(k))
+	if moved && f.goal <= findGiven {
+		f.Vertices = d.appendUnknowns(f.Vertices)
 	}
+	zero, norms := f.zero[:len(d.nonbasic)], t.Norm[:len(d.nonbasic)]
 	for j, k := range d.nonbasic {
-		if f.zero[j] = d.precision.Entry * t.Norm[j]; d.state[k] == Between || d.locked[k] {
-			f.zero[j] = math.Inf(1)
+		if zero[j] = d.precision.Entry * norms[j]; d.state[k] == Between || d.locked[k] {
+			zero[j] = math.Inf(1)
 		}
 	}
-	t.Signs(f.zero, d.valueZero, f.safe, f.tight)
+	t.Signs(zero, d.valueZero, f.safe, f.tight)
 	blocks := kernel.Pad(t.Rows) / kernel.Block
 	for j, k := range d.nonbasic {
 		if f.undecided[k] && !d.locked[k] && !f.stopped(j, blocks) {
@@ -268,6 +300,9 @@ func (f *FacetFinder) drop(i int) {
 		if columns := slices.DeleteFunc(d.support(i), func(j int) bool { return d.locked[d.nonbasic[j]] }); len(columns) == 1 {
 			twin := Twin{d.basic[i], d.nonbasic[columns[0]]}
 			if f.Twins = append(f.Twins, twin); f.wanted[twin.Row] {
+				if f.undecided[twin.Of] {
+					f.closed[twin.Of] = 0
+				}
 				f.wanted[twin.Of], f.found = true, f.found || !f.undecided[twin.Of] && f.goal == findAny
 			}
 		}

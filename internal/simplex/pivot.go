@@ -85,16 +85,17 @@ func (d *Dictionary) move(j int, target float64, side State) {
 
 // gauge updates size and valueZero.
 func (d *Dictionary) gauge() {
-	size := d.model.Floor
-	for k, s := range d.state[:d.model.Cols+d.model.Gauges] {
-		x := d.at[k]
+	// Magnitudes compare as their bits do, and on integers a maximum takes no branch.
+	states := d.state[:d.model.Cols+d.model.Gauges]
+	at, where, most := d.at[:len(states)], d.where[:len(states)], math.Float64bits(d.model.Floor)<<1
+	for k, s := range states {
+		x := at[k]
 		if s == Basic {
-			x = d.t.Value[d.where[k]]
+			x = d.t.Value[where[k]]
 		}
-		if x = math.Abs(x); x > size {
-			size = x
-		}
+		most = max(most, math.Float64bits(x)<<1)
 	}
+	size := math.Float64frombits(min(most>>1, math.Float64bits(math.Inf(1))))
 	d.size, d.valueZero = size, d.precision.Value*size+d.precision.Entry*d.travel/8
 }
 

@@ -32,7 +32,9 @@ type oracle struct {
 	tableau   simplex.Dictionary
 	model     simplex.Model
 	selection exact.Selection // the model's Exact
-	shrink    float64         // the factor that the model's cost has been multiplied by
+	// multipliers is the first unknown that is one, and 0 if the model is from the reduction.
+	multipliers int
+	shrink      float64 // the factor that the model's cost has been multiplied by
 	// slice and its model, section, are the region within the space of θ, and
 	// plane and its model, sheet, a part of that.
 	slice, plane   simplex.Dictionary
@@ -42,6 +44,7 @@ type oracle struct {
 	// The basic variables that vary with θ, and those that are zero throughout.
 	varying, idle []int
 	scratch       [3][]int
+	residual      []float64
 
 	// Of the region last described: its facets, the storage of their rows, and
 	// the size below which its values are rounding errors, for Model.Floor.
@@ -55,6 +58,7 @@ type oracle struct {
 	exchanges, crossings int
 }
 
+func (o *oracle) reduced() bool       { return o.multipliers == 0 }
 func (o *oracle) active(i int32) bool { return o.place[i] != 0 }
 func (o *oracle) slack(i int32) int   { return o.model.Cols + int(i) }
 
@@ -64,14 +68,14 @@ func (o *oracle) gradient(j int) int { return o.model.Cols + o.m + j }
 // variable returns the basic variable of row i, and row is its inverse.
 func (o *oracle) variable(i int32) int {
 	if o.active(i) {
-		return o.n + o.d + int(o.place[i]) - 1
+		return o.multipliers + int(o.place[i]) - 1
 	}
 	return o.slack(i)
 }
 
 func (o *oracle) row(k int) int32 {
 	if k < o.model.Cols {
-		return o.basis[k-o.n-o.d]
+		return o.basis[k-o.multipliers]
 	}
 	return int32(k - o.model.Cols)
 }
@@ -92,15 +96,21 @@ func (o *oracle) load(basis []int32, extra ...int32) error {
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
 	}
-	o.shrink = 1
+	o.shrink, o.multipliers = 1, 0
+	if o.reduction != nil && o.level == inFloats && o.point == nil && len(basis) <= o.n {
+		if weight, regular := o.factoriseReduced(); regular && weight <= modestWeight {
+			return nil
+		}
+	}
+	o.multipliers = o.n + o.d
 	weight, err := o.factorise(extra)
-	if err == nil && weight > tol.RegionRescale && !o.Linear {
+	if err == nil && weight > modestWeight && !o.Linear {
 		// Rows at an angle α make multipliers of 1/α². Shrinking the cost by α leaves
 		// the conditions no worse conditioned than the rows are (Björck 1967).
 		o.shrink = scaling.Reciprocal(math.Sqrt(weight))
 		weight, err = o.factorise(extra)
 	}
-	if err == nil && !(weight*o.precise().Value <= tol.RegionWeight*o.precision.Value) {
+	if err == nil && !(weight*o.precise().Value <= maxWeight*o.precision.Value) {
 		return errSensitive
 	}
 	return err
@@ -228,6 +238,8 @@ func (o *oracle) flips(r int32) bool {
 		return false
 	case o.active(r):
 		return !o.Semidefinite || slices.ContainsFunc(o.basis, func(j int32) bool { return o.tableau.Sign(o.variable(j), o.slack(r)) != 0 })
+	case o.reduced():
+		return len(o.basis) < o.n && o.independent(r)
 	}
 	for j := 0; j < o.n && len(o.basis) < o.n; j++ {
 		if !o.held[j] && o.tableau.Sign(o.slack(r), o.gradient(j)) != 0 {

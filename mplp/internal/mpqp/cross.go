@@ -193,7 +193,13 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 	tight = o.rows(nil, o.idle)
 	slice.Section(&o.section, d, o.free, o.varying)
 	first := o.section.Cols + o.section.Gauges
-	if witness != overRegion {
+	rows := o.scratch[1][:0]
+	if witness == overRegion {
+		for p := range o.varying {
+			rows = append(rows, first+p)
+		}
+		o.scratch[1] = rows
+	} else {
 		p := slices.Index(o.varying, o.variable(witness))
 		if p >= 0 {
 			slice.Eliminate(first+p, o.section.Cols)
@@ -203,12 +209,12 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 		}
 		slice.Lock(first+p, true)
 		tight = append(tight, witness)
-	}
-	axes := o.unknowns(o.scratch[0][:0])
-	rows, zero, wide := slice.Split(axes, o.scratch[1][:0], o.scratch[2][:0])
-	o.scratch = [3][]int{axes, rows, zero}
-	for _, k := range zero {
-		tight = append(tight, o.row(o.varying[k-first]))
+		axes, zero := o.unknowns(o.scratch[0][:0]), o.scratch[2][:0]
+		rows, zero, wide = slice.Split(axes, rows, zero)
+		o.scratch = [3][]int{axes, rows, zero}
+		for _, k := range zero {
+			tight = append(tight, o.row(o.varying[k-first]))
+		}
 	}
 	slices.Sort(tight)
 	wide = wide && slice.Restore(simplex.NoCost) == simplex.Optimal && hasInterior(slice, rows)

@@ -46,9 +46,10 @@ type stage struct {
 
 	// whole has all functions and unknowns, and the hull as its last rows. The
 	// model of a basis is a choice of its columns.
-	whole    *simplex.Model
-	exact    [inIntegers + 1]func() exact.Source
-	tableaux [inIntegers + 1]func() exact.Tableau // of exact, at zero
+	whole     *simplex.Model
+	reduction *reduction // or nil
+	exact     [inIntegers + 1]func() exact.Source
+	tableaux  [inIntegers + 1]func() exact.Tableau // of exact, at zero
 }
 
 func uncertain(err error) bool { return errors.Is(err, exact.ErrUncertain) }
@@ -89,6 +90,9 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 		if j >= s.n || s.held[j] {
 			s.whole.Free(s.whole.Cols + s.m + j)
 		}
+	}
+	if l == inFloats {
+		s.reduction = s.reduce()
 	}
 	integers := sync.OnceValue(func() *exact.Model { return s.exactModel(s.whole, all, span(0, len(s.unit))) })
 	for l := filtered; l <= inIntegers; l++ {

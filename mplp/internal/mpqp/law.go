@@ -28,7 +28,10 @@ func (o *oracle) solution(r *partition.Region) {
 	r.Steepness = 1
 	for k := range n {
 		y := r.Law[k*width:][:width]
-		if !o.held[k] {
+		if o.reduced() {
+			o.tableau.Affine(y, o.gradient(k), n)
+			y[d] += o.reduction.constants[o.m+k]
+		} else if !o.held[k] {
 			o.tableau.Affine(y, k, n)
 		}
 		r.Steepness = max(r.Steepness, floats.Norm(y[:d], math.Inf(1)))
@@ -38,7 +41,7 @@ func (o *oracle) solution(r *partition.Region) {
 	}
 	for p, i := range o.basis {
 		clear(function)
-		o.tableau.Affine(function, n+d+p, n)
+		o.tableau.Affine(function, o.multipliers+p, n)
 		unit := o.unit[n+d+int(i)] / o.shrink
 		floats.AddScaled(cost, -constant(int(i))*unit/2, function)
 		o.absolute(function, unit)
@@ -52,7 +55,9 @@ func (o *oracle) solution(r *partition.Region) {
 				function[k] = o.tableau.Rate(o.gradient(n+j), n+k)
 			}
 		}
-		function[d] = o.tableau.Value(o.gradient(n + j))
+		if function[d] = o.tableau.Value(o.gradient(n + j)); o.reduced() {
+			function[d] += o.reduction.constants[o.m+n+j]
+		}
 		floats.Scale(1/o.factor[o.m+n+j]/o.shrink, function)
 		for k, a := range function[:d] {
 			r.Curvature[j*d+k] += a / o.unit[n+k] / 2

@@ -40,7 +40,7 @@ func (s *search) gap(a, b side) (gap float64) {
 	for k, x := range mine[:s.d] {
 		gap = max(gap, math.Abs(x+theirs[k]))
 	}
-	match := tol.FacetMatch + min(tol.Rounding/min(s.facet(a).accuracy, s.facet(b).accuracy), tol.RoughFacetMatch)
+	match := facetMatch + min(tol.Rounding/min(s.facet(a).accuracy, s.facet(b).accuracy), roughFacetMatch)
 	rounding := 16 * s.whole.Floor * s.precision.Value
 	return max(gap/match, math.Abs(mine[s.d]+theirs[s.d])/(match*(1+math.Abs(mine[s.d]))+rounding))
 }
@@ -104,7 +104,7 @@ func (s *search) covers(o *oracle, a side, j int32) bool {
 		return false
 	}
 	for g := range s.nodes[j].facets {
-		if b := (side{j, int32(g)}); s.gap(a, b) <= 1 && s.overlap(o, a, b) > tol.FacetMatch {
+		if b := (side{j, int32(g)}); s.gap(a, b) <= 1 && s.overlap(o, a, b) > facetMatch {
 			return true
 		}
 	}
