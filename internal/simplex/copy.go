@@ -197,8 +197,18 @@ next:
 // given nonbasic unknowns. It appends those that change to varying, and those that
 // stay at their bound to active. It reports false if one stays below its bound.
 func (d *Dictionary) Split(unknowns, varying, active []int) (_, _ []int, ok bool) {
+	// Most rows respond to the first unknown.
+	lower, weight := d.t.Lower[:len(d.basic)], d.t.Weight[:len(d.basic)]
+	first, zero := weight, math.Inf(1)
+	if len(unknowns) > 0 {
+		first, zero = d.t.Column(d.where[unknowns[0]])[:len(d.basic)], d.t.Norm[d.where[unknowns[0]]]
+	}
 	for i, k := range d.basic {
-		if math.IsInf(d.t.Lower[i], -1) {
+		if lower[i] < -math.MaxFloat64 {
+			continue
+		}
+		if math.Abs(first[i]) > d.precision.Entry*weight[i]*zero {
+			varying = append(varying, k)
 			continue
 		}
 		j := 0

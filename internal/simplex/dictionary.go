@@ -207,6 +207,18 @@ func (d *Dictionary) Rate(k, by int) float64 {
 	return d.rate(k, d.where[by])
 }
 
+// Rates sets dst[v-first] to Rate(k, v) for each nonbasic variable v in by. Variable k must be basic.
+func (d *Dictionary) Rates(dst []float64, k int, by []int, first int) {
+	i := d.where[k]
+	for _, v := range by {
+		if d.exact != nil {
+			dst[v-first] = d.exact.Entry(i, d.where[v])
+		} else {
+			dst[v-first] = d.t.At(i, d.where[v])
+		}
+	}
+}
+
 // Sign returns the sign of Rate(k, by), 0 if that is within its error of zero.
 func (d *Dictionary) Sign(k, by int) int { return d.rateSign(k, d.where[by]) }
 
@@ -259,13 +271,15 @@ func (d *Dictionary) Affine(function []float64, k, first int) {
 // Clearest returns the one of the given nonbasic variables by which the derivative
 // of basic variable k is largest for its error.
 func (d *Dictionary) Clearest(k int, among []int) int {
-	best, most := among[0], 0.0
-	for _, v := range among {
-		if rate := math.Abs(d.t.At(d.where[k], d.where[v])) / d.t.Norm[d.where[v]]; rate > most {
-			best, most = v, rate
+	row, best, most := d.t.Data[d.where[k]:], 0, uint64(0)
+	for p, v := range among {
+		// Magnitudes compare as their bits do, and on integers the loop has no branch.
+		j := d.where[v]
+		if rate := math.Float64bits(row[j*d.t.Stride]/d.t.Norm[j]) << 1; rate > most {
+			best, most = p, rate
 		}
 	}
-	return best
+	return among[best]
 }
 
 // Weight returns the factor by which errors in the data reach basic variable k.

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // oracle is one worker's workspace. It holds the tableau of one basis, a set of active
@@ -32,9 +33,9 @@ type oracle struct {
 	tableau   simplex.Dictionary
 	model     simplex.Model
 	selection exact.Selection // the model's Exact
-	// multipliers is the first unknown that is one, and 0 if the model is from the reduction.
-	multipliers int
-	shrink      float64 // the factor that the model's cost has been multiplied by
+	// firstMultiplier is the unknown of the first active row, and 0 if the model is from the reduction.
+	firstMultiplier int
+	shrink          float64 // the factor that the model's cost has been multiplied by
 	// slice and its model, section, are the region within the space of θ, and
 	// plane and its model, sheet, a part of that.
 	slice, plane   simplex.Dictionary
@@ -43,8 +44,8 @@ type oracle struct {
 
 	// The basic variables that vary with θ, and those that are zero throughout.
 	varying, idle []int
-	scratch       [3][]int
-	residual      []float64
+	scratch       [2][]int
+	multiples     []float64
 
 	// Of the region last described: its facets, the storage of their rows, and
 	// the size below which its values are rounding errors, for Model.Floor.
@@ -55,10 +56,16 @@ type oracle struct {
 	floor    float64
 	crossing crossing
 
+	// The storage of nodes, apart by how long it is needed.
+	laws, planes                  partition.Arena[float64]
+	newBases, neighbors, adjacent partition.Arena[int32]
+	records                       partition.Arena[facet]
+	exitLists                     partition.Arena[exit]
+
 	exchanges, crossings int
 }
 
-func (o *oracle) reduced() bool       { return o.multipliers == 0 }
+func (o *oracle) reduced() bool       { return o.firstMultiplier == 0 }
 func (o *oracle) active(i int32) bool { return o.place[i] != 0 }
 func (o *oracle) slack(i int32) int   { return o.model.Cols + int(i) }
 
@@ -68,14 +75,14 @@ func (o *oracle) gradient(j int) int { return o.model.Cols + o.m + j }
 // variable returns the basic variable of row i, and row is its inverse.
 func (o *oracle) variable(i int32) int {
 	if o.active(i) {
-		return o.multipliers + int(o.place[i]) - 1
+		return o.firstMultiplier + int(o.place[i]) - 1
 	}
 	return o.slack(i)
 }
 
 func (o *oracle) row(k int) int32 {
 	if k < o.model.Cols {
-		return o.basis[k-o.multipliers]
+		return o.basis[k-o.firstMultiplier]
 	}
 	return int32(k - o.model.Cols)
 }
@@ -96,13 +103,13 @@ func (o *oracle) load(basis []int32, extra ...int32) error {
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
 	}
-	o.shrink, o.multipliers = 1, 0
+	o.shrink, o.firstMultiplier = 1, 0
 	if o.reduction != nil && o.level == inFloats && o.point == nil && len(basis) <= o.n {
 		if weight, regular := o.factoriseReduced(); regular && weight <= modestWeight {
 			return nil
 		}
 	}
-	o.multipliers = o.n + o.d
+	o.firstMultiplier = o.n + o.d
 	weight, err := o.factorise(extra)
 	if err == nil && weight > modestWeight && !o.Linear {
 		// Rows at an angle α make multipliers of 1/α². Shrinking the cost by α leaves
@@ -216,15 +223,20 @@ func (o *oracle) gather(extra []int32) {
 // flipped returns the basis with the given rows made active if they were not, and
 // inactive if they were.
 func (o *oracle) flipped(rows ...int32) []int32 {
-	basis := append(make([]int32, 0, len(o.basis)+1), o.basis...)
+	return o.appendFlipped(make([]int32, 0, len(o.basis)+1), rows)
+}
+
+func (o *oracle) appendFlipped(dst, rows []int32) []int32 {
+	from := len(dst)
+	dst = append(dst, o.basis...)
 	for _, i := range rows {
-		if p, found := slices.BinarySearch(basis, i); found {
-			basis = slices.Delete(basis, p, p+1)
+		if p, found := slices.BinarySearch(dst[from:], i); found {
+			dst = slices.Delete(dst, from+p, from+p+1)
 		} else {
-			basis = slices.Insert(basis, p, i)
+			dst = slices.Insert(dst, from+p, i)
 		}
 	}
-	return basis
+	return dst
 }
 
 // flips reports whether row r can be flipped alone, which takes a nonzero on the

@@ -338,10 +338,13 @@ func (f *frame) exactFunctions(ctx context.Context, toRationals func([]float64) 
 // absolute rewrites, in place, an affine function of the z of θ as one of θ itself,
 // multiplied by scale.
 func (f *frame) absolute(function []float64, scale float64) {
-	floats.Scale(scale, function)
-	floats.Div(function[:f.d], f.unit[f.n:][:f.d])
-	function[f.d] -= floats.Dot(function[:f.d], f.center[f.n:])
-	floats.AddConst(0, function) // no negative zeros
+	unit, center := f.unit[f.n:][:f.d], f.center[f.n:][:f.d]
+	var shift float64
+	for j, a := range function[:f.d] {
+		function[j] = float64(a*scale)/unit[j] + 0 // no negative zeros
+		shift += function[j] * center[j]
+	}
+	function[f.d] = float64(function[f.d]*scale) - shift + 0
 }
 
 // reciprocal is scaling.Reciprocal over the whole range of float64, as a cost may need.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // crossing is the search for the regions across one facet.
@@ -23,16 +24,18 @@ import (
 type crossing struct {
 	*oracle
 	node  *node
-	name  key // of its basis
-	known map[key]int32
+	name  rowset.Key // of its basis
+	known *rowset.Numbers
 	exits []exit
+	bases []int32 // as in node
 
 	number int // of the facet being crossed
 	*facet
 	doorway
 	branches   []branch
-	seen, ends []key
-	candidates []int32
+	seen, ends []rowset.Key
+	// candidates can take the place of a row, and the opposed rows would have to run backwards.
+	candidates, opposed []int32
 	// Of jumpAlone: the rows of its polyhedron, and the place of each candidate among them.
 	lifted []int32
 	upper  []int
@@ -83,14 +86,15 @@ func (c *crossing) cross(f int) (err error) {
 func (c *crossing) end(flips ...int32) {
 	name := c.name
 	if !slices.Equal(c.basis, c.node.Basis) {
-		name = keyOf(c.basis...)
+		name = rowset.Of(c.basis...)
 	}
-	if name = name.with(keyOf(flips...)); slices.Contains(c.ends, name) {
+	if name = name.With(rowset.Of(flips...)); slices.Contains(c.ends, name) {
 		return
 	}
-	number, ok := c.known[name]
-	if !ok {
-		number, c.node.bases = none, append(c.node.bases, c.flipped(flips...))
+	number, ok := c.known.Find(name)
+	if at := len(c.bases); !ok {
+		number, c.bases = none, c.appendFlipped(append(c.bases, 0), flips)
+		c.bases[at] = int32(len(c.bases) - at - 1)
 	}
 	c.exchanges += min(len(flips), 1)
 	c.ends, c.exits = append(c.ends, name), append(c.exits, exit{int32(c.number), number, none})
@@ -119,18 +123,16 @@ func (c *crossing) follow(tight []int32, beyond bool) error {
 // replacements lists in candidates the rows that can take the place of row r. If there
 // are none, the facet bounds the feasible set.
 func (c *crossing) replacements(r int32) {
-	// Rows that depend on each other in the same way prove the same plane.
-	proof := keyOf(r)
-	c.candidates = c.candidates[:0]
+	c.candidates, c.opposed = c.candidates[:0], append(c.opposed[:0], r)
 	consider := func(j int32) {
 		if sign := c.coupling(r, j); sign > 0 {
 			c.candidates = append(c.candidates, j)
 		} else if sign < 0 {
-			proof = proof.with(keyOf(j))
+			c.opposed = append(c.opposed, j)
 		}
 	}
 	if c.active(r) {
-		proof = proof.with(keyOf(int32(c.m)))
+		c.opposed = append(c.opposed, int32(c.m))
 		for j := range int32(c.m) {
 			consider(j)
 		}
@@ -139,10 +141,11 @@ func (c *crossing) replacements(r int32) {
 			consider(j)
 		}
 	}
-	if len(c.candidates) == 0 {
-		c.boundary, c.proof = true, proof
-	} else {
+	if len(c.candidates) > 0 {
 		c.jumps = true
+	} else if !c.boundary {
+		// Rows that depend on each other in the same way prove the same plane.
+		c.boundary, c.node.proofs = true, append(c.node.proofs, proof{rowset.Of(c.opposed...), int32(c.number)})
 	}
 }
 
@@ -161,9 +164,9 @@ func (c *crossing) jump(r int32, beyond bool) error {
 // branch starts a branch where row j takes the place of row r, unless there is one.
 func (c *crossing) branch(r, j int32, beyond bool) {
 	next := branch{c.flipped(r, j), j}
-	name := keyOf(next.basis...)
+	name := rowset.Of(next.basis...)
 	if beyond {
-		next.witness, name = overRegion, name.with(keyOf(overRegion))
+		next.witness, name = overRegion, name.With(rowset.Of(overRegion))
 	}
 	if !slices.Contains(c.seen, name) {
 		c.exchanges++
@@ -193,13 +196,8 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 	tight = o.rows(nil, o.idle)
 	slice.Section(&o.section, d, o.free, o.varying)
 	first := o.section.Cols + o.section.Gauges
-	rows := o.scratch[1][:0]
-	if witness == overRegion {
-		for p := range o.varying {
-			rows = append(rows, first+p)
-		}
-		o.scratch[1] = rows
-	} else {
+	var zero []int
+	if witness != overRegion {
 		p := slices.Index(o.varying, o.variable(witness))
 		if p >= 0 {
 			slice.Eliminate(first+p, o.section.Cols)
@@ -209,22 +207,23 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 		}
 		slice.Lock(first+p, true)
 		tight = append(tight, witness)
-		axes, zero := o.unknowns(o.scratch[0][:0]), o.scratch[2][:0]
-		rows, zero, wide = slice.Split(axes, rows, zero)
-		o.scratch = [3][]int{axes, rows, zero}
+		o.scratch[0] = o.unknowns(o.scratch[0][:0])
+		o.scratch[1], zero, wide = slice.Split(o.scratch[0], o.scratch[1][:0], nil)
 		for _, k := range zero {
 			tight = append(tight, o.row(o.varying[k-first]))
 		}
 	}
 	slices.Sort(tight)
-	wide = wide && slice.Restore(simplex.NoCost) == simplex.Optimal && hasInterior(slice, rows)
+	if wide = wide && slice.Restore(simplex.NoCost) == simplex.Optimal; wide {
+		o.scratch[1], _ = slice.Tight(o.scratch[1][:0])
+		wide = canRise(slice, slices.DeleteFunc(o.scratch[1], func(k int) bool { return slices.Contains(zero, k) }))
+	}
 	return tight, wide, cmp.Or(d.Err(), slice.Err())
 }
 
-// hasInterior reports whether the given rows of a feasible dictionary can all be off
-// their bounds. The nonbasic ones are independent, so the basic ones decide.
-func hasInterior(d *simplex.Dictionary, rows []int) bool {
-	rows = slices.DeleteFunc(rows, func(k int) bool { return d.State(k) != simplex.Basic || d.Gap(k, simplex.AtLower) > 0 })
+// canRise reports whether the given tight rows of a feasible dictionary can all be off their
+// bounds. The nonbasic rows are independent, so for the basic ones that means it has an interior.
+func canRise(d *simplex.Dictionary, rows []int) bool {
 	for _, k := range rows {
 		off := func() bool { return d.State(k) == simplex.Basic && d.Gap(k, simplex.AtLower) > 0 }
 		if !off() && d.Minimize(simplex.Objective{Var: k, Sign: -1}) != simplex.Unbounded && !off() {

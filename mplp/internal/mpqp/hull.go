@@ -37,6 +37,8 @@ type stage struct {
 	hull            system
 	// held marks the entries of y that only span lines, and stay at the center.
 	held []bool
+	// bounds has, by row, the entry of y that it bounds by a constant, or none.
+	bounds []int
 	// order breaks the ties among optimisers.
 	order []objective
 	// inside is a parameter in the relative interior, and first a
@@ -63,7 +65,7 @@ func failure(d *simplex.Dictionary, status simplex.Status, otherwise error) erro
 }
 
 func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, error) {
-	s := &stage{frame: f, ctx: ctx, precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64}}
+	s := &stage{frame: f, ctx: ctx, bounds: f.findBounds(), precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64}}
 	conditions, columns := s.conditions()
 	equalities, err := s.interior(conditions, columns, l)
 	if err == nil {

@@ -111,7 +111,7 @@ func (c *crossing) liftInFloats(r int32) {
 		m.A[axis*m.Stride+i], m.Lower[m.Cols+i] = 0, scale*(multiple*plane[c.d]-function[c.d])
 	}
 	for f := range n.facets {
-		set(f, n.Facets[f*width:][:width], -n.facets[f].accuracy)
+		set(f, n.Facets[f*width:][:width], -float64(n.facets[f].accuracy))
 	}
 	// The facet's own row, now zero, keeps the length positive.
 	set(c.number, plane, 0)
@@ -122,10 +122,7 @@ func (c *crossing) liftInFloats(r int32) {
 	function, fastest := c.buffer, 0.0
 	for p, j := range c.candidates {
 		k, i := c.variable(j), c.upper[p]
-		for _, v := range c.free {
-			function[v-c.n] = d.Rate(k, v)
-		}
-		function[c.d] = d.Slack(k)
+		c.read(function, k)
 		set(i, function, 1/d.Weight(k))
 		if c.active(r) {
 			lengths[i] = d.Rate(k, c.slack(r)) / d.Weight(k)

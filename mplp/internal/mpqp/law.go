@@ -1,84 +1,112 @@
 package mpqp
 
 import (
+	"context"
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
-// solution reads the law, the multipliers and the cost of the loaded region.
+// solution reads the law of the loaded region, and gives it a seed.
 func (o *oracle) solution(r *partition.Region) {
-	n, d, width, active := o.n, o.d, o.d+1, len(o.basis)
-	store := make([]float64, (n+2)*width+d*d+active*width+d)
-	take := func(size int) (part []float64) {
-		part, store = store[:size:size], store[size:]
-		return part
-	}
-	r.Law, r.Curvature, r.Dual, r.DualGain, r.Seed = take((n+1)*width), take(d*d), take(active), take(active*d), take(d)
-	cost, function := r.Law[n*width:], take(width)
-
-	// Seen from the center, where the cost has the gradient c and the rows have the
-	// slacks b, and with g the Lagrangian's derivative by θ, the optimality conditions
-	// make the cost rise by ½(c·(y, θ) - b·λ + g·θ). Those terms are no larger than
-	// the result's, as Form's are for an unstable plant.
-	constant := func(i int) float64 { return o.functions[i][len(o.unit)] / o.factor[i] }
-	r.Steepness = 1
+	n, d, width := o.n, o.d, o.d+1
+	r.Law, r.Seed = o.laws.Take(n*width), o.laws.Take(d)
 	for k := range n {
-		y := r.Law[k*width:][:width]
-		if o.reduced() {
+		if y := r.Law[k*width:][:width]; o.reduced() {
 			o.tableau.Affine(y, o.gradient(k), n)
 			y[d] += o.reduction.constants[o.m+k]
 		} else if !o.held[k] {
 			o.tableau.Affine(y, k, n)
 		}
-		r.Steepness = max(r.Steepness, floats.Norm(y[:d], math.Inf(1)))
-		floats.AddScaled(cost, constant(o.m+k)*o.unit[k]/2, y)
+	}
+	// An entry at a bound of its own is exactly there, whatever the arithmetic.
+	for _, i := range o.basis {
+		if k := o.bounds[i]; k != none {
+			clear(r.Law[k*width:][:d])
+		}
+	}
+	r.Steepness = 1
+	for k := range n {
+		y := r.Law[k*width:][:width]
+		for _, a := range y[:d] {
+			if a = math.Abs(a); a > r.Steepness {
+				r.Steepness = a
+			}
+		}
 		o.absolute(y, o.unit[k])
 		y[d] += o.center[k]
 	}
-	for p, i := range o.basis {
-		clear(function)
-		o.tableau.Affine(function, o.multipliers+p, n)
-		unit := o.unit[n+d+int(i)] / o.shrink
-		floats.AddScaled(cost, -constant(int(i))*unit/2, function)
-		o.absolute(function, unit)
-		copy(r.DualGain[p*d:], function[:d])
-		r.Dual[p] = function[d]
+	for _, i := range o.basis {
+		if k := o.bounds[i]; k != none {
+			r.Law[k*width+d] = o.B[i]/o.Rows.At(int(i), k) + 0
+		}
 	}
-	for j := range d {
-		// No entry is cleaned as noise: an idle multiplier with a huge unit can make all of them tiny.
-		for k := range d {
-			if function[k] = 0; o.tableau.State(n+k) != simplex.Basic {
-				function[k] = o.tableau.Rate(o.gradient(n+j), n+k)
-			}
-		}
-		if function[d] = o.tableau.Value(o.gradient(n + j)); o.reduced() {
-			function[d] += o.reduction.constants[o.m+n+j]
-		}
-		floats.Scale(1/o.factor[o.m+n+j]/o.shrink, function)
-		for k, a := range function[:d] {
-			r.Curvature[j*d+k] += a / o.unit[n+k] / 2
-			r.Curvature[k*d+j] += a / o.unit[n+k] / 2
-		}
-		cost[j] += (constant(o.m+n+j) + function[d]/2) * o.unit[n+j]
-	}
-	o.absolute(cost, 1)
-	cost[d] += o.value
 	o.seed(r.Seed)
+}
+
+// findBounds returns, for each row, the entry of y that it bounds by a constant, or none.
+func (f *frame) findBounds() []int {
+	bounds := slices.Repeat([]int{none}, f.m)
+	nonzero := func(a float64) bool { return a != 0 }
+	for i := range bounds {
+		row := f.Rows.Row(i)
+		if k := slices.IndexFunc(row[:f.n], nonzero); k >= 0 && !slices.ContainsFunc(row[k+1:], nonzero) {
+			bounds[i] = k
+		}
+	}
+	return bounds
 }
 
 // seed sets point to the mean of the vertices that the facet finder saw.
 func (o *oracle) seed(point []float64) {
 	vertices := o.finder.Vertices
-	for p, x := range vertices {
-		point[o.free[p%len(o.free)]-o.n] += x * float64(len(o.free)) / float64(len(vertices))
+	for j, k := range o.free {
+		var sum float64
+		for p := j; p < len(vertices); p += len(o.free) {
+			sum += vertices[p]
+		}
+		point[k-o.n] = sum * float64(len(o.free)) / float64(len(vertices))
 	}
 	for h, function := range o.hull.functions {
 		point[o.dependent[h]-o.n] = -floats.Dot(function[o.n:][:o.d], point) - function[len(o.unit)]
 	}
-	floats.Mul(point, o.unit[o.n:][:o.d])
-	floats.Add(point, o.center[o.n:])
+	for j, z := range point {
+		point[j] = z*o.unit[o.n+j] + o.center[o.n+j]
+	}
+}
+
+// multipliers reads those of the loaded basis, as Region.Dual and Region.DualGain.
+func (o *oracle) multipliers() (dual, gain []float64) {
+	dual, gain = make([]float64, len(o.basis)), make([]float64, len(o.basis)*o.d)
+	function := make([]float64, o.d+1)
+	for p, i := range o.basis {
+		clear(function)
+		o.tableau.Affine(function, o.variable(i), o.n)
+		o.absolute(function, o.unit[o.n+o.d+int(i)]/o.shrink)
+		copy(gain[p*o.d:], function[:o.d])
+		dual[p] = function[o.d]
+	}
+	return dual, gain
+}
+
+// onDemand returns a Partition.Multipliers, which repeats the load that described a region.
+// That was in the arithmetic that levels has for its basis, or else in least.
+func (s stage) onDemand(least level, levels *rowset.Numbers) func(*partition.Region) (dual, gain []float64) {
+	s.ctx = context.Background()
+	oracles := sync.Pool{New: func() any { return &oracle{stage: &s} }}
+	return func(r *partition.Region) (dual, gain []float64) {
+		o, _ := oracles.Get().(*oracle)
+		defer oracles.Put(o)
+		o.level = least
+		if l, known := levels.Find(rowset.Of(r.Basis...)); known {
+			o.level = level(l)
+		}
+		_ = o.load(r.Basis) // it has succeeded before
+		return o.multipliers()
+	}
 }

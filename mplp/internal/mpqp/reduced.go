@@ -2,6 +2,7 @@ package mpqp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/simplex"
@@ -98,20 +99,20 @@ func (o *oracle) factoriseReduced() (weight float64, regular bool) {
 // reduced tableau. If it were not, its slack's derivatives by theirs would combine them to it.
 func (o *oracle) independent(r int32) bool {
 	d, k := &o.tableau, o.slack(r)
-	o.residual = append(o.residual[:0], o.functions[r][:o.n]...)
-	var norm float64
-	for _, j := range o.basis {
-		multiple := d.Rate(k, o.slack(j))
-		for l, a := range o.functions[j][:len(o.residual)] {
-			o.residual[l] -= multiple * a
-		}
-		if x := d.Norm(o.slack(j)); x > norm {
-			norm = x
+	o.multiples = kernel.Grow(o.multiples, len(o.basis))
+	norm := 1.0
+	for p, j := range o.basis {
+		if o.multiples[p] = d.Rate(k, o.slack(j)); d.Norm(o.slack(j)) > norm {
+			norm = d.Norm(o.slack(j))
 		}
 	}
 	zero := o.precision.Entry * d.Weight(k) * norm
-	for _, a := range o.residual {
-		if math.Abs(a) > zero {
+	// In a controller the last entries of y are the likeliest to be free.
+	for l, residual := range slices.Backward(o.functions[r][:o.n]) {
+		for p, j := range o.basis {
+			residual -= o.multiples[p] * o.functions[j][l]
+		}
+		if math.Abs(residual) > zero {
 			return true
 		}
 	}

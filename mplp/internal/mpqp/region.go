@@ -16,34 +16,18 @@ import (
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
-
-// key identifies a set of rows by the exclusive or of their hashes. Two sets share one
-// with probability 2^-128.
-type key [2]uint64
-
-func (a key) with(b key) key { return key{a[0] ^ b[0], a[1] ^ b[1]} }
-
-func keyOf(rows ...int32) (sum key) {
-	for _, i := range rows {
-		for half := range sum {
-			// SplitMix64.
-			x := (2*uint64(i) + uint64(half) + 3) * 0x9e3779b97f4a7c15
-			x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-			x = (x ^ x>>27) * 0x94d049bb133111eb
-			sum[half] ^= x ^ x>>31
-		}
-	}
-	return sum
-}
 
 // node is a region while the search lasts. Its Facets are functions of the z of θ.
 type node struct {
 	partition.Region
 	facets []facet
-	exits  []exit // in the order of the facets
-	// bases has, until they get numbers, those of the exits that lead to new nodes.
-	bases [][]int32
+	exits  []exit  // in the order of the facets
+	proofs []proof // for those that bound the feasible set
+	// bases has, until they get numbers, those of the exits that lead to new nodes, each
+	// after its length.
+	bases []int32
 	level level
 	state state
 }
@@ -60,13 +44,18 @@ const (
 // facet is what is known of a facet beyond its function.
 type facet struct {
 	// accuracy grows with the number of correct digits in its function.
-	accuracy float64
-	// boundary says that nothing is beyond, and proof names the rows that show it.
-	proof    key
+	accuracy float32
+	// boundary says that nothing is beyond.
 	boundary bool
 	// jumps says that the solution jumps at it, and loose that some of its exits
 	// may lead to regions that are beside it, not across it.
 	jumps, loose bool
+}
+
+// proof names the rows that show that nothing is beyond a facet.
+type proof struct {
+	rows  rowset.Key
+	facet int32
 }
 
 // exit leads across a facet to a node, whose facet back leads back. Either may be none.
@@ -90,16 +79,17 @@ func (s *stage) function(n *node, f int) []float64 { return n.Facets[f*(s.d+1):]
 
 // finish describes a node and crosses its facets, in the first arithmetic from the
 // node's own that can. It only reads known, the numbers of the nodes.
-func (o *oracle) finish(n *node, known map[key]int32) error {
+func (o *oracle) finish(n *node, known *rowset.Numbers) error {
 	for ; ; n.level++ {
-		o.level, n.state, n.facets, n.exits, n.bases = n.level, finished, nil, nil, nil
+		o.level, n.state, n.facets, n.exits, n.proofs, n.bases = n.level, finished, nil, nil, nil, nil
 		err := o.describe(n)
 		if errors.Is(err, errNoRegion) && n.level != inFloats {
 			n.state = spurious
 			return nil
 		}
 		c := &o.crossing
-		c.oracle, c.node, c.known, c.name, c.exits = o, n, known, keyOf(n.Basis...), c.exits[:0]
+		c.oracle, c.node, c.known, c.name = o, n, known, rowset.Of(n.Basis...)
+		c.exits, c.bases = c.exits[:0], c.bases[:0]
 		for f := 0; f < len(n.facets) && err == nil; f++ {
 			if !slices.Equal(o.basis, n.Basis) {
 				err = o.load(n.Basis)
@@ -108,7 +98,8 @@ func (o *oracle) finish(n *node, known map[key]int32) error {
 				err = c.cross(f)
 			}
 		}
-		if n.exits = slices.Clone(c.exits); !unsettled(err) || n.level == inIntegers {
+		if !unsettled(err) || n.level == inIntegers {
+			n.exits, n.bases = o.exitLists.Clone(c.exits), o.newBases.Clone(c.bases)
 			return err
 		}
 	}
@@ -133,7 +124,7 @@ func (o *oracle) describe(n *node) error {
 	}
 
 	first, count := o.section.Cols+o.section.Gauges, len(o.finder.Facets)
-	n.facets, n.Facets = make([]facet, count), make([]float64, count*(o.d+1))
+	n.facets, n.Facets = o.records.Take(count), o.planes.Take(count*(o.d+1))
 	rows := o.doorRows[:0]
 	o.doorways, o.found, o.floor, o.facetOf = o.doorways[:0], o.found[:0], o.section.Floor, kernel.Grow(o.facetOf, o.m)
 	for i := range o.facetOf {
@@ -167,42 +158,50 @@ func (o *oracle) describe(n *node) error {
 		for _, i := range door.tight {
 			o.facetOf[i] = int32(f)
 		}
-		if n.facets[f].accuracy = o.measure(door, o.function(n, f)); len(idle) > 0 {
+		if n.facets[f].accuracy = float32(o.measure(door, o.function(n, f))); len(idle) > 0 {
 			door.tight = slices.Concat(door.tight, idle)
 			slices.Sort(door.tight)
 		}
 	}
 	o.solution(&n.Region)
-	if d.Err() == nil && slices.ContainsFunc([][]float64{n.Law, n.Curvature, n.Dual, n.DualGain, n.Facets, n.Seed}, overflows) {
+	if d.Err() == nil && !(input.AllFinite(n.Law) && input.AllFinite(n.Facets) && input.AllFinite(n.Seed)) {
 		return errs.Numerical("a region's law overflows float64")
 	}
 	return d.Err()
 }
 
-func overflows(v []float64) bool { return !input.AllFinite(v) }
-
 // measure takes a facet's function from the row that stands out most from its error,
 // and returns by how much that does.
 func (o *oracle) measure(f *doorway, function []float64) (accuracy float64) {
-	d, best := &o.tableau, -1
-	for _, i := range f.tight {
+	d := &o.tableau
+	for p, i := range f.tight {
 		k := o.variable(i)
 		axis := d.Clearest(k, o.free)
-		if slope := math.Abs(d.Rate(k, axis)) / d.Weight(k); best < 0 || slope > accuracy {
-			best, f.best, f.axis, f.way, accuracy = k, i, axis, -d.Sign(k, axis), slope
+		if slope := math.Abs(d.Rate(k, axis)) / d.Weight(k); p == 0 || slope > accuracy {
+			f.best, f.axis, f.way, accuracy = i, axis, -d.Sign(k, axis), slope
 		}
 	}
 	if o.level.exact() {
 		accuracy = float64(o.level)
 	}
-	for _, k := range o.free {
-		function[k-o.n] = d.Rate(best, k)
+	o.read(function, o.variable(f.best))
+	var norm float64
+	for _, a := range function[:o.d] {
+		norm += math.Abs(a)
 	}
-	function[o.d] = d.Slack(best)
-	norm := floats.Norm(function[:o.d], 1)
 	scaling.DropNoise(function[:o.d], tol.Noise*norm)
-	floats.Scale(-1/norm, function)
+	scale := -1 / norm
+	for j := range function {
+		function[j] *= scale
+	}
 	return accuracy
+}
+
+// read writes the slack or multiplier k as a function of the z of θ. It leaves the entries of
+// the dependent parameters as they are.
+func (o *oracle) read(function []float64, k int) {
+	o.tableau.Rates(function, k, o.free, o.n)
+	function[o.d] = o.tableau.Slack(k)
 }
 
 // start returns the basis of the region that holds the stage's inner point, once that

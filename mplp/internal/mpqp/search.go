@@ -7,6 +7,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // search is the state of one enumeration. Workers finish a batch of nodes, and between
@@ -22,7 +23,9 @@ type search struct {
 	nodes   []*node
 	queue   []int32 // the nodes that are waiting
 	fresh   []bool  // by node: it has changed since the last review
-	byBasis map[key]int32
+	byBasis rowset.Numbers
+	storage partition.Arena[node]
+	bases   partition.Arena[int32]
 }
 
 // enumerate runs the search, in no coarser arithmetic than least, and fills in out.
@@ -34,7 +37,7 @@ func enumerate(stage *stage, least level, settings partition.Settings, out *part
 		o.level = l
 		var first []int32
 		if first, err = o.start(); err == nil {
-			s.nodes, s.fresh, s.byBasis = nil, nil, map[key]int32{}
+			s.nodes, s.fresh, s.byBasis = nil, nil, rowset.Numbers{}
 			s.discover(first)
 			s.nodes[0].level = l
 			err = s.run()
@@ -58,12 +61,14 @@ func (s *search) oracle(worker int) *oracle {
 
 // discover returns the number of the node with a basis, adding it if it is new.
 func (s *search) discover(basis []int32) int32 {
-	k := keyOf(basis...)
-	number, known := s.byBasis[k]
+	k := rowset.Of(basis...)
+	number, known := s.byBasis.Find(k)
 	if !known {
 		number = int32(len(s.nodes))
-		s.nodes = append(s.nodes, &node{Region: partition.Region{Basis: basis}, level: s.least})
-		s.byBasis[k], s.queue, s.fresh = number, append(s.queue, number), append(s.fresh, false)
+		n := &s.storage.Take(1)[0]
+		n.Basis, n.level = s.bases.Clone(basis), s.least
+		s.byBasis.Add(k, number)
+		s.nodes, s.queue, s.fresh = append(s.nodes, n), append(s.queue, number), append(s.fresh, false)
 	}
 	return number
 }
@@ -99,7 +104,7 @@ func (s *search) advance() error {
 	}
 	batch := s.queue[:min(len(s.queue), size, s.settings.MaxRegions-stats.Regions)]
 	err := parallel.For(s.ctx, len(s.oracles), len(batch), func(worker, i int) error {
-		return s.oracle(worker).finish(s.nodes[batch[i]], s.byBasis)
+		return s.oracle(worker).finish(s.nodes[batch[i]], &s.byBasis)
 	})
 	if err != nil {
 		for _, i := range batch {
@@ -134,8 +139,15 @@ func (s *search) admit(n *node) {
 	}
 	for e := range n.exits {
 		if n.exits[e].node == none {
-			n.exits[e].node, n.bases = s.discover(n.bases[0]), n.bases[1:]
+			n.exits[e].node = s.discover(n.nextBasis())
 		}
 	}
 	n.bases = nil
+}
+
+// nextBasis takes the first of a node's bases off their list.
+func (n *node) nextBasis() (basis []int32) {
+	end := 1 + n.bases[0]
+	basis, n.bases = n.bases[1:end:end], n.bases[end:]
+	return basis
 }

@@ -37,10 +37,12 @@ func (s *search) chunks() int { return (len(s.nodes) + chunkSize - 1) / chunkSiz
 // within their errors.
 func (s *search) gap(a, b side) (gap float64) {
 	mine, theirs := s.plane(a), s.plane(b)
+	var most uint64 // magnitudes compare as their bits do
 	for k, x := range mine[:s.d] {
-		gap = max(gap, math.Abs(x+theirs[k]))
+		most = max(most, math.Float64bits(x+theirs[k])<<1)
 	}
-	match := facetMatch + min(tol.Rounding/min(s.facet(a).accuracy, s.facet(b).accuracy), roughFacetMatch)
+	gap = math.Float64frombits(most >> 1)
+	match := facetMatch + min(tol.Rounding/float64(min(s.facet(a).accuracy, s.facet(b).accuracy)), roughFacetMatch)
 	rounding := 16 * s.whole.Floor * s.precision.Value
 	return max(gap/match, math.Abs(mine[s.d]+theirs[s.d])/(match*(1+math.Abs(mine[s.d]))+rounding))
 }
@@ -204,7 +206,10 @@ func (s *search) overlap(o *oracle, a, b side) float64 {
 // whose regions border it. Unless the search is complete, that is those that may.
 func (s *search) connect(o *oracle, i int32, complete bool) {
 	n, several := s.nodes[i], false
-	n.Neighbors = slices.Repeat([]int32{partition.Boundary}, len(n.facets))
+	n.Neighbors = o.neighbors.Take(len(n.facets))
+	for f := range n.Neighbors {
+		n.Neighbors[f] = partition.Boundary
+	}
 	for exits := range n.byFacet {
 		a := side{i, exits[0].facet}
 		open := false
@@ -225,9 +230,12 @@ func (s *search) connect(o *oracle, i int32, complete bool) {
 			n.Neighbors[a.facet] = partition.Unexplored
 		}
 	}
-	n.Adjacent = nil
+	if n.Adjacent = nil; !several {
+		return
+	}
+	n.Adjacent = o.adjacent.Take(len(n.exits))[:0]
 	for _, e := range n.exits {
-		if several && e.back != none {
+		if e.back != none {
 			n.Adjacent = append(n.Adjacent, e.node)
 		}
 	}
