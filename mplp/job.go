@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math/big"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -57,17 +59,19 @@ func (m *MPC) RunJob(ctx context.Context, job *Job, o *Options) (*JobResult, err
 func (t *task) runJob(ctx context.Context, job *Job, o *Options) (*JobResult, error) {
 	const defaultBudget, parts = 10_000, 4
 	job = cmp.Or(job, new(Job))
-	s, err := t.settings(o)
+	s, err := t.settings(searchOptions(o))
 	switch err = cmp.Or(err, input.Count("Job.Budget", job.Budget), input.Context(ctx)); {
 	case err != nil:
 		return nil, err
-	case t.complementary():
-		return nil, errs.Invalid("a quadratic cost, or a parameter in both cost and constraints, has no reverse search")
-	case s.Method != partition.Auto && s.Method != partition.ReverseSearch:
+	case s.Method != partition.Auto:
 		return nil, errs.Invalid("Options.Method is %d, but a Job takes Auto or ReverseSearch", s.Method)
 	}
+	t.condenseOnce()
 	w := t.newWalk(s)
-	problem := partition.Digest(w.program, s)
+	problem := w.digest(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if job.cursor != nil && job.problem != problem {
 		return nil, errs.Invalid("the Job is of another problem, or of another setting of Options.Exact")
 	}
@@ -87,4 +91,26 @@ func (t *task) runJob(ctx context.Context, job *Job, o *Options) (*JobResult, er
 	}
 	result.Stats = Stats(w.Stats())
 	return result, err
+}
+
+// condenseOnce makes the task keep its rational data, which both the digest and the search need.
+// They read the numbers in the same way, and the digest asks first.
+func (t *task) condenseOnce() {
+	var rows, form [][]*big.Rat
+	if condense := t.ExactRows; condense != nil {
+		t.ExactRows = func(read func([]float64) []*big.Rat) [][]*big.Rat {
+			if rows == nil {
+				rows = condense(read)
+			}
+			return slices.Clip(rows)
+		}
+	}
+	if condense := t.ExactForm; condense != nil {
+		t.ExactForm = func(ctx context.Context, read func([]float64) []*big.Rat) [][]*big.Rat {
+			if form == nil {
+				form = condense(ctx, read)
+			}
+			return slices.Clip(form)
+		}
+	}
 }

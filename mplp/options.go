@@ -29,7 +29,7 @@ var (
 
 // Method selects how the regions are enumerated. All give the same regions in the
 // same order. A problem with a quadratic cost, or with the parameter in both its cost
-// and its constraints, takes only Auto and Basic.
+// and its constraints, takes only Auto and Basic, and in [Stream] and [RunJob] ReverseSearch.
 type Method int
 
 // The methods.
@@ -99,6 +99,9 @@ type Stats struct {
 	ExactFallbacks int
 }
 
+// defaultBytes is about the most memory that the default of Options.MaxRegions allows.
+const defaultBytes = 500 << 20
+
 // settings checks o and fills in its defaults, for n variables and d parameters.
 func (o *Options) settings(n, d int) (partition.Settings, error) {
 	var given Options
@@ -119,7 +122,7 @@ func (o *Options) settings(n, d int) (partition.Settings, error) {
 	s.Workers = input.Workers(s.Workers)
 	if s.MaxRegions == 0 {
 		// A region has a law, multipliers, and about 3d facets, held twice.
-		s.MaxRegions = max(500<<20/(8*(n+6*d)*(d+1)+32*n+256*d+512), 1)
+		s.MaxRegions = max(defaultBytes/(8*(n+6*d)*(d+1)+32*n+256*d+512), 1)
 	}
 	if given.Progress != nil {
 		s.Progress = func(stats partition.Stats) { given.Progress(Stats(stats)) }

@@ -82,6 +82,11 @@ func (t *task) settings(o *Options) (partition.Settings, error) {
 		variables += t.layout.own // the dual's regions are held too
 	}
 	s, err := o.settings(variables, t.Rows.Cols-len(t.C))
+	if n, d := len(t.C), t.Rows.Cols-len(t.C); t.complementary() && (o == nil || o.MaxRegions == 0) {
+		// While the search lasts a region has a law, and about 2.5d facets. Each has a function
+		// and its links, and half of them another function in the index.
+		s.MaxRegions = max(defaultBytes/(8*(n+1)*(d+1)+5*d*(6*(d+1)+24)+400), 1)
+	}
 	if err == nil && t.complementary() && s.Method != partition.Auto && s.Method != partition.Basic {
 		err = errs.Invalid("Options.Method is %d, but a quadratic cost, or a parameter in both cost and constraints, takes Auto or Basic", o.Method)
 	}

@@ -1,27 +1,29 @@
 package mplp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
 	"math"
 
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/mplp/internal/mpqp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // Stream yields the critical regions of p as a reverse search finds them, and keeps none.
-// Its memory is that of the branches that wait beside one path of the search tree, so
-// Options.MaxRegions has no default here. An error comes last, with a nil region.
+// Its memory is that of the branches that wait beside one path of the search tree, and for a
+// quadratic cost a cache of at most 12 MB, so Options.MaxRegions has no default here.
+// An error comes last, with a nil region.
 //
 // The order is the same for any number of workers, but is not that of [Solve]. Regions
 // have no numbers, so each of their Neighbors is Boundary or Unexplored. Since a region
 // can't be taken back, all signs are exact: data that is degenerate only up to its
 // rounding gives slivers that Solve would merge.
 //
-// Stream calls Solve first, and so holds all regions, in three cases: Options.Method is
-// neither Auto nor ReverseSearch; p does not take ReverseSearch; or p has an optimum only
-// within the tolerance.
+// Stream calls Solve first, and so holds all regions, in two cases: Options.Method is neither
+// Auto nor ReverseSearch, or p has an optimum only within the tolerance.
 func Stream(ctx context.Context, p *Problem, o *Options) iter.Seq2[*Region, error] {
 	t, err := p.task()
 	return stream(ctx, t, err, o)
@@ -50,12 +52,13 @@ func stream(ctx context.Context, t *task, invalid error, o *Options) iter.Seq2[*
 var errEnough = errors.New("no more regions are wanted")
 
 func (t *task) stream(ctx context.Context, o *Options, yield func(*Region) bool) error {
+	o = searchOptions(o)
 	s, err := t.settings(o)
 	if err != nil {
 		return err
 	}
-	if !t.complementary() && (s.Method == partition.Auto || s.Method == partition.ReverseSearch) {
-		if o == nil || o.MaxRegions == 0 {
+	if s.Method == partition.Auto {
+		if o.MaxRegions == 0 {
 			s.MaxRegions = math.MaxInt
 		}
 		w := t.newWalk(s)
@@ -73,6 +76,15 @@ func (t *task) stream(ctx context.Context, o *Options, yield func(*Region) bool)
 		return failure
 	}
 	return err
+}
+
+// searchOptions returns a copy of o in which ReverseSearch, the only method of a walk, is Auto.
+func searchOptions(o *Options) *Options {
+	own := *cmp.Or(o, new(Options))
+	if own.Method == ReverseSearch {
+		own.Method = Auto
+	}
+	return &own
 }
 
 // each yields the regions of s, without the numbers of their neighbours.
@@ -95,9 +107,17 @@ func (s *Solution) each(yield func(*Region) bool) error {
 	return nil
 }
 
+// walker is the reverse search of either engine.
+type walker interface {
+	Next(limit int) (*partition.Partition, error)
+	Done() bool
+	Split(n int) []*partition.Cursor
+	Stats() partition.Stats
+}
+
 // walk is the reverse search of a task, or of its dual.
 type walk struct {
-	*partition.Walk
+	walker
 	task     *task
 	dual     *dual // nil if the parameter is in the right-hand side
 	program  *partition.Program
@@ -113,6 +133,14 @@ func (t *task) newWalk(s partition.Settings) *walk {
 	return w
 }
 
+// digest names the program, so that a job of another one is refused.
+func (w *walk) digest(ctx context.Context) string {
+	if w.task.complementary() {
+		return mpqp.Digest(ctx, &w.task.Program, w.settings)
+	}
+	return partition.Digest(w.program, w.settings)
+}
+
 // begin starts at the given subtrees, or for nil at the root.
 func (w *walk) begin(ctx context.Context, from *partition.Cursor) error {
 	err := input.Context(ctx)
@@ -122,7 +150,11 @@ func (w *walk) begin(ctx context.Context, from *partition.Cursor) error {
 	if err != nil {
 		return err
 	}
-	if w.Walk, err = partition.NewWalk(ctx, w.program, w.settings, from); w.dual != nil {
+	if w.task.complementary() {
+		w.walker, err = mpqp.NewWalk(ctx, &w.task.Program, w.settings, from)
+		return err
+	}
+	if w.walker, err = partition.NewWalk(ctx, w.program, w.settings, from); w.dual != nil {
 		return primalError(err)
 	}
 	return err

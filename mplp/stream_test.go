@@ -153,15 +153,88 @@ func TestStreamStops(t *testing.T) {
 	require.ErrorIs(t, errorOf(drain(mplp.Stream(t.Context(), nil, nil))), mplp.ErrInvalid)
 }
 
+func TestStreamAndJobsOfDegenerateCosts(t *testing.T) {
+	kinds := maps.Clone(costs)
+	kinds["semidefinite"] = func(rng *rand.Rand, p *mplp.Problem) { giveSingularCost(rng, p) }
+	kinds["crowded"] = func(rng *rand.Rand, p *mplp.Problem) { *p = *crowdedProblem(rng) }
+	delete(kinds, "cost only")
+	for name, vary := range kinds {
+		t.Run(name, func(t *testing.T) {
+			seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
+				p := degenerateProblem(rng)
+				vary(rng, p)
+				s, verdict := mplp.Solve(t.Context(), p, nil)
+				o := &mplp.Options{Exact: rng.IntN(8) == 0, Method: mplp.ReverseSearch}
+				regions, err := drain(mplp.Stream(t.Context(), p, o))
+				if require.Equal(t, verdict, err); err != nil {
+					return
+				}
+				requireCensus(t, regionsOf(t, s), regions)
+				for _, r := range regions {
+					theta, _ := inner(t, r, -1)
+					requireKKT(t, p, r, theta)
+				}
+				run := func(job *mplp.Job) (*mplp.JobResult, error) { return mplp.RunJob(t.Context(), p, job, o) }
+				requireCensus(t, regions, runJobs(t, rng, run, &mplp.Job{Budget: 1 + len(regions)/4}))
+			})
+		})
+	}
+}
+
+func basesOf(regions []*mplp.Region) (bases []string) {
+	for _, r := range regions {
+		bases = append(bases, fmt.Sprint(r.Basis))
+	}
+	return bases
+}
+
 func TestStreamOfQuadraticLaw(t *testing.T) {
-	m := jones.DoubleIntegrator(3)
-	m.Norm = mplp.Quadratic
+	m := jones.QuadraticIntegrator(3)
 	law, err := m.Explicit(t.Context(), nil)
 	require.NoError(t, err)
 	regions, err := drain(m.Stream(t.Context(), nil))
 	require.NoError(t, err)
 	requireCensus(t, regionsOf(t, law.Solution()), regions)
-	require.ErrorIs(t, errorOf(m.RunJob(t.Context(), nil, nil)), mplp.ErrInvalid)
+
+	m = jones.Masses(2, 1, 4)
+	law, err = m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	want, err := drain(m.Stream(t.Context(), &mplp.Options{Workers: 1}))
+	require.NoError(t, err)
+	// Exact signs keep a few facets that are no larger than the rounding of A and B.
+	require.ElementsMatch(t, basesOf(regionsOf(t, law.Solution())), basesOf(want))
+	got, err := drain(m.Stream(t.Context(), &mplp.Options{Workers: 8}))
+	require.NoError(t, err)
+	require.Equal(t, want, got)
+	requireCensus(t, want, runJobs(t, rand.New(rand.NewPCG(1, 1)), jobsOf(t, m), &mplp.Job{Budget: 100}))
+
+	first, err := m.RunJob(t.Context(), &mplp.Job{Budget: 3}, nil)
+	require.NoError(t, err)
+	m.R = matrix([][]float64{{2}})
+	require.ErrorContains(t, errorOf(m.RunJob(t.Context(), first.Jobs[0], nil)), "another problem")
+}
+
+// The tree of a quadratic law rests on rounded heights, which must not depend on the arithmetic.
+func TestQuadraticStreamMatchesIntegers(t *testing.T) {
+	for _, name := range []string{"fast decay", "fast sampling", "integer"} {
+		seeds.Run(t, 2, func(t *testing.T, rng *rand.Rand) {
+			a, b := systems[name](rng, 2, 1)
+			// On a grid, the data is the same whether it is read literally or not.
+			onGrid(a.RawMatrix().Data)
+			onGrid(b.RawMatrix().Data)
+			m := jones.Regulator(a, b, 3, mplp.Quadratic, 5, 1)
+			var orders [2][][]int
+			for k := range orders {
+				for r, err := range m.Stream(t.Context(), &mplp.Options{Exact: k == 1, MaxRegions: 30}) {
+					if !errors.Is(err, mplp.ErrLimit) {
+						require.NoError(t, err)
+						orders[k] = append(orders[k], r.Basis)
+					}
+				}
+			}
+			require.Equal(t, orders[0], orders[1])
+		})
+	}
 }
 
 // In floats 0.1 + 0.2 exceeds 0.3, and so do these three numbers, which are no short decimals.

@@ -24,6 +24,8 @@ import (
 type oracle struct {
 	*stage
 	level level
+	// only, if not nil, picks the facets to cross, and says that the law is not needed.
+	only func(*facet, *doorway) bool
 	// point, if not nil, is the θ at which bases are loaded, in place of the center.
 	point []float64
 
@@ -65,11 +67,18 @@ type oracle struct {
 	exchanges, crossings int
 }
 
+// count moves the oracle's work so far to stats.
+func (o *oracle) count(stats *partition.Stats) {
+	stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots, stats.AdjacencyLPs+o.crossings
+	o.exchanges, o.slice.Pivots, o.plane.Pivots, o.crossings = 0, 0, 0, 0
+}
+
 func (o *oracle) reduced() bool       { return o.firstMultiplier == 0 }
 func (o *oracle) active(i int32) bool { return o.place[i] != 0 }
 func (o *oracle) slack(i int32) int   { return o.model.Cols + int(i) }
 
-// gradient returns the variable that is the Lagrangian's derivative by unknown j.
+// gradient returns the variable that is the Lagrangian's derivative by entry j of y.
+// The functions of the hull follow those.
 func (o *oracle) gradient(j int) int { return o.model.Cols + o.m + j }
 
 // variable returns the basic variable of row i, and row is its inverse.
@@ -154,7 +163,7 @@ func (o *oracle) factorise(extra []int32) (weight float64, err error) {
 		d.Place(o.slack(i), simplex.AtLower)
 	}
 	for h := range o.dependent {
-		d.Place(o.gradient(o.n+o.d+h), simplex.AtLower)
+		d.Place(o.gradient(o.n+h), simplex.AtLower)
 	}
 	d.Begin(o.ctx)
 	if regular := d.Load(); !regular || d.Err() != nil {
@@ -195,7 +204,7 @@ func (o *oracle) gather(extra []int32) {
 	m.Lower, m.Upper, m.Exact = kernel.Grow(m.Lower, m.Cols+m.Rows), kernel.Grow(m.Upper, m.Cols+m.Rows), nil
 	for j, k := range columns {
 		if m.A = append(m.A, whole.A[k*m.Stride:][:m.Stride]...); j < o.n+o.d && o.shrink != 1 {
-			floats.Scale(o.shrink, m.Column(j)[o.m:][:o.n+o.d])
+			floats.Scale(o.shrink, m.Column(j)[o.m:][:o.n])
 		}
 		m.Lower[j], m.Upper[j] = whole.Lower[k], whole.Upper[k]
 	}

@@ -16,7 +16,6 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/qp"
 	"github.com/hedra-go/hedra/internal/scaling"
-	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
@@ -24,15 +23,14 @@ import (
 
 // frame has the optimality conditions of a Program, seen from a feasible point and in
 // balanced units. Its unknowns are y, θ and the multipliers, each as center + unit·z.
-// Its functions of z are the m slacks and then the Lagrangian's derivatives by y and
-// by θ, each times its factor.
+// functions holds affine functions of z, in this order: the m slacks, then ∂L/∂y, where L is
+// the Lagrangian. Function i is scaled by factor[i].
 type frame struct {
 	*Program
-	n, d, m              int // the lengths of y, θ and B
+	options              lp.Options // the tolerance, and whether the data is literal
+	n, d, m              int        // the lengths of y, θ and B
 	center, unit, factor []float64
-	literal              bool    // Settings.Exact
 	offset               float64 // the size of center, in units
-	value                float64 // the cost at center
 	// pinned, if not nil, marks the entries of y at which center must be zero.
 	pinned []bool
 	system
@@ -54,39 +52,48 @@ func (p *Program) TooLarge() error {
 	return nil
 }
 
-// newFrame settles whether p is infeasible, and otherwise frames it.
-func newFrame(ctx context.Context, p *Program, s partition.Settings, pinned []bool, out *partition.Partition) (*frame, error) {
-	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B), literal: s.Exact, pinned: pinned}
-	if err := p.TooLarge(); err != nil {
-		return nil, err
-	}
-	options := &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
-	feasible, err := f.feasible(ctx, options, out)
+// blankFrame returns a frame that has no center yet.
+func blankFrame(p *Program, s partition.Settings) (*frame, error) {
+	options := lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
+	return &frame{Program: p, options: options, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B)}, p.TooLarge()
+}
+
+// settle finds whether the program is infeasible, and otherwise frames it.
+func (f *frame) settle(ctx context.Context, out *partition.Partition) error {
+	feasible, err := f.feasible(ctx, out)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	f.center = make([]float64, f.n+f.d)
-	if f.balance(); slices.ContainsFunc(p.B, func(b float64) bool { return b < 0 }) {
+	f.center, f.offset = make([]float64, f.n+f.d), 0
+	if f.balance(); slices.ContainsFunc(f.B, func(b float64) bool { return b < 0 }) {
 		f.center = f.nearest(ctx, feasible)
 		f.balance()
 	}
-	f.value = spd.Dot(p.C, f.center) + spd.Form(p.Form.Data, f.center)/2
+	return f.complete(ctx, out)
+}
+
+// complete scales the functions, once the center and the units of y and θ are chosen.
+func (f *frame) complete(ctx context.Context, out *partition.Partition) error {
 	out.Center, out.Unit, out.Reach = f.center[f.n:], f.unit[f.n:][:f.d:f.d], f.scale()
 	for _, function := range f.functions {
 		if !input.AllFinite(function) {
-			return nil, errs.Numerical("the data spans more than the range of float64")
+			return errs.Numerical("the data spans more than the range of float64")
 		}
 	}
-	read := exact.Intended
-	if s.Exact {
-		read = exact.Rats
+	f.rationals = sync.OnceValue(func() [][]*big.Rat { return f.exactFunctions(ctx, reader(f.options.Exact)) })
+	return nil
+}
+
+// reader returns the way from the data to rationals.
+func reader(literal bool) func([]float64) []*big.Rat {
+	if literal {
+		return exact.Rats
 	}
-	f.rationals = sync.OnceValue(func() [][]*big.Rat { return f.exactFunctions(ctx, read) })
-	return f, nil
+	return exact.Intended
 }
 
 // feasible returns a point that meets the rows.
-func (f *frame) feasible(ctx context.Context, o *lp.Options, out *partition.Partition) ([]float64, error) {
+func (f *frame) feasible(ctx context.Context, out *partition.Partition) ([]float64, error) {
 	x := make([]float64, f.n+f.d)
 	if f.m == 0 || slices.Min(f.B) >= 0 {
 		return x, nil
@@ -97,7 +104,7 @@ func (f *frame) feasible(ctx context.Context, o *lp.Options, out *partition.Part
 		f.pin(p.Lower)
 		f.pin(p.Upper)
 	}
-	r, err := lp.Solve(ctx, p, o)
+	r, err := lp.Solve(ctx, p, &f.options)
 	if errors.Is(err, lp.ErrInfeasible) {
 		for _, y := range r.Farkas {
 			out.Farkas = append(out.Farkas, max(-y, 0))
@@ -120,7 +127,10 @@ func (f *frame) pin(x []float64) {
 
 // bounded checks that a program that is not definite has multipliers for some feasible parameter. If
 // it has none, the ray is one for the center's parameter.
-func (f *frame) bounded(ctx context.Context, o *lp.Options, out *partition.Partition) error {
+func (f *frame) bounded(ctx context.Context, out *partition.Partition) error {
+	if f.definite() {
+		return nil
+	}
 	width, none := f.n+f.d, []float64{math.Inf(-1)}
 	a := input.NewMatrix(f.m+f.n, width+f.m)
 	for i := range f.m {
@@ -136,7 +146,7 @@ func (f *frame) bounded(ctx context.Context, o *lp.Options, out *partition.Parti
 	_, err := lp.Solve(ctx, &lp.Problem{
 		C: make([]float64, a.Cols), A: a, Lower: append(slices.Repeat(none, width), make([]float64, f.m)...),
 		RowLower: append(slices.Repeat(none, f.m), minus...), RowUpper: slices.Concat(f.B, minus),
-	}, o)
+	}, &f.options)
 	if !errors.Is(err, lp.ErrInfeasible) {
 		return err
 	}
@@ -149,7 +159,7 @@ func (f *frame) bounded(ctx context.Context, o *lp.Options, out *partition.Parti
 	for j, c := range f.C {
 		cone.C[j] = c + floats.Dot(f.Form.Row(j), f.center)
 	}
-	r, err := lp.Solve(ctx, cone, o)
+	r, err := lp.Solve(ctx, cone, &f.options)
 	if errors.Is(err, lp.ErrUnbounded) {
 		out.Ray = r.Ray[:f.n]
 	}
@@ -179,7 +189,7 @@ func (f *frame) nearest(ctx context.Context, feasible []float64) []float64 {
 // balance sets the functions, as yet unscaled, and chooses the units of y and θ.
 func (f *frame) balance() {
 	width := f.n + f.d
-	f.functions = make([][]float64, f.m+width)
+	f.functions = make([][]float64, f.m+f.n)
 	columns := make([][]float64, width+1)
 	for i := range f.functions {
 		function := make([]float64, width+f.m+1)
@@ -188,9 +198,8 @@ func (f *frame) balance() {
 			constant = f.B[i]
 			floats.Sub(function[:width], f.Rows.Row(i))
 		} else {
-			if copy(function, f.Form.Row(j)); j < f.n {
-				constant = f.C[j]
-			}
+			constant = f.C[j]
+			copy(function, f.Form.Row(j))
 			for k := range f.m {
 				function[width+k] = f.Rows.At(k, j)
 			}
@@ -199,9 +208,7 @@ func (f *frame) balance() {
 		if value += constant; math.Abs(value) <= tol.Noise*size {
 			value = 0
 		}
-		if function[width+f.m], f.functions[i] = value, function; i >= f.m+f.n {
-			continue
-		}
+		function[width+f.m], f.functions[i] = value, function
 		// What only the center's error leaves of a constant has no say in the units.
 		if math.Abs(value) <= tol.Region*size {
 			value = 0
@@ -244,7 +251,7 @@ func (f *frame) scale() (reach float64) {
 	width, last := f.n+f.d, f.n+f.d+f.m
 	f.factor = make([]float64, len(f.functions))
 	var steepest float64
-	for i, function := range f.functions[:f.m+f.n] {
+	for i, function := range f.functions {
 		_, size := hrep.Dot(function[:width], f.unit)
 		if i >= f.m {
 			size += math.Abs(function[last])
@@ -266,9 +273,7 @@ func (f *frame) scale() (reach float64) {
 		f.unit[k] = reciprocal(size)
 	}
 	for i, function := range f.functions {
-		if floats.Mul(function[:last], f.unit); i >= f.m+f.n {
-			f.factor[i] = reciprocal(floats.Norm(function, 1))
-		}
+		floats.Mul(function[:last], f.unit)
 		floats.Scale(f.factor[i], function)
 	}
 	for j, x := range f.center {
@@ -303,7 +308,7 @@ func (f *frame) exactFunctions(ctx context.Context, toRationals func([]float64) 
 	}
 	rows = completeRows(rows, f.Rows, read)
 	form, cost := f.exactCost(ctx, read)
-	constants := slices.Concat(read(f.B), cost, read(make([]float64, f.d)))
+	constants := slices.Concat(read(f.B), cost)
 	center, unit, zero := exact.Rats(f.center), exact.Rats(append(slices.Clone(f.unit), 1)), new(big.Rat)
 	functions := make([][]*big.Rat, len(f.functions))
 	for i := range functions {

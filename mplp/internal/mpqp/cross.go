@@ -28,6 +28,8 @@ type crossing struct {
 	known *rowset.Numbers
 	exits []exit
 	bases []int32 // as in node
+	// balance sums rowset.Skew over the exits that one pivot leads to, as one pivot leads back.
+	balance uint64
 
 	number int // of the facet being crossed
 	*facet
@@ -96,7 +98,9 @@ func (c *crossing) end(flips ...int32) {
 		number, c.bases = none, c.appendFlipped(append(c.bases, 0), flips)
 		c.bases[at] = int32(len(c.bases) - at - 1)
 	}
-	c.exchanges += min(len(flips), 1)
+	if len(flips) > 0 {
+		c.exchanges, c.balance = c.exchanges+1, c.balance+rowset.Skew(c.name, name)
+	}
 	c.ends, c.exits = append(c.ends, name), append(c.exits, exit{int32(c.number), number, none})
 }
 
@@ -192,6 +196,10 @@ func (o *oracle) probe(witness int32) (tight []int32, wide bool, err error) {
 	d, slice := &o.tableau, &o.slice
 	if o.varying, o.idle, wide = d.Split(o.free, o.varying[:0], o.idle[:0]); !wide {
 		return nil, false, d.Err()
+	}
+	if o.root != nil {
+		gauge := func(k int) bool { return k >= o.gradient(0) }
+		o.varying, o.idle = slices.DeleteFunc(o.varying, gauge), slices.DeleteFunc(o.idle, gauge)
 	}
 	tight = o.rows(nil, o.idle)
 	slice.Section(&o.section, d, o.free, o.varying)

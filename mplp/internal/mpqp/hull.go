@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // role is what a row of the program is to the enumeration.
@@ -45,6 +46,8 @@ type stage struct {
 	// basis, as yet optimal nowhere.
 	inside []float64
 	first  []int32
+	// root is nil but in a Walk, where it has the z of the root point for each of free.
+	root []float64
 
 	// whole has all functions and unknowns, and the hull as its last rows. The
 	// model of a basis is a choice of its columns.
@@ -64,7 +67,8 @@ func failure(d *simplex.Dictionary, status simplex.Status, otherwise error) erro
 	return otherwise
 }
 
-func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, error) {
+// newStage analyses f in the given arithmetic. It may move the center of f, which out records.
+func newStage(ctx context.Context, f *frame, l level, zero float64, out *partition.Partition) (*stage, error) {
 	s := &stage{frame: f, ctx: ctx, bounds: f.findBounds(), precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64}}
 	conditions, columns := s.conditions()
 	equalities, err := s.interior(conditions, columns, l)
@@ -77,33 +81,59 @@ func newStage(ctx context.Context, f *frame, l level, zero float64) (*stage, err
 	if err != nil {
 		return nil, err
 	}
+	if s.offLine() && !slices.Equal(f.pinned, s.held) {
+		f.pinned = s.held
+		if err := f.settle(ctx, out); err != nil {
+			return nil, err
+		}
+		return newStage(ctx, f, l, zero, out)
+	}
+	if s.assemble(system{}); l == inFloats {
+		s.reduction = s.reduce()
+	}
+	return s, nil
+}
 
-	all := system{slices.Concat(s.functions, s.hull.functions), func() [][]*big.Rat { return slices.Concat(s.rationals(), s.hull.rationals()) }}
-	s.whole = s.model(all, span(0, len(s.unit)), nil)
+// assemble sets whole and its exact twins. If there is a gauge, its functions are the last
+// rows, and are to be at least minus one more unknown, the last.
+func (s *stage) assemble(gauge system) {
+	all := system{slices.Concat(s.functions, s.hull.functions, gauge.functions), func() [][]*big.Rat {
+		rows := slices.Concat(s.rationals(), s.hull.rationals())
+		if gauge.functions != nil {
+			rows = append(rows, gauge.rationals()...)
+		}
+		return rows
+	}}
+	var margin []float64
+	if gauge.functions != nil {
+		margin = append(make([]float64, s.m+s.n+len(s.dependent)), slices.Repeat([]float64{-1}, len(gauge.functions))...)
+	}
+	columns := span(0, len(s.unit))
+	whole := s.model(all, columns, margin)
+	if margin != nil {
+		whole.Free(len(columns))
+	}
 	for i, role := range s.roles {
 		switch role {
 		case inequality:
-			s.whole.Lower[s.n+s.d+i] = 0
+			whole.Lower[s.n+s.d+i] = 0
 		case implied:
-			s.whole.Free(s.whole.Cols + i)
+			whole.Free(whole.Cols + i)
 		}
 	}
-	for j := range s.n + s.d {
-		if j >= s.n || s.held[j] {
-			s.whole.Free(s.whole.Cols + s.m + j)
+	for j, held := range s.held {
+		if held {
+			whole.Free(whole.Cols + s.m + j)
 		}
 	}
-	if l == inFloats {
-		s.reduction = s.reduce()
-	}
-	integers := sync.OnceValue(func() *exact.Model { return s.exactModel(s.whole, all, span(0, len(s.unit))) })
+	s.whole = whole
+	integers := sync.OnceValue(func() *exact.Model { return s.exactModel(whole, all, columns) })
 	for l := filtered; l <= inIntegers; l++ {
 		s.exact[l] = sync.OnceValue(func() exact.Source { return l.source(integers()) })
 		s.tableaux[l] = sync.OnceValue(func() exact.Tableau {
-			return s.exact[l]().NewTableau(make([]int, s.whole.Cols), make([]float64, s.whole.Cols))
+			return s.exact[l]().NewTableau(make([]int, whole.Cols), make([]float64, whole.Cols))
 		})
 	}
-	return s, nil
 }
 
 // offLine reports whether an entry of y would be held at another value than zero, which
@@ -333,7 +363,7 @@ func (s *stage) flatten(rows system, columns, equalities []int, l level) error {
 // dropRepeats marks the rows that a later one repeats, as a terminal set often does the
 // state constraints. The perturbation would pass them over too, but at a cost.
 func (s *stage) dropRepeats() {
-	if s.literal && s.ExactRows != nil {
+	if s.options.Exact && s.ExactRows != nil {
 		return // rows that round alike may differ
 	}
 	order := span(0, s.m)

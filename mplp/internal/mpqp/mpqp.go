@@ -25,7 +25,6 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -82,6 +81,14 @@ const (
 
 func (l level) exact() bool { return l >= filtered }
 
+// batchSize returns the number of regions that workers finish between two progress reports.
+func (l level) batchSize() int {
+	if l == inIntegers {
+		return 32
+	}
+	return 256
+}
+
 // source returns m in the arithmetic of an exact level.
 func (l level) source(m *exact.Model) exact.Source {
 	switch l {
@@ -101,7 +108,10 @@ func (l level) source(m *exact.Model) exact.Source {
 // its multiplier may be negative.
 func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Partition, error) {
 	out := &partition.Partition{Irregular: true}
-	f, err := newFrame(ctx, p, s, nil, out)
+	f, err := blankFrame(p, s)
+	if err == nil {
+		err = f.settle(ctx, out)
+	}
 	if err != nil {
 		return out, err
 	}
@@ -113,13 +123,7 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 	}
 	for {
 		out.Stats.Regions = 0
-		stage, err := newStage(ctx, f, least, zero)
-		if err == nil && stage.offLine() {
-			if f, err = newFrame(ctx, p, s, stage.held, out); err != nil {
-				return out, err
-			}
-			stage, err = newStage(ctx, f, least, zero)
-		}
+		stage, err := newStage(ctx, f, least, zero, out)
 		if err == nil {
 			err = enumerate(stage, least, s, out)
 		}
@@ -129,8 +133,8 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 		if err := ctx.Err(); err != nil {
 			return out, err
 		}
-		if errors.Is(err, errBorderline) && !p.definite() {
-			if err := f.bounded(ctx, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}, out); err != nil {
+		if errors.Is(err, errBorderline) {
+			if err := f.bounded(ctx, out); err != nil {
 				return out, err
 			}
 		}

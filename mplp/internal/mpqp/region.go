@@ -47,6 +47,8 @@ type facet struct {
 	accuracy float32
 	// boundary says that nothing is beyond.
 	boundary bool
+	// inward says that the root point of a Walk is beyond.
+	inward bool
 	// jumps says that the solution jumps at it, and loose that some of its exits
 	// may lead to regions that are beside it, not across it.
 	jumps, loose bool
@@ -67,6 +69,8 @@ const none = -1
 type doorway struct {
 	// tight lists the rows whose variables are zero on it, ascending.
 	tight []int32
+	// least is the first of them that is not zero on the whole region.
+	least int32
 	// best is the one of them that gives its function, and corner has the rows that were
 	// nonbasic at the vertex where it was found.
 	best   int32
@@ -89,8 +93,11 @@ func (o *oracle) finish(n *node, known *rowset.Numbers) error {
 		}
 		c := &o.crossing
 		c.oracle, c.node, c.known, c.name = o, n, known, rowset.Of(n.Basis...)
-		c.exits, c.bases = c.exits[:0], c.bases[:0]
+		c.exits, c.bases, c.balance = c.exits[:0], c.bases[:0], 0
 		for f := 0; f < len(n.facets) && err == nil; f++ {
+			if o.only != nil && !o.only(&n.facets[f], &o.doorways[f]) {
+				continue
+			}
 			if !slices.Equal(o.basis, n.Basis) {
 				err = o.load(n.Basis)
 			}
@@ -143,7 +150,7 @@ func (o *oracle) describe(n *node) error {
 			rows = append(rows, o.row(o.varying[k-first]))
 		}
 		slices.Sort(rows[middle:])
-		o.found = append(o.found, doorway{corner: rows[from:middle], tight: rows[middle:]})
+		o.found = append(o.found, doorway{corner: rows[from:middle], tight: rows[middle:], least: rows[middle]})
 		o.facetOf[rows[middle]] = int32(f)
 	}
 	// The facets go in the order of their first rows.
@@ -162,8 +169,14 @@ func (o *oracle) describe(n *node) error {
 			door.tight = slices.Concat(door.tight, idle)
 			slices.Sort(door.tight)
 		}
+		n.facets[f].inward = o.root != nil && d.Violated(o.variable(door.best), o.free, o.root)
 	}
-	o.solution(&n.Region)
+	if o.only != nil {
+		return d.Err()
+	}
+	if o.solution(&n.Region); o.root != nil {
+		n.Dual, n.DualGain = o.multipliers()
+	}
 	if d.Err() == nil && !(input.AllFinite(n.Law) && input.AllFinite(n.Facets) && input.AllFinite(n.Seed)) {
 		return errs.Numerical("a region's law overflows float64")
 	}

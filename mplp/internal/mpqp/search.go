@@ -95,10 +95,7 @@ func (s *search) run() error {
 // advance finishes a batch of nodes. The work of one that fails depends on the schedule,
 // so it is not counted.
 func (s *search) advance() error {
-	stats, size := &s.out.Stats, 256
-	if s.least == inIntegers {
-		size = 32 // to keep progress reports coming
-	}
+	stats, size := &s.out.Stats, s.least.batchSize()
 	if stats.Regions >= s.settings.MaxRegions {
 		return errs.Limit("more than %d regions; raise Options.MaxRegions", stats.Regions)
 	}
@@ -119,8 +116,7 @@ func (s *search) advance() error {
 	}
 	for _, o := range s.oracles {
 		if o != nil {
-			stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots, stats.AdjacencyLPs+o.crossings
-			o.exchanges, o.slice.Pivots, o.plane.Pivots, o.crossings = 0, 0, 0, 0
+			o.count(stats)
 		}
 	}
 	if s.settings.Progress != nil {

@@ -162,11 +162,17 @@ func (n *node) finite() error {
 // Split deals the subtrees that are left among at most n cursors.
 func (w *Walk) Split(n int) []*Cursor {
 	c := w.crew
-	cursors := make([]*Cursor, min(n, len(w.stack)))
+	return Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}.Deal(w.stack, n)
+}
+
+// Deal returns at most n copies of c, which has no Bases, and deals the given ones among them.
+func (c Cursor) Deal(bases [][]int32, n int) []*Cursor {
+	cursors := make([]*Cursor, min(n, len(bases)))
 	for i := range cursors {
-		cursors[i] = &Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}
+		own := c
+		cursors[i] = &own
 	}
-	for i, basis := range w.stack {
+	for i, basis := range bases {
 		cursors[i%n].Bases = append(cursors[i%n].Bases, basis)
 	}
 	return cursors
