@@ -14,7 +14,7 @@ import (
 
 // Stream yields the critical regions of p as a reverse search finds them, and keeps none.
 // Its memory is that of the branches that wait beside one path of the search tree, and for a
-// quadratic cost a cache of at most 12 MB, so Options.MaxRegions has no default here.
+// quadratic cost a cache of at most 32 MB, so Options.MaxRegions has no default here.
 // An error comes last, with a nil region.
 //
 // The order is the same for any number of workers, but is not that of [Solve]. Regions

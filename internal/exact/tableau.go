@@ -65,6 +65,13 @@ type Tableau interface {
 	Err() error
 }
 
+// Clamps reports whether t.Approx and t.Gap may have moved a magnitude into their range. Other
+// tableaux report ErrUncertain instead.
+func Clamps(t Tableau) bool {
+	_, integers := t.(*integerTableau)
+	return integers
+}
+
 func eachGap(t Tableau, lower, upper []float64, rows int) {
 	for i := range rows {
 		lower[i], upper[i] = t.Gap(i, 1), t.Gap(i, -1)

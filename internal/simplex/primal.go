@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/hedra-go/hedra/internal/exact"
+)
 
 // Minimize runs the primal simplex method from a feasible basis (Jones 2005,
 // Algorithm 8.1).
@@ -51,8 +55,22 @@ func (d *Dictionary) blocking(s int, dir float64) int {
 		// The floor keeps the preference for large pivots at the origin.
 		return t.Ratio(s, dir, d.precision.Entry*t.Norm[s], d.valueZero/8+0x1p-700)
 	}
+	// Only the rows that the view puts near the least step need a closer look.
+	near := math.NaN()
+	if !exact.Clamps(d.exact) {
+		r := t.Ratio(s, dir, 0, 0)
+		if r < 0 {
+			return -1
+		}
+		a := t.At(r, s)
+		near = dir * max(d.gap(r, sideHit(a*dir)), 0) / math.Abs(a) * (1 + 4*viewError)
+	}
 	r, least := -1, 0.0
+	lower, upper := t.Lower[:t.Rows], t.Upper[:t.Rows]
 	for i, a := range t.Column(s)[:t.Rows] {
+		if lower[i] < a*near && a*near < upper[i] {
+			continue
+		}
 		gap := d.gap(i, sideHit(a*dir))
 		if a == 0 || math.IsInf(gap, 1) {
 			continue

@@ -6,7 +6,6 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/simplex"
@@ -70,7 +69,6 @@ type standing struct {
 	// parent is half the key of the parent, once depth is not unknown.
 	parent uint64
 	depth  int32
-	filled bool
 }
 
 const unknown = -1
@@ -82,47 +80,6 @@ func (s standing) faces(own, other []int32) bool {
 		return slices.ContainsFunc(a, func(i int32) bool { return s.doors>>(i%64)&1 != 0 && !slices.Contains(b, i) })
 	}
 	return differs(own, other) || differs(other, own)
-}
-
-// memo remembers recent standings, as each is asked for by all the region's neighbours. It has
-// a bounded size and forgets at will, which costs time and changes no answer.
-type memo struct {
-	slots []standing // a power of two of them
-	locks [64]sync.Mutex
-}
-
-// maxMemo is the most slots of a memo, which then takes 12 MB.
-const maxMemo = 1 << 18
-
-// fit makes room for about the given number of regions. No worker may be running.
-func (m *memo) fit(regions int) {
-	size := max(len(m.slots), 256)
-	for size < min(4*regions, maxMemo) {
-		size *= 4
-	}
-	if old := m.slots; size > len(old) {
-		m.slots = make([]standing, size)
-		for _, s := range old {
-			if s.filled {
-				m.put(s)
-			}
-		}
-	}
-}
-
-func (m *memo) get(name rowset.Key) (standing, bool) {
-	lock := &m.locks[name[0]%uint64(len(m.locks))]
-	lock.Lock()
-	defer lock.Unlock()
-	s := m.slots[name[0]%uint64(len(m.slots))]
-	return s, s.filled && s.name == name
-}
-
-func (m *memo) put(s standing) {
-	lock := &m.locks[s.name[0]%uint64(len(m.locks))]
-	lock.Lock()
-	defer lock.Unlock()
-	m.slots[s.name[0]%uint64(len(m.slots))] = s
 }
 
 // climber is a worker of a Walk.
@@ -143,7 +100,7 @@ func (c *climber) standing(basis []int32) (s standing, err error) {
 			break
 		}
 	}
-	if s.name, s.depth, s.filled = name, unknown, true; err == nil {
+	if s.name, s.depth = name, unknown; err == nil {
 		c.memo.put(s)
 	}
 	return s, err

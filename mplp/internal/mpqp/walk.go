@@ -148,7 +148,7 @@ type visit struct {
 func (w *Walk) Next(limit int) (*partition.Partition, error) {
 	top := max(len(w.stack)-min(w.least.batchSize(), limit), 0)
 	batch := make([]visit, len(w.stack)-top)
-	w.memo.fit(w.stats.Regions + 16*len(batch))
+	w.memo.fit(w.stats.Regions + len(w.stack) + 32*len(batch))
 	err := parallel.For(w.ctx, len(w.climbers), len(batch), func(worker, i int) error {
 		if w.climbers[worker] == nil {
 			w.climbers[worker] = &climber{oracle{stage: w.stage}, w.least, &w.memo}
