@@ -13,10 +13,9 @@ static double now(void) {
 	return t.tv_sec + 1e-9 * t.tv_nsec;
 }
 
-// cold_solve minimises c·x over Ax <= b from scratch. The triplets start at index 1.
-static int cold_solve(int m, int n, int count, const int *rows, const int *cols, const double *entries,
-		const double *c, const double *b, int method, int pricing, double *value, double *seconds) {
-	double start = now();
+// build returns the problem to minimise c·x over Ax <= b. The triplets start at index 1.
+static glp_prob *build(int m, int n, int count, const int *rows, const int *cols, const double *entries,
+		const double *c, const double *b) {
 	glp_prob *p = glp_create_prob();
 	glp_add_rows(p, m);
 	glp_add_cols(p, n);
@@ -27,15 +26,39 @@ static int cold_solve(int m, int n, int count, const int *rows, const int *cols,
 		glp_set_obj_coef(p, j + 1, c[j]);
 	}
 	glp_load_matrix(p, count, rows, cols, entries);
+	return p;
+}
+
+// optimise goes on from the basis that p has.
+static int optimise(glp_prob *p, int method, int pricing, double *value) {
 	glp_smcp settings;
 	glp_init_smcp(&settings);
 	settings.msg_lev = GLP_MSG_OFF;
 	settings.meth = method;
 	settings.pricing = pricing;
-	settings.it_lim = 1000 + 10 * (m + n); // textbook pricing can cycle on a degenerate problem
+	settings.it_lim = 1000 + 10 * (glp_get_num_rows(p) + glp_get_num_cols(p)); // textbook pricing can cycle on a degenerate problem
 	int optimal = glp_simplex(p, &settings) == 0 && glp_get_status(p) == GLP_OPT;
 	*value = glp_get_obj_val(p);
+	return optimal;
+}
+
+// cold_solve builds a problem and solves it from scratch.
+static int cold_solve(int m, int n, int count, const int *rows, const int *cols, const double *entries,
+		const double *c, const double *b, int method, int pricing, double *value, double *seconds) {
+	double start = now();
+	glp_prob *p = build(m, n, count, rows, cols, entries, c, b);
+	int optimal = optimise(p, method, pricing, value);
 	glp_delete_prob(p);
+	*seconds = now() - start;
+	return optimal;
+}
+
+// warm_solve gives p another right-hand side, and solves it from its last basis.
+static int warm_solve(glp_prob *p, const double *b, int method, int pricing, double *value, double *seconds) {
+	double start = now();
+	for (int i = glp_get_num_rows(p); i > 0; i--)
+		glp_set_row_bnds(p, i, GLP_UP, 0, b[i - 1]);
+	int optimal = optimise(p, method, pricing, value);
 	*seconds = now() - start;
 	return optimal;
 }
@@ -43,6 +66,8 @@ static int cold_solve(int m, int n, int count, const int *rows, const int *cols,
 import "C"
 
 import (
+	"math"
+	"runtime"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -81,6 +106,25 @@ func (p glpkProblem) solve(s glpkSetting) (value float64, optimal bool, elapsed 
 	status := C.cold_solve(C.int(len(p.b)), C.int(len(p.c)), C.int(len(p.entries)-1), &p.rows[0], &p.cols[0], &p.entries[0],
 		(*C.double)(&p.c[0]), (*C.double)(&p.b[0]), s.method, s.pricing, &v, &seconds)
 	return float64(v), status != 0, time.Duration(seconds * 1e9)
+}
+
+// solveWarm solves problems that differ only in b, each from the basis of the one before. It
+// returns their values, NaN where there is none, and the time spent inside C.
+func solveWarm(problems []glpkProblem, s glpkSetting) (values []float64, elapsed time.Duration) {
+	runtime.LockOSThread() // GLPK keeps its memory by thread
+	defer runtime.UnlockOSThread()
+	p := problems[0]
+	built := C.build(C.int(len(p.b)), C.int(len(p.c)), C.int(len(p.entries)-1), &p.rows[0], &p.cols[0], &p.entries[0],
+		(*C.double)(&p.c[0]), (*C.double)(&p.b[0]))
+	defer C.glp_delete_prob(built)
+	for _, p := range problems {
+		var v, seconds C.double
+		if C.warm_solve(built, (*C.double)(&p.b[0]), s.method, s.pricing, &v, &seconds) == 0 {
+			v = C.double(math.NaN())
+		}
+		values, elapsed = append(values, float64(v)), elapsed+time.Duration(seconds*1e9)
+	}
+	return values, elapsed
 }
 
 // fastestSetting returns the setting with which GLPK gets through the problems soonest.

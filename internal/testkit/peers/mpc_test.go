@@ -57,12 +57,38 @@ func fourStates(b *testing.B, o *mplp.Options) *mplp.Controller {
 func centers(b *testing.B, law *mplp.Controller) (states [][]float64) {
 	b.Helper()
 	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(law.NumRegions()) {
-		r, err := law.Solution().Region(i)
-		require.NoError(b, err)
-		ball, err := r.Polytope.Chebyshev(b.Context(), nil)
-		require.NoError(b, err)
-		states = append(states, ball.Center)
+		_, x := center(b, law.Solution(), i)
+		states = append(states, x)
 	}
+	return states
+}
+
+// center returns a region and its Chebyshev centre.
+func center(b *testing.B, s *mplp.Solution, i int) (*mplp.Region, []float64) {
+	b.Helper()
+	r, err := s.Region(i)
+	require.NoError(b, err)
+	ball, err := r.Polytope.Chebyshev(b.Context(), nil)
+	require.NoError(b, err)
+	return r, ball.Center
+}
+
+// tour returns the Chebyshev centre of each region, depth first, so that most are in a
+// neighbour of the one before.
+func tour(b *testing.B, law *mplp.Controller) (states [][]float64) {
+	b.Helper()
+	seen := make([]bool, law.NumRegions())
+	var visit func(i int)
+	visit = func(i int) {
+		r, x := center(b, law.Solution(), i)
+		seen[i], states = true, append(states, x)
+		for _, j := range r.Adjacent {
+			if !seen[j] {
+				visit(j)
+			}
+		}
+	}
+	visit(0)
 	return states
 }
 
@@ -107,6 +133,28 @@ func BenchmarkLaw(b *testing.B) {
 			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/1e6, "allocated-MB")
 		})
 	}
+}
+
+// BenchmarkLawAgainstWarmStarts times building that law with one worker against GLPK solving
+// once in each region, from the basis of the region before, with its fastest setting.
+func BenchmarkLawAgainstWarmStarts(b *testing.B) {
+	law := fourStates(b, nil)
+	glpk := newOnline(b, law, tour(b, law))
+	var ours, theirs time.Duration
+	for b.Loop() {
+		begin := time.Now()
+		fourStates(b, &mplp.Options{Workers: 1})
+		ours += time.Since(begin)
+		var times []time.Duration
+		for _, setting := range glpkSettings {
+			if values, elapsed := solveWarm(glpk.problems, setting); floats.EqualApprox(values, glpk.costs, 1e-6) {
+				times = append(times, elapsed)
+			}
+		}
+		require.NotEmpty(b, times)
+		theirs += slices.Min(times)
+	}
+	report(b, ours, theirs)
 }
 
 // BenchmarkControl times Control on that law against one cold GLPK solve. No state

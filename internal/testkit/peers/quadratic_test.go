@@ -5,6 +5,7 @@ package peers
 import (
 	"fmt"
 	"math/rand/v2"
+	"sync"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/testkit/jones"
+	"github.com/hedra-go/hedra/internal/testkit/pop"
 	"github.com/hedra-go/hedra/mplp"
 )
 
@@ -31,14 +33,11 @@ func linearised(b *testing.B, m *mplp.MPC, s *mplp.Solution) online {
 	shape := newGLPKProblem(p.C, p.A, p.B)
 	var o online
 	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(s.NumRegions())[:1000] {
-		r, err := s.Region(i)
+		_, x := center(b, s, i)
+		y, err := s.Optimizer(nil, x)
 		require.NoError(b, err)
-		ball, err := r.Polytope.Chebyshev(b.Context(), nil)
-		require.NoError(b, err)
-		y, err := s.Optimizer(nil, ball.Center)
-		require.NoError(b, err)
-		shape.c, shape.b = product(p.H, y), product(p.E, ball.Center)
-		floats.Add(shape.c, product(p.F, ball.Center))
+		shape.c, shape.b = product(p.H, y), product(p.E, x)
+		floats.Add(shape.c, product(p.F, x))
 		floats.Add(shape.b, p.B)
 		o.problems, o.costs = append(o.problems, shape), append(o.costs, floats.Dot(shape.c, y))
 	}
@@ -68,8 +67,53 @@ func BenchmarkQuadraticLaw(b *testing.B) {
 					}
 					report(b, ours, theirs)
 					b.ReportMetric(float64(regions), "regions")
+					b.ReportMetric(ours.Seconds()/float64(b.N)/yardstick(), "yardsticks")
 				})
 			}
 		})
 	}
+}
+
+// perRegion returns the time that a quadratic law takes for each of its regions.
+func perRegion(b *testing.B, m *mplp.MPC, workers int) float64 {
+	begin := time.Now()
+	law, err := m.Explicit(b.Context(), &mplp.Options{Workers: workers})
+	if err != nil {
+		b.Error(err)
+	}
+	return time.Since(begin).Seconds() / float64(law.NumRegions())
+}
+
+// BenchmarkThinRegions times a region of plants that have many thin ones, in regions of a tame plant.
+func BenchmarkThinRegions(b *testing.B) {
+	for _, name := range []string{"lmpc_masses3_plain_n5", "lmpc_issue65_n10", "lmpc_aircraft_rate"} {
+		b.Run(name, func(b *testing.B) {
+			m := pop.Read(b, "plants/"+name).Regulator
+			var thin, tame float64
+			for b.Loop() {
+				thin, tame = thin+perRegion(b, m, 1), tame+perRegion(b, jones.Masses(2, 2, 6), 1)
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(thin/float64(b.N)*1e6, "µs/region")
+			b.ReportMetric(thin/tame, "tame-regions")
+		})
+	}
+}
+
+// BenchmarkTwoWorkers reports the share of the speed of two solves side by side that one solve
+// with two workers reaches.
+func BenchmarkTwoWorkers(b *testing.B) {
+	m := jones.Masses(2, 2, 6)
+	var apart [2]float64
+	var together float64
+	for b.Loop() {
+		var both sync.WaitGroup
+		for k := range apart {
+			both.Go(func() { apart[k] += perRegion(b, m, 1) })
+		}
+		both.Wait()
+		together += perRegion(b, m, 2)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(max(apart[0], apart[1])/2/together, "share")
 }

@@ -1,18 +1,30 @@
-// Package mpqp enumerates the critical regions of a strictly convex parametric
-// quadratic program, or of a linear one with the parameter in both its cost and its
-// right-hand side.
+// Package mpqp enumerates the critical regions of a convex parametric quadratic program, or of
+// a linear one with the parameter in both its cost and its right-hand side.
 //
-// The optimality conditions of either are a monotone linear complementarity problem:
-// each row has a slack and a multiplier, one of which is zero. Both get a symbolic
-// perturbation, the same for the whole problem, under which almost every parameter has
-// exactly one basis, however the active rows depend on each other. Jones (2005)
-// proposes this in his conclusions.
+// The optimality conditions of either are a monotone linear complementarity problem: each row
+// has a slack and a multiplier, one of which is zero. The rows and the cost get a symbolic
+// perturbation, the same for the whole problem, under which almost every parameter has exactly
+// one basis, however the active rows depend on each other. Jones (2005) proposes this in his
+// conclusions. The search starts in one region, finds its facets, and crosses each.
 //
-// Such regions need not meet facet to facet, so a crossing finds all that lie across a
-// facet, not one. Each region is computed from the data and its basis alone, and the
-// two sides of each facet must name each other and agree on its plane. Regions that
-// don't, and those too ill conditioned for floats, are redone with exact signs, until
-// all fit.
+// Such regions need not meet facet to facet, so a crossing finds all that lie across a facet,
+// not one. Each region is computed from the data and its basis alone, and the two sides of each
+// facet must name each other and agree on its plane. Regions that don't, and those too ill
+// conditioned for floats, are redone in a finer arithmetic, until all fit.
+//
+// Terms:
+//   - A basis is a set of independent active rows that leave y no direction without curvature.
+//   - To flip a row is to make it active if it is not, and inactive if it is.
+//   - A jump is a facet at which no row can flip alone. The multipliers, or y, then move by a
+//     finite length at the facet, until another row takes the place of the first.
+//   - An idle row has a slack and a multiplier that are both zero on a whole region.
+//   - An exit leads from a facet to a region across it.
+//   - The frame is the conditions in balanced units, the stage adds the affine hull of the
+//     feasible set, and an oracle is one worker's tableau of one basis.
+//   - A level is an arithmetic, from floats to integers.
+//
+// Read region.go first, then cross.go and search.go. Walk, in walk.go, is the search that keeps
+// no regions.
 package mpqp
 
 import (

@@ -97,7 +97,7 @@ func (s *search) run() error {
 func (s *search) advance() error {
 	stats, size := &s.out.Stats, s.least.batchSize()
 	if stats.Regions >= s.settings.MaxRegions {
-		return errs.Limit("more than %d regions; raise Options.MaxRegions", stats.Regions)
+		return s.settings.TooMany()
 	}
 	batch := s.queue[:min(len(s.queue), size, s.settings.MaxRegions-stats.Regions)]
 	err := parallel.For(s.ctx, len(s.oracles), len(batch), func(worker, i int) error {

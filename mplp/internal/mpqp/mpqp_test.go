@@ -1,0 +1,165 @@
+package mpqp
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/internal/testkit/seeds"
+	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
+)
+
+var settings = partition.Settings{Tolerance: tol.Default, Workers: 1, MaxRegions: 1 << 20}
+
+// crowded returns a definite program with many rows for its variables, so that it has many jumps.
+func crowded(rng *rand.Rand) *Program {
+	n, d, m := 2+rng.IntN(2), 2+rng.IntN(2), 7
+	entry := rng.NormFloat64
+	if rng.IntN(2) == 0 {
+		entry = func() float64 { return float64(rng.IntN(5) - 2) }
+	}
+	p := &Program{Program: &partition.Program{C: make([]float64, n), Rows: input.NewMatrix(m, n+d)}, Form: input.NewMatrix(n+d, n+d)}
+	for k := range p.Rows.Data {
+		p.Rows.Data[k] = entry()
+	}
+	for i := range n {
+		p.C[i], p.Form.Row(i)[i] = 3*entry(), 1
+		for j := n; j < n+d; j++ {
+			p.Form.Row(i)[j] = entry()
+			p.Form.Row(j)[i] = p.Form.At(i, j)
+		}
+	}
+	p.B = slices.Repeat([]float64{1}, m)
+	return p
+}
+
+// Every arithmetic, and the reduced conditions, must give a basis the same facets, law and exits.
+func TestArithmeticsAgreeOnEachRegion(t *testing.T) {
+	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
+		p := crowded(rng)
+		out, err := Solve(t.Context(), p, settings)
+		require.NoError(t, err)
+		f, err := blankFrame(p, settings)
+		require.NoError(t, err)
+		require.NoError(t, f.settle(t.Context(), new(partition.Partition)))
+		s, err := newStage(t.Context(), f, inFloats, tol.Region, new(partition.Partition))
+		require.NoError(t, err)
+		require.NotNil(t, s.reduction)
+		o := &oracle{stage: s}
+		for _, r := range out.Regions[:min(len(out.Regions), 20)] {
+			var want *node
+			for l := inIntegers; l >= inFloats; l-- {
+				n := &node{Region: partition.Region{Basis: r.Basis}, level: l}
+				require.NoError(t, o.finish(n, new(rowset.Numbers)))
+				if want == nil {
+					want = n
+				}
+				require.Equal(t, finished, n.state)
+				require.Equal(t, want.exits, n.exits)
+				require.Equal(t, want.bases, n.bases)
+				require.Equal(t, want.proofs, n.proofs)
+				require.InDeltaSlice(t, want.Facets, n.Facets, 1e-7)
+				require.InDeltaSlice(t, want.Law, n.Law, 1e-9*want.Steepness)
+			}
+		}
+	})
+}
+
+// From every region, parents must lead to the root, whatever the memo has forgotten.
+func TestParentsLeadToTheRoot(t *testing.T) {
+	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
+		p := crowded(rng)
+		out, err := Solve(t.Context(), p, settings)
+		require.NoError(t, err)
+		w, err := NewWalk(t.Context(), p, settings, nil)
+		require.NoError(t, err)
+		c, standings := &climber{oracle{stage: w.stage}, w.least, new(memo)}, map[uint64]standing{}
+		place := func(basis []int32) standing {
+			c.memo.fit(0)
+			s, err := c.standing(basis)
+			require.NoError(t, err)
+			s, err = c.place(basis, s)
+			require.NoError(t, err)
+			return s
+		}
+		for _, r := range out.Regions {
+			s := place(r.Basis)
+			standings[s.name[1]] = s
+		}
+		for _, r := range out.Regions {
+			c.memo = new(memo)
+			s := place(r.Basis)
+			require.Equal(t, standings[s.name[1]], s)
+			if slices.Equal(r.Basis, w.stack[0]) {
+				require.Zero(t, s.height)
+				continue
+			}
+			parent, known := standings[s.parent]
+			require.True(t, known)
+			require.True(t, parent.height < s.height || parent.height == s.height && parent.depth == s.depth-1)
+		}
+	})
+}
+
+func TestMemoGivesOnlyWhatItWasGiven(t *testing.T) {
+	var m memo
+	want := func(i int32) standing {
+		return standing{rowset.Of(i), math.Ldexp(float64(i), -9), uint64(i) << 40, uint64(i), i%5 - 1}
+	}
+	for _, room := range []int{0, 4000} {
+		m.fit(room)
+		kept := 0
+		for i := range int32(1000) {
+			m.put(want(i))
+		}
+		for i := range int32(2000) {
+			if got, known := m.get(rowset.Of(i)); known {
+				require.Equal(t, want(i), got)
+				require.Less(t, i, int32(1000))
+				kept++
+			}
+		}
+		require.Greater(t, kept, 100+room/5)
+	}
+}
+
+func TestExactWeightHasTheRankOfItsRoot(t *testing.T) {
+	seeds.Run(t, 20, func(t *testing.T, rng *rand.Rand) {
+		const n = 5
+		rank, w := 1+rng.IntN(n-1), input.NewMatrix(n, n)
+		root, transposed := make([]float64, rank*n), make([]float64, rank*n)
+		for k := range root {
+			root[k] = rng.NormFloat64() * math.Pow(1000, float64(k%n))
+		}
+		spd.Transpose(transposed, root, rank, n)
+		spd.Mul(w.Data, transposed, root, n, rank, n)
+		spd.Symmetrize(w.Data, n)
+		rows := ExactWeight(w, exact.Rats)
+		for i, row := range rows {
+			for j, a := range row {
+				x, _ := a.Float64()
+				require.InDelta(t, w.At(i, j), x, 1e-13*math.Sqrt(w.At(i, i)*w.At(j, j)))
+			}
+		}
+		for p, pivot := range rows {
+			if require.Equal(t, min(max(rank-p, 0), 1), pivot[p].Sign()); p >= rank {
+				continue
+			}
+			for _, row := range rows[p+1:] {
+				multiple := new(big.Rat).Quo(row[p], pivot[p])
+				for j, a := range pivot {
+					row[j] = new(big.Rat).Sub(row[j], new(big.Rat).Mul(multiple, a))
+				}
+			}
+		}
+	})
+}
