@@ -16,7 +16,7 @@ import (
 // rounding error, and returns 4 beside an input that may be off by more than ExportOptions.Accuracy, or 5 if
 // it has none. The default accuracy is a thousandth of each input's size in float, and a millionth in double.
 //
-// The cost must have a square, and the problem no discrete choice. Of the options, it reads Float32, Accuracy,
+// The problem must have no modes and no binary variables. Of the options, it reads Float32, Accuracy,
 // MaxBytes and Comment. Set Options.MaxIterations, or the report's bound is that of a very generous cap.
 func (s *Online) WriteC(w io.Writer, name string, o *ExportOptions) (ExportReport, error) {
 	code, costs, err := s.code(w, o)
@@ -47,14 +47,14 @@ func (s *Online) code(w io.Writer, o *ExportOptions) (code codegen.Online, costs
 		return code, costs, errNoOnline
 	}
 	given, err := o.checked()
-	q, quadratic := s.stepper.(*quadraticStepper)
+	q, convex := s.stepper.(*convexStepper)
 	switch {
 	case err != nil:
 		return code, costs, err
 	case w == nil:
 		return code, costs, errNoWriter
-	case !quadratic:
-		return code, costs, errs.Invalid("only a quadratic cost without modes or binary variables has an online export; export the explicit law")
+	case !convex:
+		return code, costs, errs.Invalid("a problem with modes or binary variables has no online export; export the explicit law")
 	case given.Nearest || given.Clip || given.DropThin:
 		return code, costs, errs.Invalid("ExportOptions.Nearest, Clip and DropThin are for explicit laws")
 	}

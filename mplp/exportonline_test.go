@@ -98,7 +98,7 @@ func gaussianStates(rng *rand.Rand, count, dim int, size float64) [][]float64 {
 
 func TestOnlineCAgreesWithGo(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, m := range []*mplp.MPC{jones.Masses(2, 2, 6), mixedNorm(4)} {
+	for _, m := range []*mplp.MPC{jones.Masses(2, 2, 6), mixedNorm(4), jones.DoubleIntegrator(4)} {
 		online, err := m.Online(t.Context(), nil)
 		require.NoError(t, err)
 		states := gaussianStates(rng, 500, online.Dim(), 2)
@@ -107,22 +107,16 @@ func TestOnlineCAgreesWithGo(t *testing.T) {
 	}
 	seeds.Run(t, 6, func(t *testing.T, rng *rand.Rand) {
 		m := stated.Random(rng)
-		for m.Norm != mplp.Quadratic && (!m.QuadraticInputs || m.R == nil) {
-			m = stated.Random(rng)
-		}
 		online, err := m.Online(t.Context(), nil)
 		require.NoError(t, err)
-		if _, err := online.WriteC(io.Discard, "law", nil); errors.Is(err, mplp.ErrInvalid) {
-			t.Skip("all weights of the squares are zero")
-		}
 		require.Greater(t, requireOnlineC(t, online, false, 1e-7, gaussianStates(rng, 200, online.Dim(), 0.7)), 0.99)
 	})
 }
 
 func TestOnlineCOnPlants(t *testing.T) {
 	pop.EachPlant(t, func(t *testing.T, c *pop.Case, m *mplp.MPC) {
-		if m == nil || m.Norm != mplp.Quadratic || os.Getenv("HEDRA_SLOW") == "" && !strings.Contains(t.Name(), "_wide") && !strings.Contains(t.Name(), "n4") {
-			t.Skip("needs HEDRA_SLOW=1, or has no online export")
+		if m == nil || os.Getenv("HEDRA_SLOW") == "" && !strings.Contains(t.Name(), "_wide") && !strings.Contains(t.Name(), "n4") {
+			t.Skip("needs HEDRA_SLOW=1, or the file has only a program")
 		}
 		online, err := m.Online(t.Context(), nil)
 		require.NoError(t, err)
@@ -148,9 +142,9 @@ func TestOnlineCReportsItsCap(t *testing.T) {
 	require.InDeltaSlice(t, []float64{0, 0, -1}, results[7], 1e-12)
 	require.Equal(t, [][]float64{{2, 0, 0}, {5, 0, 0}}, results[8:])
 
-	linear, err := jones.DoubleIntegrator(2).Online(t.Context(), nil)
+	hybrid, err := stated.Wall(2, mplp.Quadratic).Online(t.Context(), nil)
 	require.NoError(t, err)
-	require.ErrorIs(t, errorOf(linear.WriteC(io.Discard, "law", nil)), mplp.ErrInvalid)
+	require.ErrorIs(t, errorOf(hybrid.WriteC(io.Discard, "law", nil)), mplp.ErrInvalid)
 	require.ErrorIs(t, errorOf(online.WriteC(io.Discard, "law; int", nil)), mplp.ErrInvalid)
 	require.ErrorIs(t, errorOf(online.WriteC(io.Discard, "law", &mplp.ExportOptions{MaxBytes: 100})), mplp.ErrLimit)
 }

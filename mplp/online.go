@@ -53,7 +53,7 @@ func (p *plant) online(ctx context.Context, variables int, o *Options) (*Online,
 	if p.hybrid() {
 		s, err = p.search(ctx, settings)
 	} else {
-		s, err = p.convexStepper(ctx, settings)
+		s, err = p.stepper(ctx, settings)
 	}
 	if err != nil {
 		return nil, err
@@ -61,7 +61,7 @@ func (p *plant) online(ctx context.Context, variables int, o *Options) (*Online,
 	return &Online{stepper: s, dim: p.arguments(), inputs: variables, y: make([]float64, variables)}, nil
 }
 
-func (p *plant) convexStepper(ctx context.Context, s stepSettings) (stepper, error) {
+func (p *plant) stepper(ctx context.Context, s stepSettings) (*convexStepper, error) {
 	t, err := condensed(&p.Model)
 	if err != nil {
 		return nil, err
@@ -136,7 +136,7 @@ var (
 //
 // The error is ErrOutside if θ is infeasible, and ErrLimit if Options.MaxIterations are spent.
 // Then dst is unchanged. Given a dst it allocates nothing, unless rounding defeats it. It then
-// turns to exact arithmetic, or for a quadratic cost under a cap, returns ErrNumerical.
+// turns to exact arithmetic, or under a cap returns ErrNumerical.
 //
 // Modes and binary variables take a branch-and-bound search, which starts from the last answer and
 // returns any of equal ones. If a cap stops it, its best input so far, if any, comes beside ErrLimit.

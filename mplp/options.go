@@ -72,7 +72,7 @@ type Options struct {
 	// arithmetic. It is slower by a factor of a hundred or more.
 	Exact bool
 
-	// MaxIterations caps the changes of the active set, or the pivots, in one step of an
+	// MaxIterations caps the changes of the active set in one step of an
 	// [Online]. Zero is no cap.
 	MaxIterations int
 	// MaxNodes caps the convex problems that one step solves in a search over modes or binary

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/activeset"
 )
 
 // A problem with discrete choices is one convex task with groups of rows. Each option of a choice, such as a
@@ -51,51 +52,10 @@ func (c *convex) addBinaries(variables []int) (choices []choice) {
 	return choices
 }
 
-// search returns the stepper of a plant with modes or binary inputs.
-func (p *plant) search(ctx context.Context, settings stepSettings) (*search, error) {
-	model := p.Model
-	model.Lifted = p.modes != nil
-	program, err := model.Program()
-	if err != nil {
-		return nil, err
-	}
-	n, rows := len(program.C), 0
-	for _, mode := range p.modes {
-		rows += 2*p.States + 2*len(mode.Bound)
-	}
-	if err := input.Size("the modes over the Horizon", float64(p.Horizon)*float64(rows)+float64(len(program.B)), float64(program.Rows.Cols)); err != nil {
-		return nil, err
-	}
-	t, err := problemOf(program).task()
-	if err != nil {
-		return nil, err
-	}
-	c := &convex{task: t, stepSettings: settings}
-	var choices []choice
-	for k := 0; k < p.Horizon && model.Lifted; k++ {
-		choices = append(choices, choice{variable: -1})
-		for i := range p.modes {
-			choices[k].options = append(choices[k].options, c.addOption(model.ModeRows(k, &p.modes[i], n)))
-		}
-	}
-	steps := len(choices)
-	choices = append(choices, c.addBinaries(p.binaryVariables())...)
-	// The rows of the modes alone may give x_0 no size, and it has that of the other states.
-	c.unit = t.units()
-	for j := 0; j < p.States && model.Lifted; j++ {
-		c.unit[n+j] = max(c.unit[n+j], c.unit[model.StateColumn(1)+j])
-	}
-	s, err := newSearch(ctx, c, choices)
-	if err == nil {
-		s.plant, s.steps = p, steps
-	}
-	return s, err
-}
-
 // search is the stepper of a problem with discrete choices.
 type search struct {
 	*convex
-	node    convexStepper
+	node    *convexStepper
 	choices []choice
 	// The first choices, as many as steps, are the modes of plant, which is nil for a Problem.
 	plant *plant
@@ -103,6 +63,7 @@ type search struct {
 
 	// points has (y, θ) at each depth, order its options as they are to be tried, and picked the one being tried.
 	points [][]float64
+	starts []*activeset.Snapshot // the active set at each depth
 	order  [][]int
 	misses []float64
 	picked []int
@@ -121,12 +82,18 @@ func newSearch(ctx context.Context, c *convex, choices []choice) (*search, error
 		return nil, err
 	}
 	depth := len(choices)
+	if err := input.Size("the active sets of the search", float64(depth)*float64(len(c.C)), 2*float64(len(c.C))); err != nil {
+		return nil, err
+	}
+	// Where there is nothing to choose, ties are broken as for a linear plant.
+	node.solver.AnyOptimum = slices.ContainsFunc(choices, func(c choice) bool { return len(c.options) > 1 })
 	s := &search{
 		convex: c, node: node, choices: choices, picked: make([]int, depth), best: make([]int, depth), hint: make([]int, depth),
 		answer: make([]float64, len(c.C)), points: [][]float64{make([]float64, c.Rows.Cols)}, lower: -inf, upper: inf,
 	}
 	for _, c := range choices {
 		s.points, s.order = append(s.points, slices.Clone(s.points[0])), append(s.order, make([]int, len(c.options)))
+		s.starts = append(s.starts, node.solver.NewSnapshot())
 		s.misses = make([]float64, max(len(s.misses), len(c.options)))
 	}
 	return s, nil
@@ -151,7 +118,7 @@ func (s *search) step(ctx context.Context, y, theta []float64) (err error) {
 	for _, point := range s.points {
 		copy(point[len(s.C):], theta)
 	}
-	cost, err := s.solve(ctx, s.points[0])
+	cost, err := s.solve(ctx, s.points[0], true)
 	if err != nil {
 		return err
 	}
@@ -175,8 +142,8 @@ func (s *search) step(ctx context.Context, y, theta []float64) (err error) {
 	return err
 }
 
-// solve puts the optimiser under the present groups in a point, and returns its cost.
-func (s *search) solve(ctx context.Context, point []float64) (float64, error) {
+// solve puts the optimiser under the present groups in a point, and returns its cost. If it is rough, only that is accurate.
+func (s *search) solve(ctx context.Context, point []float64, rough bool) (float64, error) {
 	if s.nodes++; s.nodes > s.maxNodes && s.maxNodes > 0 {
 		return 0, errNodes
 	}
@@ -184,6 +151,7 @@ func (s *search) solve(ctx context.Context, point []float64) (float64, error) {
 		return 0, err
 	}
 	y := point[:len(s.C)]
+	s.node.solver.Rough = rough
 	err := s.node.step(ctx, y, point[len(y):])
 	s.work += s.node.iterations()
 	cost := floats.Dot(s.C, y)
@@ -202,29 +170,36 @@ func (s *search) promising(bound float64) bool { return bound+tol.Default/10*mat
 // visit makes the choices from a depth on. Its point has the given cost, and the switches so far cost charge.
 // If it is stopped, it lowers s.lower to the bounds of what is left.
 func (s *search) visit(ctx context.Context, depth int, cost, charge float64) error {
-	if depth == len(s.choices) {
-		s.upper = cost + charge
-		copy(s.best, s.picked)
-		copy(s.answer, s.points[depth])
-		return nil
-	}
+	solver := s.node.solver
+	solver.Save(s.starts[depth])
+	defer solver.Restore(s.starts[depth])
 	for rank, i := range s.rank(depth) {
-		o, point := s.choices[depth].options[i], s.points[depth+1]
+		o, point, leaf := s.choices[depth].options[i], s.points[depth+1], depth+1 == len(s.choices)
 		s.picked[depth] = i
 		next, total := cost, charge+s.switchCharge(depth)
 		if !s.promising(cost + total) {
 			continue
 		}
-		s.node.turn(o.group, true)
+		if rank > 0 {
+			solver.Restore(s.starts[depth])
+		}
+		solver.Switch(o.group, true)
 		var err error
 		if copy(point, s.points[depth]); s.miss(point, o.first, o.end) > 0 {
-			next, err = s.solve(ctx, point)
+			next, err = s.solve(ctx, point, true)
+		}
+		if leaf && err == nil && s.promising(next+total) {
+			if next, err = s.solve(ctx, point, false); err == nil && next+total < s.upper {
+				s.upper = next + total
+				copy(s.best, s.picked)
+				copy(s.answer, point)
+			}
 		}
 		unexplored := err != nil || rank+1 < len(s.order[depth])
-		if err == nil && s.promising(next+total) {
+		if !leaf && err == nil && s.promising(next+total) {
 			err = s.visit(ctx, depth+1, next, total)
 		}
-		if s.node.turn(o.group, false); err != nil && !errors.Is(err, ErrOutside) {
+		if solver.Switch(o.group, false); err != nil && !errors.Is(err, ErrOutside) {
 			if unexplored {
 				s.lower = min(s.lower, cost+charge)
 			}
@@ -250,7 +225,7 @@ func (s *search) switchCharge(depth int) float64 {
 func (s *search) miss(point []float64, first, end int) (most float64) {
 	for i := first; i < end; i++ {
 		value, size := hrep.Dot(s.Rows.Row(i), point)
-		if size += math.Abs(s.B[i]); value-s.B[i] > tol.Noise*size {
+		if size += math.Abs(s.B[i]); value-s.B[i] > tol.Region*size {
 			most = max(most, (value-s.B[i])/size)
 		}
 	}

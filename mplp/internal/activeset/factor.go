@@ -63,6 +63,14 @@ func (f *factor) copyFrom(g *factor) {
 // used returns the length of a combination, with room for one more weight.
 func (f *factor) used() int { return f.stride + pad(len(f.active)+1) }
 
+// varying returns the first entry of a combination that can change. Without z, only the weights do.
+func (f *factor) varying() int {
+	if f.curved == 0 {
+		return f.stride
+	}
+	return 0
+}
+
 func (f *factor) combination(j int) []float64 { return f.combinations[j*f.width:][:f.used()] }
 
 // weights returns the part of work that follows its coefficients.
@@ -82,10 +90,12 @@ func (f *factor) load(a []float64, sign float64) {
 // work are then minus those of that combination.
 func (f *factor) project() (squared float64) {
 	work, round := f.work[:f.used()], len(f.active)-f.flat
-	for j := range f.flat {
-		f.products[j] = -work[f.curved+j]
+	// Most rows have few flat directions.
+	for j, a := range work[f.curved:f.n] {
+		if f.products[j] = -a; a != 0 {
+			kernel.AddRows(work[f.varying():], f.combinations[j*f.width+f.varying():], f.width, f.products[j:j+1])
+		}
 	}
-	kernel.AddRows(work, f.combinations, f.width, f.products[:f.flat])
 	clear(work[f.curved:f.n])
 	if round == 0 {
 		return norm2(work[:f.stride])
@@ -192,10 +202,12 @@ func (f *factor) exchange(place int, row activeRow) {
 // eliminate clears an active row's weight from the flat combinations, by subtracting multiples of
 // one that is zero on the flat directions. It leaves the multiples in products.
 func (f *factor) eliminate(place int, by []float64) {
+	inverse := 1 / by[f.stride+place]
 	for j := range f.flat {
-		f.products[j] = f.combinations[j*f.width+f.stride+place] / by[f.stride+place]
+		if f.products[j] = f.combinations[j*f.width+f.stride+place] * inverse; f.products[j] != 0 {
+			kernel.SubOuter(f.combinations[j*f.width+f.varying():], f.width, f.products[j:j+1], by[f.varying():])
+		}
 	}
-	kernel.SubOuter(f.combinations, f.width, f.products[:f.flat], by)
 }
 
 // minimize solves: minimise ½‖δz‖² + gradient·δx, where each active row changes by its entry of
@@ -225,7 +237,7 @@ func (f *factor) minimize(dx, gradient, change []float64) {
 // flatProducts returns the product of work's coefficients with each flat combination. A move of z
 // against work keeps the active rows at their bounds if v moves by that.
 func (f *factor) flatProducts() []float64 {
-	kernel.DotRows(f.products, f.combinations, f.width, f.first[:pad(f.flat)], f.work[:f.stride])
+	kernel.DotRows(f.products, f.combinations, f.width, f.first[:pad(f.flat)], f.work[:pad(f.curved)])
 	return f.products[:f.flat]
 }
 

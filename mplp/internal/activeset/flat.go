@@ -39,27 +39,21 @@ func (s *Solver) balanceGradient() Outcome {
 			s.below[i] = math.Inf(1)
 		}
 	}
-	clear(s.slope)
-	for j, g := range s.gradient {
-		for k, a := range g {
-			s.slope[s.curved+j] += a.Hi * s.theta[k]
-		}
-	}
 	for place := range s.flat {
 		if !s.spend() {
 			return Capped
 		}
 		// An anchor that no row stops, either way, lies on a line of optimisers. It stays.
-		if way := s.rate(s.slope, s.leave(place)); way != 0 && !s.walk(place, -way) {
+		if way := s.rate(s.g, s.leave(place)); way != 0 && !s.walk(place, -way) {
 			return Unbounded
 		} else if way == 0 && !s.walk(place, 1) {
 			s.walk(place, -1)
 		}
 	}
-	if outcome := s.descend(func(place int) bool { return s.rate(s.slope, s.leave(place)) < 0 }); outcome != Optimal {
+	if outcome := s.descend(func(place int) bool { return s.rate(s.g, s.leave(place)) < 0 }); outcome != Optimal {
 		return outcome
 	}
-	s.load(s.slope, 1)
+	s.load(s.g, 1)
 	s.project()
 	for i, multiplier := range s.weights() {
 		s.active[i].multiplier = max(multiplier, 0)

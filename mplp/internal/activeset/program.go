@@ -87,7 +87,7 @@ func pad(n int) int { return (n + kernel.Lanes - 1) &^ (kernel.Lanes - 1) }
 // Prepare factorises the cost and rewrites the rows, in time cubic in the size of s.
 func Prepare(ctx context.Context, s Source) (*Program, error) {
 	n := len(s.Cost)
-	p := &Program{n: n, d: len(s.Cost[0]) - n - 1, stride: pad(n), unit: s.Unit}
+	p := &Program{n: n, d: len(s.Cost[0]) - n - 1, stride: pad(n), unit: s.Unit, members: make([][]int32, 1)}
 	if err := p.changeVariables(ctx, s); err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package activeset
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,17 +32,17 @@ type Solver struct {
 	Iterations int
 	// Stop, if not nil, is asked now and then whether to end a solve as Capped.
 	Stop func() bool
-	// AnyOptimum leaves ties unbroken.
-	AnyOptimum bool
+	// AnyOptimum leaves ties unbroken. Rough also settles for a y whose cost alone is accurate.
+	AnyOptimum, Rough bool
 
 	tolerance float64
 	limit     int
 	warm      bool // the multipliers are a valid start
-	// moving says that g depends on θ, so that they never are.
+	// moving says that g depends on θ, so that they are only for the same θ.
 	moving bool
 
-	// point is (x, padding), and theta is (θ, 1).
-	point, theta []float64
+	// point is (x, padding), theta is (θ, 1), and g is (0, g, padding), or nil if there is no v.
+	point, theta, g []float64
 	// offset is what θ adds to each row, and terms the size of the terms of that.
 	offset, terms []float64
 	// off marks the rows that are switched off, and taken those and the active ones.
@@ -72,6 +73,9 @@ func NewSolver(p *Program, tolerance float64) *Solver {
 		change: make([]float64, pad(p.n+1)), slope: make([]float64, p.stride), step: make([]float64, p.stride),
 		refiner: newRefiner(p), walker: newWalker(p),
 	}
+	if p.flat > 0 {
+		s.g = make([]float64, p.stride)
+	}
 	for group := range p.members {
 		s.Switch(group, group == 0)
 	}
@@ -81,19 +85,34 @@ func NewSolver(p *Program, tolerance float64) *Solver {
 	return s
 }
 
-// Switch turns the rows of a group on or off.
+// Switch turns the rows of a group on or off. After turning some off, restore a snapshot from before they were on, or reset.
 func (s *Solver) Switch(group int, on bool) {
 	s.on[group] = on
 	for _, i := range s.members[group] {
 		s.off[i], s.taken[i] = !on, !on
 	}
-	// Any multipliers will do for a start, unless they have to balance g.
-	s.warm = s.warm && s.flat == 0
-	for place := len(s.active) - 1; place >= 0 && s.warm; place-- {
-		if s.off[s.active[place].row] {
-			s.drop(place)
-		}
-	}
+}
+
+// Snapshot is an active set to return to.
+type Snapshot struct {
+	factor
+	warm bool
+}
+
+// NewSnapshot returns room for a snapshot of s.
+func (s *Solver) NewSnapshot() *Snapshot { return &Snapshot{factor: newFactor(s.Program)} }
+
+// Save copies the present active set to a snapshot.
+func (s *Solver) Save(to *Snapshot) {
+	to.copyFrom(&s.factor)
+	to.warm = s.warm
+}
+
+// Restore makes the next solve start from a snapshot.
+func (s *Solver) Restore(from *Snapshot) {
+	s.copyFrom(&from.factor)
+	s.warm = from.warm
+	s.markActive()
 }
 
 // On reports whether a group is switched on.
@@ -111,13 +130,23 @@ func (p *Program) DefaultLimit() int { return 100 + 10*(p.n+p.m) }
 // continued by the next call.
 func (s *Solver) Solve(y, theta []float64, limit int) Outcome {
 	s.Iterations, s.limit = 0, limit
+	if s.moving && !slices.Equal(s.theta[:s.d], theta) {
+		s.warm = false
+	}
 	s.theta[copy(s.theta, theta)] = 1
 	if !s.inDomain() {
 		return Infeasible
 	}
 	kernel.MulVec(s.offset, s.terms, s.shift, len(s.offset), s.theta)
+	for j, g := range s.gradient {
+		s.g[s.curved+j] = 0
+		for k, a := range g {
+			s.g[s.curved+j] += a.Hi * s.theta[k]
+		}
+	}
 	// Rounding errors build up in the combinations as rows come and go.
-	fresh := !s.warm || s.moving || s.drops > 64*s.n
+	// A search that has groups on would return to its older snapshots, so it starts afresh only without them.
+	fresh := !s.warm || s.drops > 64*s.n && !slices.Contains(s.on[1:], true)
 	outcome := s.search(y, fresh)
 	if outcome == Undecided && !fresh {
 		outcome = s.search(y, true)
@@ -150,7 +179,7 @@ func (s *Solver) size(onTheta []float64, bound float64) float64 {
 }
 
 func (s *Solver) search(y []float64, fresh bool) Outcome {
-	s.refining, s.allowance = s.flat > 0, 0
+	s.refining, s.allowance = false, 0
 	for added := false; ; {
 		if fresh {
 			if outcome := s.coldStart(); outcome != Optimal {
@@ -234,7 +263,7 @@ func (s *Solver) settle() Outcome {
 			for i, a := range s.active {
 				s.change[i] = a.sign * (s.bound(a) - s.offset[a.row])
 			}
-			s.minimize(s.point, nil, s.change)
+			s.minimize(s.point, s.g, s.change)
 		}
 		leaving, share, target := -1, 1.0, s.weights()
 		for i, a := range s.active {
@@ -365,7 +394,14 @@ func (s *Solver) add(entering violation) Outcome {
 		// The multipliers change at these rates, and the excess falls at the rate squared.
 		leaving, step := -1, entering.excess/squared
 		for i, rate := range rates {
-			if a := &s.active[i]; rate < -noise && !s.anchor(*a) && (a.multiplier < -rate*step || a.multiplier == 0 && leaving >= 0 && rate < rates[leaving]) {
+			a := &s.active[i]
+			// An anchor's line ends at a row that has been switched on since.
+			if s.anchor(*a) && math.Abs(rate) > noise {
+				leaving, step = i, 0
+				break
+			}
+			// Among multipliers that reach zero together, the greatest pivot is the safest.
+			if rate < -noise && (a.multiplier < -rate*step*(1-flatPivot) || a.multiplier <= -rate*step*(1+flatPivot) && leaving >= 0 && rate < rates[leaving]) {
 				leaving, step = i, a.multiplier/-rate
 			}
 		}
@@ -374,7 +410,7 @@ func (s *Solver) add(entering violation) Outcome {
 		}
 		for i, rate := range rates {
 			a := &s.active[i]
-			if a.multiplier += step * rate; a.multiplier < 0 {
+			if a.multiplier += step * rate; a.multiplier <= -step*rate*flatNoise {
 				a.multiplier = 0
 			}
 		}
@@ -384,6 +420,9 @@ func (s *Solver) add(entering violation) Outcome {
 			for j, a := range s.work[:len(point)] {
 				point[j] -= step * a
 			}
+			for j, follows := range s.flatProducts() {
+				s.point[s.curved+j] += step * follows
+			}
 		}
 		switch {
 		case leaving < 0:
@@ -391,6 +430,10 @@ func (s *Solver) add(entering violation) Outcome {
 		case s.essential(leaving):
 			s.taken[s.active[leaving].row] = false
 			s.exchange(leaving, entering.activeRow)
+			// The row is now essential itself, so v alone can meet it.
+			for j := range s.flat {
+				s.point[s.curved+j] -= entering.excess * s.combinations[j*s.width+s.stride+leaving]
+			}
 		default:
 			s.taken[s.active[leaving].row] = false
 			s.drop(leaving)
@@ -398,7 +441,6 @@ func (s *Solver) add(entering violation) Outcome {
 			entering.excess = max(entering.excess, math.SmallestNonzeroFloat64)
 			continue
 		}
-		// A search with flat directions refines after each row, which brings v up to date.
 		s.taken[entering.row] = true
 		return Optimal
 	}
@@ -413,17 +455,32 @@ const accuracy = 1e-8
 // meets the conditions of optimality, and magnifies that as the active rows would.
 func (s *Solver) accurate(y []float64) bool {
 	size := math.Sqrt(norm2(s.point))
-	copy(s.slope, s.point)
+	if copy(s.slope, s.point); s.flat > 0 {
+		if !s.Rough {
+			return false
+		}
+		copy(s.slope[s.curved:], s.g[s.curved:])
+	}
 	var missed, multipliers float64
 	for _, a := range s.active {
 		miss := math.Abs(s.values[a.row]+s.offset[a.row]-s.bound(a)) + rounding*(size+s.terms[a.row])
 		missed, multipliers = missed+miss*miss, multipliers+a.multiplier
 		floats.AddScaled(s.slope, a.sign*a.multiplier, s.row(a.row))
 	}
-	doubt := math.Sqrt(norm2(s.slope)) + rounding*(multipliers+size) + s.sensitivity()*math.Sqrt(missed)
-	if !(s.nearest+doubt <= 0) {
-		return false
+	unbalanced := math.Sqrt(norm2(s.slope))
+	if s.Rough {
+		// The gap between the primal and the dual cost is first order in both errors.
+		if !(unbalanced*size+multipliers*math.Sqrt(missed) <= flatPivot*(multipliers+size)*size) {
+			return false
+		}
+		return s.write(y, -1)
 	}
+	doubt := unbalanced + rounding*(multipliers+size) + s.sensitivity()*math.Sqrt(missed)
+	return s.nearest+doubt <= 0 && s.write(y, doubt)
+}
+
+// write sets y, and reports whether it is finite, and accurate if x has the given error, unless that is negative.
+func (s *Solver) write(y []float64, doubt float64) bool {
 	for j := range y {
 		function := s.output[j*(s.n+s.d+1):]
 		var value, terms float64
@@ -434,7 +491,7 @@ func (s *Solver) accurate(y []float64) bool {
 			term := function[s.n+k] * t
 			value, terms = value+term, terms+math.Abs(term)
 		}
-		if y[j] = value; !(s.reach[j]*doubt+rounding*terms <= accuracy*max(math.Abs(value), s.unit[j])) || !input.Finite(value) {
+		if y[j] = value; doubt >= 0 && !(s.reach[j]*doubt+rounding*terms <= accuracy*max(math.Abs(value), s.unit[j])) || !input.Finite(value) {
 			return false
 		}
 	}

@@ -68,14 +68,18 @@ func requireFactor(t *testing.T, f *factor) {
 func TestSolverAgainstAnotherMethod(t *testing.T) {
 	seeds.Run(t, 150, func(t *testing.T, rng *rand.Rand) {
 		n := 1 + rng.IntN(5)
-		cost, rows, source := randomSource(rng, n, max(n-rng.IntN(3), 1))
+		cost, rows, source := randomSource(rng, n, max(n-rng.IntN(3), 0))
 		program, err := Prepare(t.Context(), source)
 		require.NoError(t, err)
 		s, y := NewSolver(program, 1e-9), make([]float64, n)
+		before := s.NewSnapshot()
 		for range 8 {
 			theta, on := 2*rng.NormFloat64(), rng.IntN(2) == 0
 			if on != s.On(1) {
 				s.Switch(1, on)
+			}
+			if !on {
+				s.Restore(before)
 			}
 			p := new(qp.Problem)
 			for _, row := range cost {
@@ -94,7 +98,9 @@ func TestSolverAgainstAnotherMethod(t *testing.T) {
 			}
 			require.NoError(t, err)
 			require.Equal(t, Optimal, outcome)
-			requireFactor(t, &s.factor)
+			if requireFactor(t, &s.factor); !on {
+				s.Save(before)
+			}
 			value := floats.Dot(p.C, y)
 			for i, row := range cost {
 				value += y[i] * floats.Dot(row[:n], y) / 2

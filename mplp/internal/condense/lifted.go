@@ -85,3 +85,24 @@ func (m *Model) ModeRows(k int, mode *Mode, variables int) (rows [][]float64, wh
 	}
 	return rows, where
 }
+
+// AnyStep returns a lifted model of one step that stands for each step of m after the first. It has no cost, and the
+// hard limits that hold at all of those steps.
+func (m *Model) AnyStep() *Model {
+	step := *m
+	step.Horizon, step.Starts, step.Parts = 1, nil, nil
+	for _, p := range m.Parts {
+		last := m.Horizon
+		if m.OnInput(&p) {
+			last--
+		}
+		always := p.Kind == Hard
+		for k := 1; k <= last && always; k++ {
+			always = p.AppliesAt(k)
+		}
+		if p.Steps, p.First, p.Last = nil, 0, 1+last-m.Horizon; always {
+			step.Parts = append(step.Parts, p)
+		}
+	}
+	return &step
+}
