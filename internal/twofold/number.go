@@ -92,6 +92,9 @@ func Dot(a, b []Number) (sum Number, size float64) {
 	b = b[:len(a)]
 	var hi, lo float64
 	for j, x := range a {
+		if x.Hi == 0 {
+			continue
+		}
 		y := b[j]
 		p := Product(x.Hi, y.Hi)
 		s := Sum(hi, p.Hi)
@@ -106,6 +109,9 @@ func AddScaled(dst []Number, f Number, v []Number) {
 		return
 	}
 	for j, x := range v[:len(dst)] {
+		if x.Hi == 0 {
+			continue
+		}
 		p := Product(f.Hi, x.Hi)
 		s := Sum(dst[j].Hi, p.Hi)
 		dst[j] = Sum(s.Hi, s.Lo+(dst[j].Lo+(p.Lo+(f.Hi*x.Lo+f.Lo*x.Hi))))

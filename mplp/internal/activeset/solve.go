@@ -151,9 +151,13 @@ func (s *Solver) Solve(y, theta []float64, limit int) Outcome {
 	if outcome == Undecided && !fresh {
 		outcome = s.search(y, true)
 	}
-	s.warm = outcome == Optimal || s.flat == 0 && outcome != Undecided
+	s.warm = outcome == Optimal || s.balanced() && (outcome == Infeasible || outcome == Capped && s.flat == 0)
 	return outcome
 }
+
+// balanced reports whether the multipliers are a valid start even after a row has failed to enter. Without v any are,
+// and without z a row enters at its first step or changes nothing.
+func (s *Solver) balanced() bool { return s.flat == 0 || s.curved == 0 }
 
 // inDomain reports whether θ meets the rows that have no y, within the tolerance.
 func (s *Solver) inDomain() bool {
@@ -208,7 +212,7 @@ func (s *Solver) search(y []float64, fresh bool) Outcome {
 		for ; worst.excess > 0; worst = s.priceViolated() {
 			outcome := s.add(worst)
 			if added = true; outcome == again {
-				fresh = s.flat > 0
+				fresh = !s.balanced()
 			} else if outcome != Optimal {
 				return outcome
 			}
