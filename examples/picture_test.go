@@ -14,7 +14,7 @@ import (
 	"github.com/hedra-go/hedra/polytope/polyplot"
 )
 
-var update = flag.Bool("update", false, "redraw the README's picture")
+var update = flag.Bool("update", false, "redraw the pictures in docs")
 
 // TestPicture draws the regions of the law that the README builds.
 func TestPicture(t *testing.T) {
@@ -43,6 +43,21 @@ func TestPicture(t *testing.T) {
 		name = "../docs/partition.png"
 	}
 	require.NoError(t, polyplot.SaveLaw(t.Context(), name, law, nil))
+	info, err := os.Stat(name)
+	require.NoError(t, err)
+	require.Greater(t, info.Size(), int64(5000))
+}
+
+// TestPictureOfARun draws the closed loop of the tour's aircraft.
+func TestPictureOfARun(t *testing.T) {
+	m, _, run, err := flyAircraft(t.Context())
+	require.NoError(t, err)
+	name := filepath.Join(t.TempDir(), "aircraft.png")
+	if *update {
+		name = "../docs/aircraft.png"
+	}
+	labels := &polyplot.RunOptions{Period: 0.05, Outputs: []string{"attack (°)", "pitch (°)"}, Inputs: []string{"elevator (°)", "flaperon (°)"}}
+	require.NoError(t, polyplot.SaveRun(name, m, run, labels))
 	info, err := os.Stat(name)
 	require.NoError(t, err)
 	require.Greater(t, info.Size(), int64(5000))

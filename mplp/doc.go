@@ -11,6 +11,8 @@
 //
 //   - To use a law: [Controller.Control], or [Controller.ControlFrom] in a closed loop.
 //   - To check it: [MPC.Solve] and [MPC.Simulate].
+//   - To solve at each step instead: [MPC.Online]. To estimate the state: [MPC.Observer].
+//   - For contacts, gears and on/off inputs: [Mode], and [Controller.ControlMode].
 //   - To ship it: [Controller.Shrink], then JSON, [Controller.WriteC] or [Controller.WriteGo].
 //   - For more regions than memory holds: [Stream], and [RunJob] to stop and resume.
 //   - For the greatest of many affine functions: [NewPowerDiagram].
