@@ -24,7 +24,7 @@ import (
 // Every form of a problem must agree with the formulas of MPC's doc comment, which package
 // stated evaluates as they are written.
 func TestModelsMeetTheirDefinition(t *testing.T) {
-	seeds.Run(t, 80, func(t *testing.T, rng *rand.Rand) {
+	check := func(t *testing.T, rng *rand.Rand) {
 		m := stated.Random(rng)
 		law, err := m.Explicit(t.Context(), &mplp.Options{MaxRegions: 400})
 		if !errors.Is(err, mplp.ErrLimit) {
@@ -62,7 +62,9 @@ func TestModelsMeetTheirDefinition(t *testing.T) {
 				require.InDelta(t, plan.Cost, cost, 1e-7*(1+cost))
 			}
 		}
-	})
+	}
+	seeds.Run(t, 80, check)
+	seeds.One(t, 1563, check) // all multipliers of a tie are noise
 }
 
 // requireBestPlan checks a plan's cost and limits, and that no plan nearby is cheaper.

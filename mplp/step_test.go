@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/testkit/jones"
@@ -62,7 +63,7 @@ func TestOnlineAgreesOnDegenerateProblems(t *testing.T) {
 	}
 	for name, vary := range kinds {
 		t.Run(name, func(t *testing.T) {
-			seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
+			check := func(t *testing.T, rng *rand.Rand) {
 				p := degenerateProblem(rng)
 				vary(rng, p)
 				s, err := mplp.Solve(t.Context(), p, nil)
@@ -74,6 +75,9 @@ func TestOnlineAgreesOnDegenerateProblems(t *testing.T) {
 				require.NoError(t, err)
 				for _, r := range regionsOf(t, s) {
 					center, _ := inner(t, r, -1)
+					if floats.Norm(center, inf) > 1e9 {
+						continue // rounding has closed an unbounded region far out, where its center says nothing
+					}
 					for _, theta := range [][]float64{center, randomMatrix(1, s.Dim(), rng.NormFloat64).RawRowView(0)} {
 						want, wantErr := s.Optimizer(nil, theta)
 						got, err := online.Control(nil, theta)
@@ -82,7 +86,11 @@ func TestOnlineAgreesOnDegenerateProblems(t *testing.T) {
 						}
 					}
 				}
-			})
+			}
+			if seeds.Run(t, 100, check); name == "semidefinite" {
+				seeds.One(t, 1473, check) // a line leaves noise in the factor of H
+				seeds.One(t, 1863, check) // the cost is unbounded by noise
+			}
 		})
 	}
 }

@@ -18,7 +18,6 @@ func RandomHybrid(rng *rand.Rand) *mplp.MPC {
 	n, inputs := m.B.Dims()
 	if rng.IntN(4) == 0 {
 		if m.BinaryInputs = []int{rng.IntN(inputs)}; rng.IntN(2) == 0 {
-			m.URate = nil
 			return m
 		}
 	}

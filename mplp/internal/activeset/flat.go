@@ -135,7 +135,10 @@ func (s *Solver) walk(place int, way float64) bool {
 func (s *Solver) breakTies() Outcome {
 	var largest float64
 	for _, a := range s.active {
-		largest = max(largest, a.multiplier)
+		// With z, a multiplier is a difference of the rows' terms, and may be all noise.
+		if largest = max(largest, a.multiplier); s.curved > 0 {
+			largest = max(largest, s.terms[a.row]+math.Abs(s.bound(a)))
+		}
 	}
 	free := func(a activeRow) bool { return a.multiplier <= flatNoise*largest && !s.anchor(a) }
 	if !slices.ContainsFunc(s.active, free) {

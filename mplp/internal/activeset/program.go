@@ -133,18 +133,21 @@ func (p *Program) changeVariables(ctx context.Context, s Source) error {
 		pivot := others[best]
 		row, root := s.Cost[pivot], s.Cost[pivot][pivot].Sqrt()
 		for j := range row {
-			row[j] = row[j].Quo(root)
+			row[j], size.Row(pivot)[j] = row[j].Quo(root), size.At(pivot, j)/root.Hi
 		}
 		pivots, others = append(pivots, pivot), slices.Delete(others, best, best+1)
 		for _, i := range others {
 			twofold.AddScaled(s.Cost[i], row[i].Neg(), row)
-			for j := n; j < width; j++ {
-				size.Row(i)[j] += math.Abs(row[i].Hi * row[j].Hi)
+			for j, a := range row {
+				size.Row(i)[j] += math.Abs(row[i].Hi * a.Hi)
 			}
 		}
 	}
 	p.curved, p.flat, p.y = len(pivots), len(others), make([][]twofold.Number, n)
 	for j, i := range others {
+		for _, pivot := range pivots {
+			denoised(s.Cost[pivot][i:i+1], size.Row(pivot)[i:])
+		}
 		p.y[i] = make([]twofold.Number, width)
 		p.y[i][p.curved+j].Hi = 1
 		p.gradient = append(p.gradient, denoised(s.Cost[i][n:], size.Row(i)[n:]))

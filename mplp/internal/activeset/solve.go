@@ -139,9 +139,13 @@ func (s *Solver) Solve(y, theta []float64, limit int) Outcome {
 	}
 	kernel.MulVec(s.offset, s.terms, s.shift, len(s.offset), s.theta)
 	for j, g := range s.gradient {
-		s.g[s.curved+j] = 0
+		var sum, terms float64
 		for k, a := range g {
-			s.g[s.curved+j] += a.Hi * s.theta[k]
+			sum, terms = sum+a.Hi*s.theta[k], terms+math.Abs(a.Hi*s.theta[k])
+		}
+		// A slope of noise must not make the cost unbounded.
+		if s.g[s.curved+j] = sum; math.Abs(sum) <= flatNoise*terms {
+			s.g[s.curved+j] = 0
 		}
 	}
 	// Rounding errors build up in the combinations as rows come and go.
