@@ -19,8 +19,9 @@ type Interval[T Amount] struct{ From, To T }
 // Exactly returns the interval that holds only v.
 func Exactly[T Amount](v T) *Interval[T] { return &Interval[T]{v, v} }
 
-// maxVariables keeps every index within 32 bits.
-const maxVariables = 1 << 30
+// maxVariables keeps every index within 32 bits. On a 32-bit machine it also keeps a solve, at up to
+// 512 bytes for each variable, within the address space.
+const maxVariables = min(1<<30, math.MaxInt/512)
 
 // count returns the number of variables: n, or if that is 0 the first length that is not.
 func count(n int, lengths ...int) (int, error) {

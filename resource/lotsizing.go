@@ -143,7 +143,7 @@ type lotModel[T Amount] struct {
 func (p *LotSizing[T]) model() (*lotModel[T], error) {
 	n := len(p.Demand)
 	m := &lotModel[T]{LotSizing: p, least: make([]T, n), most: make([]T, n)}
-	limit, rounding := T(convexalloc.Reach/2), 0.0
+	limit, rounding := T(int64(convexalloc.Reach/2)), 0.0
 	if isReal := T(1)/2 != 0; isReal {
 		limit, rounding = T(math.Ldexp(1, 1000)), tol.Rounding*float64(p.InitialStock)
 	}

@@ -277,7 +277,7 @@ func (b *bisector) pick(items []item, total, mass int64, wary bool) cell {
 	b.sample = b.sample[:0]
 	weight := 0.0
 	for j := range k {
-		from, to := j*count/k, (j+1)*count/k
+		from, to := int(int64(j)*int64(count)/int64(k)), int(int64(j+1)*int64(count)/int64(k)) // the products can exceed 32 bits
 		i := from + int(b.draw(int64(to-from)))
 		it := &items[i]
 		width := min(it.width, limit)
