@@ -74,8 +74,10 @@ func InvariantEllipsoids(ctx context.Context, s *System, o *Options) (*Ellipsoid
 }
 
 // StepBound returns a number of steps within which the outer sets reach the maximal invariant set, without
-// computing any of them (Ahmadi and Günlük 2018, Theorems 2.7 and 3.2). It is the time that the constraints take to
-// contract into the set of [InvariantEllipsoids], whose errors it shares.
+// computing any of them. It is the time that the constraints take to contract into the set of
+// [InvariantEllipsoids], whose errors it shares. For one matrix that is Theorem 2.7 of Ahmadi and Günlük (2018).
+// For several, the paper proves only that some bound exists (Theorem 3.2), and this one applies the argument of
+// Theorem 2.7 to the ellipsoids of Theorem 3.4.
 func StepBound(ctx context.Context, s *System, o *Options) (int, error) {
 	m, err := s.read(ctx, o)
 	if err != nil {

@@ -28,7 +28,9 @@ type SetResult struct {
 // It adds the constraints of one step after another until they cut nothing off (Ahmadi and Günlük 2018,
 // Lemma 2.3). That must happen if the matrices are stable, and the constraints are bounded and have the origin inside.
 // If it doesn't, the error is ErrLimit, and matches whichever of ErrUnstable, ErrOriginNotInterior and ErrUnboundedSet
-// is to blame. With that or ctx's error, the result holds the last outer set.
+// is to blame. A barrier alone is no error: the set of a reference governor, which has an eigenvalue of 1, ends if
+// the reference has a margin. The error is ErrNumerical if the set is so thin that rows in float64 can't describe it.
+// With any of these or ctx's error, the result holds the last outer set.
 func MaximalInvariantSet(ctx context.Context, s *System, o *Options) (*SetResult, error) {
 	m, err := s.read(ctx, o)
 	if err != nil {
@@ -121,7 +123,7 @@ func (m *model) iterate(ctx context.Context, last int, mustConverge bool, visit 
 			m.Progress(Progress{Stats: m.stats()})
 		}
 		r.Invariant, err = outer.Advance(ctx)
-		if m.steps == defaultSteps && m.patient && mustConverge && err == nil && !r.Invariant && outer.MustEnd(ctx) {
+		if m.steps == defaultSteps && m.patient && mustConverge && err == nil && !r.Invariant && outer.MayEnd(ctx, patientSteps) {
 			last = patientSteps
 		}
 		if m.steps < last {
@@ -139,6 +141,16 @@ func (m *model) iterate(ctx context.Context, last int, mustConverge bool, visit 
 	if err == nil && r.Invariant {
 		minimal, err = outer.Minimal(ctx)
 		rows = outer.Rows()
+	}
+	if err == nil {
+		err = outer.CheckRounding(ctx, rows)
+	}
+	if err == nil && !minimal && outer.Thin && !outer.Empty {
+		// The rows of each step were pruned as they came, but later ones may have made them redundant.
+		var again *invariant.Outer
+		if again, err = m.job.NewOuter(ctx, &invariant.System{Family: m.Family, Rows: rows}); err == nil {
+			rows, minimal = again.Rows(), true
+		}
 	}
 	set, failed := everywhere(m.N)
 	if len(rows) > 0 {

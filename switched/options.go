@@ -71,7 +71,7 @@ type Options struct {
 	// Method is for Maximize.
 	Method Method
 
-	// Inner is for SolveRobustLP and InnerBound.
+	// Inner is for SolveRobustLP, SolveRobustQP and InnerBound.
 	Inner Inner
 
 	// Workers is the number of goroutines. The default is GOMAXPROCS. It has no
@@ -97,7 +97,8 @@ type Options struct {
 	MaxOutput int
 
 	// MaxSteps caps the level of the outer sets, with ErrLimit. The default is 1,000, and
-	// 10,000 if they go on beyond that with none of the three barriers in their way.
+	// 10,000 if they go on beyond that with none of the three barriers in their way, or with constraints
+	// that are slack or constant by then, as those of a reference governor are.
 	MaxSteps int
 
 	// MaxInnerSteps is the last level for which SolveRobustLP computes an inner bound. The default is 10.

@@ -12,7 +12,6 @@ import (
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/switched/internal/invariant"
 )
@@ -37,9 +36,9 @@ func (p *RobustLP) read(ctx context.Context, o *Options) (*model, error) {
 	return m, input.Vector("C", p.C, m.N)
 }
 
-// RobustResult is the outcome of [SolveRobustLP].
+// RobustResult is the outcome of [SolveRobustLP] and [SolveRobustQP].
 type RobustResult struct {
-	// X stays in the constraints for ever, and Value is C·X. With a nil error X is optimal.
+	// X stays in the constraints for ever, and Value is its cost. With a nil error X is optimal.
 	// Otherwise it is the best such point known, or nil with a Value of +Inf.
 	X     []float64
 	Value float64
@@ -64,7 +63,11 @@ func SolveRobustLP(ctx context.Context, p *RobustLP, o *Options) (*RobustResult,
 	if err != nil {
 		return nil, err
 	}
-	run := &robustRun{model: m, c: p.C, RobustResult: RobustResult{Value: math.Inf(1), Bound: math.Inf(-1)}}
+	return m.solveRobust(ctx, invariant.Cost{C: p.C})
+}
+
+func (m *model) solveRobust(ctx context.Context, cost invariant.Cost) (*RobustResult, error) {
+	run := &robustRun{model: m, cost: cost, RobustResult: RobustResult{Value: math.Inf(1), Bound: math.Inf(-1)}}
 	if m.Support == nil && m.HoldsOrigin(false) {
 		run.X, run.Value = make([]float64, m.N), 0
 	}
@@ -95,15 +98,16 @@ const maxLandings = 128
 type robustRun struct {
 	*model
 	RobustResult
-	c, optimizer []float64
-	ellipsoids   *invariant.Ellipsoids
+	cost       invariant.Cost
+	optimizer  []float64
+	ellipsoids *invariant.Ellipsoids
 	// before holds the rows of the last outer set.
 	before []invariant.Row
 }
 
 // visit adds both bounds of a level.
 func (r *robustRun) visit(ctx context.Context, outer *invariant.Outer) error {
-	lower, x, err := outer.Minimize(ctx, r.c)
+	lower, x, err := outer.Optimum(ctx, r.cost)
 	if err != nil {
 		return err
 	}
@@ -126,12 +130,12 @@ func (r *robustRun) tighten(ctx context.Context, outer *invariant.Outer, lower f
 		}
 	}
 	e := r.ellipsoids
-	if e == nil || level > r.MaxInnerSteps || e.Landings(level) > maxLandings || r.Value-lower < tol.InnerGap*math.Abs(lower) {
+	if e == nil || level > r.MaxInnerSteps || e.Landings(level) > maxLandings || r.Value-lower < invariant.InnerGap*math.Abs(lower) {
 		return ctx.Err()
 	}
-	x, _ := e.Minimize(ctx, r.c, level, r.before, r.optimizes(e))
-	if x != nil && floats.Dot(r.c, x) < r.Value {
-		r.X, r.Value = x, floats.Dot(r.c, x)
+	x, _ := e.Minimize(ctx, r.cost, level, r.before, r.optimizes(e))
+	if x != nil && r.cost.At(x) < r.Value {
+		r.X, r.Value = x, r.cost.At(x)
 	}
 	return ctx.Err()
 }
@@ -180,7 +184,7 @@ func InnerBound(ctx context.Context, p *RobustLP, steps int, o *Options) (*Inner
 	if steps > 0 {
 		rows, m.steps = outer.Rows(), outer.Level
 	}
-	x, err := e.Minimize(ctx, p.C, steps, rows, m.optimizes(e))
+	x, err := e.Minimize(ctx, invariant.Cost{C: p.C}, steps, rows, m.optimizes(e))
 	if x == nil {
 		return nil, err
 	}

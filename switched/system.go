@@ -34,7 +34,7 @@ type model struct {
 	job *invariant.Job
 	// steps is the level of the last outer set.
 	steps int
-	// patient says that MaxSteps is the default, which rises to patientSteps if the outer sets must converge.
+	// patient says that MaxSteps is the default, which rises to patientSteps if the outer sets promise to converge.
 	patient bool
 }
 

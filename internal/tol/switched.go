@@ -15,12 +15,4 @@ const (
 	// Ridge is added to the unit diagonal of a quadratic norm, which keeps the
 	// condition number of its root near 1e3.
 	Ridge = 1e-6
-
-	// Fading is the multiple of the tolerance under which a cut is taken as a sign that the
-	// cuts of an outer set shrink for ever, rather than end.
-	Fading = 1e3
-
-	// InnerGap is the relative gap between an outer and an inner bound at which a
-	// semidefinite program has nothing more to give.
-	InnerGap = 1e-7
 )

@@ -8,10 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
 // If the matrices are near the identity, as those of a finely sampled plant are, the rows of successive steps are
@@ -31,20 +29,7 @@ func (o *Outer) slender(row Row) bool {
 	for j, a := range row.A {
 		terms += math.Abs(a) * o.radius[j]
 	}
-	return terms > tol.Fading*math.Abs(row.B)
-}
-
-// follow returns the preimage of a row, and whether that is a row which floats can hold.
-func (o *Outer) follow(ctx context.Context, row Row, g []float64) (image Row, exp int, ok bool, err error) {
-	support, err := o.support(ctx, row)
-	if err != nil {
-		return Row{}, 0, false, err
-	}
-	image, exp = preimage(row, g, support)
-	distance := matrixset.Exponent(image.B) - exp
-	ok = input.AllFinite(image.A) && input.Finite(image.B) && floats.Norm(image.A, 1) > 0 && -farthest < distance && distance < farthest
-	image.B = math.Ldexp(image.B, -exp)
-	return image, exp, ok, ctx.Err()
+	return terms > fading*math.Abs(row.B)
 }
 
 // missedStep returns a number of steps of one matrix after which some constraint clearly cuts the set, or 0.
@@ -58,10 +43,16 @@ func (o *Outer) missedStep(ctx context.Context) (int, error) {
 		}
 		return math.Log2(sum)
 	}
-	last := o.Level + lookAhead
+	if err := o.measure(ctx); err != nil {
+		return 0, err
+	}
+	last, precise := o.Level+lookAhead, slices.ContainsFunc(o.rows, o.slender)
 	for mode, balanced := range o.system.InUnits(unit, 0).Matrices {
 		growth := powerNorms(ctx, balanced, n, last)
 		for _, row := range o.start {
+			if !precise {
+				row.low = nil
+			}
 			shrunk := -length(row.A)
 			for k := 1; k <= last; k++ {
 				image, exp, ok, err := o.follow(ctx, row, o.system.Matrices[mode])
@@ -93,7 +84,7 @@ func (o *Outer) missedStep(ctx context.Context) (int, error) {
 func powerNorms(ctx context.Context, g []float64, n, last int) []float64 {
 	norms, next, scale := []float64{0}, make([]float64, n*n), 0.0
 	for k := 1; len(norms) <= last; k *= 2 {
-		top := max(floats.Norm(g, math.Inf(1)), tol.Underflow)
+		top := max(floats.Norm(g, math.Inf(1)), 0x1p-1000)
 		scale += math.Log2(top)
 		for from := k / 2; len(norms) <= k; {
 			norms = append(norms, norms[from]+(scale-norms[from])*float64(len(norms)-from)/float64(k-from))
@@ -122,6 +113,7 @@ func (o *Outer) confirm(ctx context.Context) (fixed bool, err error) {
 		return false, o.Stop(ctx, "after %d steps the cuts are too shallow to follow, but step %d still cuts", o.Level, missed)
 	}
 	level := o.Level
+	o.shallow = nil
 	o.rows, o.fresh, o.Level, o.untested = slices.Clone(o.start), 0, 0, max(2*missed, 2*o.untested, level+1)
 	for o.Level < level {
 		if err := o.extend(ctx); err != nil {

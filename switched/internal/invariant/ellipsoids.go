@@ -217,8 +217,9 @@ func (e *Ellipsoids) Forms() ([][]float64, error) {
 	return forms, nil
 }
 
-// StepBound is step 4 of Theorem 2.7: after so many steps, every state that meets the
-// constraints is in the ellipsoids. The constraints must be bounded.
+// StepBound is step 4 of Theorem 2.7, which it extends to the ellipsoids of Theorem 3.4: after so many steps,
+// every state that meets the constraints is in the ellipsoids.
+// The constraints must be bounded.
 func (e *Ellipsoids) StepBound() (int, error) {
 	n, outer := e.N, 1.0
 	reach := make([]float64, n)

@@ -15,6 +15,10 @@ import (
 	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
 
+// InnerGap is the relative gap between an outer and an inner bound at which a semidefinite program has nothing
+// more to give: the interior-point method reaches about seven digits.
+const InnerGap = 1e-7
+
 // Landings returns the number of pairs of a product of r matrices and an ellipsoid.
 func (e *Ellipsoids) Landings(r int) float64 {
 	return float64(len(e.shapes)) * math.Pow(float64(len(e.Matrices)), float64(r))
@@ -23,29 +27,32 @@ func (e *Ellipsoids) Landings(r int) float64 {
 // Cheap reports whether choosing the ellipsoids along with the point makes a small program.
 func (e *Ellipsoids) Cheap() bool { return len(e.shapes)*e.N*(e.N+1)/2 <= 200 }
 
-// Minimize returns the x with the least c·x that meets the rows, which are those of S_r−1, and that
+// Minimize returns the x with the least cost that meets the rows, which are those of S_r−1, and that
 // every product of r matrices takes into the ellipsoids. With optimize it chooses those too, which is (2.23)
 // or (3.17), and otherwise it is (2.20) or (3.9).
 //
 // The point has been checked to stay in the constraints for ever. That holds beside ErrNumerical too,
 // which says that it may not be the best.
-func (e *Ellipsoids) Minimize(ctx context.Context, c []float64, r int, rows []Row, optimize bool) ([]float64, error) {
+func (e *Ellipsoids) Minimize(ctx context.Context, c Cost, r int, rows []Row, optimize bool) ([]float64, error) {
 	n := e.N
-	p := program{Ellipsoids: e, words: len(e.shapes), first: n}
+	p := program{Ellipsoids: e, words: len(e.shapes), first: n + min(c.Root.Rows, 1)}
 	if err := p.checkSize(optimize, e.Landings(r)); err != nil {
 		return nil, err
 	}
-	cost := e.inUnits([]Row{{c, 1}})[0]
-	if floats.Norm(cost, 1) == 0 {
+	cost := e.normalized(c)
+	if floats.Norm(cost.C, 1) == 0 {
 		return make([]float64, n), nil
 	}
 	products, err := e.products(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	p.C = floats.ScaleTo(cost, 1/floats.Norm(cost, math.Inf(1)), cost)
+	p.C = slices.Clone(cost.C)
+	if cost.Root.Rows > 0 {
+		p.addSquare(cost.Root)
+	}
 	if optimize {
-		p.C = append(p.C, make([]float64, p.variables()-n)...)
+		p.C = append(p.C, make([]float64, p.variables()-p.first)...)
 		p.addInvariance()
 		p.addRows(e.rows, func(a []float64, add func(int, float64)) {
 			p.entries(0, func(variable, i, j int) { add(variable, a[i]*a[j]*float64(1+min(i-j, 1))) })
@@ -71,16 +78,48 @@ func (e *Ellipsoids) Minimize(ctx context.Context, c []float64, r int, rows []Ro
 		shapes = e.repair(p.shapesOf(x))
 	}
 	z := e.pullIn(x[:n:n], limits, products, shapes)
-	if floats.Dot(cost, z) > 0 {
+	// All between the origin and z is safe, so the point is the best of that.
+	if linear, square := cost.parts(z); linear >= 0 {
 		clear(z)
+	} else if -linear < square {
+		floats.Scale(-linear/square, z)
 	}
-	if want := floats.Dot(cost, x[:n]); stalled == nil && floats.Dot(cost, z) > want+100*tol.InnerGap*(1+math.Abs(want)) {
+	if want := cost.At(x[:n]); stalled == nil && cost.At(z) > want+100*InnerGap*(1+math.Abs(want)) {
 		stalled = errs.Numerical("the solution of the semidefinite program is not feasible")
 	}
 	for j := range z {
 		z[j] = math.Ldexp(z[j], e.unit[j])
 	}
 	return z, stalled
+}
+
+// normalized returns a multiple of the cost in the units of the ellipsoids, whose greatest linear coefficient is 1.
+func (e *Ellipsoids) normalized(c Cost) Cost {
+	n := e.N
+	units := make([]float64, n*n)
+	for j, unit := range e.unit {
+		units[j*n+j] = math.Ldexp(1, unit)
+	}
+	c = c.inFrame(units)
+	if top := floats.Norm(c.C, math.Inf(1)); top > 0 {
+		floats.Scale(1/top, c.C)
+		floats.Scale(1/math.Sqrt(top), c.Root.Data)
+	}
+	return c
+}
+
+// addSquare adds ½t to the cost, where t is the variable after z, and the Schur complement that keeps |root·z|² ≤ t.
+func (p *program) addSquare(root input.Matrix) {
+	n, last := p.N, root.Rows
+	block := p.AddBlock(last + 1)
+	p.C = append(p.C, 0.5)
+	p.Add(n, block, last, last, 1)
+	for i := range last {
+		p.Add(sdp.Constant, block, i, i, 1)
+		for j, x := range root.Row(i) {
+			p.Add(j, block, last, i, x)
+		}
+	}
 }
 
 func (e *Ellipsoids) products(ctx context.Context, r int) ([][]float64, error) {
