@@ -67,7 +67,6 @@ func (v *sieve) thin(ctx context.Context, children *States, scores []float64, s 
 			}
 		}
 	}
-	const piece = 256
 	err := parallel.For(ctx, v.workers, (count+piece-1)/piece, func(_, k int) error {
 		work := make([]float64, 2*n+2)
 		for i := k * piece; i < min((k+1)*piece, count); i++ {

@@ -10,6 +10,10 @@ import (
 	"github.com/hedra-go/hedra/switched/internal/extremepoint"
 )
 
+// stateShare is the share of the caller's tolerance to which a state counts as a mixture of others, or as
+// dominated by one. The errors of all steps add up, and this leaves room for a thousand of them.
+const stateShare = 1e-3
+
 // maxHistory caps the number of vertices, of all steps together, whose origins are remembered.
 const maxHistory = 1 << 25
 
@@ -48,7 +52,7 @@ func (h *Hull) expand(ctx context.Context, b *bounds, left int, cutoff Wide) (*S
 // filter replaces the vertices by those of the last children, of which there must be one.
 func (h *Hull) filter(ctx context.Context) error {
 	j, children := h.job, &h.stepper.children
-	points := extremepoint.Points{X: children.X, Size: h.stepper.sizes(&h.Vertices), Tolerance: max(j.Tolerance*tol.StateShare, tol.Noise)}
+	points := extremepoint.Points{X: children.X, Size: h.stepper.sizes(&h.Vertices), Tolerance: max(j.Tolerance*stateShare, tol.Noise)}
 	for k, x := range points.X.Data {
 		// What cancellation leaves of a zero would pass for a true coordinate at the next step.
 		if math.Abs(x) <= tol.Noise*points.Size.Data[k] {

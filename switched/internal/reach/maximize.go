@@ -1,4 +1,3 @@
-// Package reach finds the reachable states of x⁺ = Gᵢx, and the best among them.
 package reach
 
 import (
@@ -80,6 +79,8 @@ type search struct {
 	withHull bool
 	// mirror is the search of the transposed problem, or nil.
 	mirror *search
+	// meeting is the search from both ends, or nil if there is none, or no longer.
+	meeting *meeting
 }
 
 func (j *Job) newSearch(p *Problem) *search {

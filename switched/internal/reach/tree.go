@@ -20,6 +20,7 @@ const workspace = 64 << 20
 //
 // A linear objective can also be searched from the last step back, since c·Wx = x·W'c. For nonnegative data
 // that is done in turns with the forward search: a Markov chain forgets its first steps, not its last.
+// A meeting of the two ends then takes its turn as well.
 func (s *search) branchAndBound(ctx context.Context, withHull bool) (err error) {
 	if withHull && s.N <= 2 { // small polygons cost less than any bound
 		done, err := s.advanceHull(ctx, 256*planarCost*float64(s.Steps))
@@ -38,6 +39,9 @@ func (s *search) branchAndBound(ctx context.Context, withHull bool) (err error) 
 		}
 		t.withHull = withHull
 	}
+	if withHull && s.mirror != nil {
+		s.meeting = s.newMeeting()
+	}
 	for effort := 32.0; ; effort *= 4 {
 		for k, t := range searches {
 			done, err := t.round(ctx, effort)
@@ -48,6 +52,14 @@ func (s *search) branchAndBound(ctx context.Context, withHull bool) (err error) 
 					slices.Reverse(other.Sequence)
 				}
 			}
+			if done || err != nil {
+				return err
+			}
+		}
+		if s.meeting != nil {
+			// The round's states, times the operations for each, times a share that favours the meeting once the
+			// tree has failed a few times.
+			done, err := s.meet(ctx, effort*float64(s.N*s.Steps)*float64(s.N*s.N+64)*min(effort/16, 64))
 			if done || err != nil {
 				return err
 			}
