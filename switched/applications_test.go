@@ -42,3 +42,21 @@ func BenchmarkAntibiotics(b *testing.B) {
 		require.NoError(b, err)
 	}
 }
+
+func TestTheRadiiOfTheCorpus(t *testing.T) {
+	for _, c := range corpus.Radii(t) {
+		r, err := JointSpectralRadius(t.Context(), c.Matrices.Matrices(), 0, nil)
+		require.NoError(t, err, c.Name)
+		require.InEpsilon(t, c.Want, r.Lower, c.Tol, c.Name)
+	}
+	for _, name := range []string{"daubechies9", "daubechies13", "long-product"} {
+		c := corpus.Dynamics(t, "jsr-"+name)
+		r, err := JointSpectralRadius(t.Context(), c.Matrices.Matrices(), 0, nil)
+		require.NoError(t, err, name)
+		require.InEpsilon(t, c.AtLeast, r.Lower, 1e-10, name)
+	}
+	c := corpus.Dynamics(t, "jsr-code-capacity")
+	r, err := JointSpectralRadius(t.Context(), c.Matrices.Matrices(), 0, &Options{MaxNodes: 1})
+	require.ErrorIs(t, err, ErrLimit)
+	require.GreaterOrEqual(t, r.Lower, c.AtLeast*(1-1e-10))
+}

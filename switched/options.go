@@ -88,8 +88,8 @@ type Options struct {
 	// have no exact mode, and return ErrInvalid.
 	Exact bool
 
-	// MaxNodes ends a search with ErrLimit soon after that many states, or for JointSpectralRadius
-	// that many products and LPs. The default is 2²² for that function, and otherwise no limit.
+	// MaxNodes ends a search with ErrLimit soon after that many states, or for a radius
+	// that many products and LPs. The default is 2²² for a radius, and otherwise no limit.
 	MaxNodes int
 
 	// MaxOutput caps the states, vertices or rows held at a time, with ErrLimit. The default is

@@ -55,6 +55,10 @@ func (r *Rows) Suspend(i int) (restore func()) {
 	return func() { r.columns.groups[at] = cost }
 }
 
+// leastGain is the breach of a row, in half-widths of the box, below which Test takes its point as feasible.
+// It is a few hundred roundings, and far below any cut that Test reports.
+const leastGain = 1e-13
+
 // Test reports that a·x ≤ b holds throughout, or else returns a point that breaks it the most, or neither.
 func (r *Rows) Test(a []float64, b float64) (holds bool, x []float64) {
 	lp, bound := &r.simplex, r.scale(a, b)
@@ -66,7 +70,7 @@ func (r *Rows) Test(a []float64, b float64) (holds bool, x []float64) {
 			return value+floats.Norm(lp.excess(r.target), 1) < bound-tol.Default/2, nil
 		}
 		k, gain := r.columns.best(lp.z)
-		if gain > tol.Closure/10 {
+		if gain > leastGain {
 			if !lp.enter(&r.columns, k, gain) {
 				break
 			}

@@ -98,7 +98,7 @@ func (j *judge) mixture(p Points, i int, alive []int) []int {
 
 func (j *judge) support() (points []int) {
 	for b, k := range j.simplex.ids {
-		if k != artificial && j.simplex.weight[b] > tol.Tie {
+		if k != artificial && j.simplex.weight[b] > overshoot {
 			points = append(points, k)
 		}
 	}
@@ -162,7 +162,7 @@ func (j *judge) holds(i int) bool {
 	for c, x := range j.X.Row(i) {
 		miss, terms, total := 0.0, 0.0, 0.0
 		for b, k := range lp.ids {
-			if k != artificial && lp.weight[b] > tol.Tie {
+			if k != artificial && lp.weight[b] > overshoot {
 				w := lp.weight[b] / j.reach[k] * j.unit[c]
 				miss += w * (j.X.At(k, c) - x)
 				terms += w * (j.Size.At(k, c) + j.Size.At(i, c))

@@ -5,7 +5,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/spd"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // columns holds vectors with costs, in the layout that kernel.MaxAffine prices.
@@ -68,6 +67,10 @@ func (c *columns) runnerUp(z []float64, i int, work []float64) float64 {
 	}
 	return gain
 }
+
+// overshoot is how far below zero a weight may fall in the ratio test, so that a larger pivot can be taken.
+// The weights are of size 1, and this is a few dozen of their roundings.
+const overshoot = 1e-14
 
 // artificial is the id of a basic vector that is none of the caller's points.
 const artificial = -1
@@ -137,8 +140,8 @@ func (s *simplex) enter(c *columns, i int, gain float64) bool {
 	kernel.AddRows(s.alpha, s.inverse, n, s.entering)
 	limit := math.Inf(1)
 	for k, a := range s.alpha {
-		if a > 0 && s.weight[k]+tol.Tie < limit*a {
-			limit = (s.weight[k] + tol.Tie) / a
+		if a > 0 && s.weight[k]+overshoot < limit*a {
+			limit = (s.weight[k] + overshoot) / a
 		}
 	}
 	r, pivot := -1, 0.0

@@ -30,7 +30,7 @@ func (j *Job) stability(ctx context.Context, f matrixset.Family) error {
 	var b jsr.Bounds
 	for _, gap := range []float64{0.05, 0} {
 		job := jsr.Job{Workers: j.Workers, Gap: gap, MaxWork: 1 << 14, MaxHeld: 1 + (1<<21)/(f.N*f.N)}
-		b, _ = job.Radius(ctx, f) // the bounds hold whatever stopped it
+		b, _ = job.Radius(ctx, f, matrixset.Free(len(f.Matrices))) // the bounds hold whatever stopped it
 		j.Products, j.LPs, j.Pivots = j.Products+job.Products, j.LPs+job.LPs, j.Pivots+job.Pivots
 		switch {
 		case ctx.Err() != nil:

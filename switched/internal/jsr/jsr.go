@@ -1,18 +1,19 @@
-// Package jsr bounds the joint spectral radius of a set of matrices. Radii are held as binary logarithms.
 package jsr
 
 import (
 	"cmp"
 	"context"
 	"math"
-	"math/big"
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/switched/internal/extremepoint"
 	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
+
+// exactness is the relative distance at which the bounds count as equal. It is the sum of three errors with room to
+// spare: that of an eigenvalue, the closure of a polytope, and the rounding of the fitted matrices.
+const exactness = 1e-10
 
 // Job holds the settings of a computation, and counts its work.
 type Job struct {
@@ -28,103 +29,80 @@ type Job struct {
 	extremepoint.Work
 }
 
+func (j *Job) spent() bool { return j.Products+j.LPs >= j.MaxWork }
+
 // Bounds encloses the radius.
 type Bounds struct {
 	Lower, Upper float64
-	// Word is the product that attains Lower, first factor first.
+	// Word is the cycle that attains Lower. It is nil if the graph has no cycle.
 	Word []int
 }
 
 // Closed reports whether the bounds agree but for rounding.
-func (b Bounds) Closed() bool { return b.Upper <= b.Lower*(1+100*tol.Closure) }
+func (b Bounds) Closed() bool { return b.Upper <= b.Lower*(1+exactness) }
 
-// A block is a diagonal block that the matrices have in common, after a permutation.
-type block struct {
-	matrixset.Family
-	job          *Job
-	norm         *matrixset.Norm
-	word         []int
-	lower, upper float64
-	// claimed is the greatest rate that a product's computed eigenvalues have shown.
-	claimed float64
+// A solve is the state of one call of Radius.
+type solve struct {
+	*Job
+	blocks []*block
 }
 
-// split returns the blocks, in order of their first coordinate. The radius is the greatest of theirs.
-func (j *Job) split(f matrixset.Family) []*block {
-	n := f.N
-	// Bit k of feeds[i] says that coordinate k feeds i, in any number of steps (Warshall 1962).
-	feeds := make([]big.Int, n)
-	for at := range n * n {
-		if at/n == at%n || slices.ContainsFunc(f.Matrices, func(a []float64) bool { return a[at] != 0 }) {
-			feeds[at/n].SetBit(&feeds[at/n], at%n, 1)
-		}
-	}
-	for k := range n {
-		for i := range feeds {
-			if feeds[i].Bit(k) == 1 {
-				feeds[i].Or(&feeds[i], &feeds[k])
-			}
-		}
-	}
-	var groups [][]int
-	for i := range n {
-		if at := slices.IndexFunc(groups, func(g []int) bool { return feeds[g[0]].Cmp(&feeds[i]) == 0 }); at >= 0 {
-			groups[at] = append(groups[at], i)
-		} else {
-			groups = append(groups, []int{i})
-		}
-	}
-	var blocks []*block
-	for _, group := range groups {
-		b := &block{Family: matrixset.Family{N: len(group)}, job: j, word: []int{0}, lower: math.Inf(-1), upper: math.Inf(1), claimed: math.Inf(-1)}
-		for _, a := range f.Matrices {
-			var part []float64
-			for _, row := range group {
-				for _, col := range group {
-					part = append(part, a[row*n+col])
-				}
-			}
-			b.Matrices = append(b.Matrices, part)
-		}
-		if !slices.ContainsFunc(b.Matrices, func(a []float64) bool { return !slices.Equal(a, b.Matrices[0]) }) {
-			b.Matrices = b.Matrices[:1]
-		}
-		blocks = append(blocks, b)
-	}
-	return blocks
+func (s *solve) best() *block {
+	return slices.MaxFunc(s.blocks, func(a, b *block) int { return cmp.Compare(a.lower, b.lower) })
 }
+
+func (s *solve) bounds() Bounds {
+	best := s.best()
+	b := Bounds{Lower: math.Exp2(best.lower)}
+	for _, e := range best.word {
+		b.Word = append(b.Word, best.edges[e])
+	}
+	for _, other := range s.blocks {
+		b.Upper = max(b.Upper, math.Exp2(other.upper), b.Lower)
+	}
+	return b
+}
+
+// met reports whether the bounds are as near as the caller has asked. Nothing else reads Gap.
+func (s *solve) met() bool {
+	b := s.bounds()
+	return b.Upper <= b.Lower*(1+s.Gap) || b.Closed()
+}
+
+// lastRound ends a search whose rounds can no longer grow.
+const lastRound = 12
 
 // Radius narrows the bounds in rounds of growing effort. Beside an error it returns those it has.
-func (j *Job) Radius(ctx context.Context, f matrixset.Family) (Bounds, error) {
-	blocks := j.split(f)
-	best := func() *block {
-		return slices.MaxFunc(blocks, func(a, b *block) int { return cmp.Compare(a.lower, b.lower) })
+func (j *Job) Radius(ctx context.Context, f matrixset.Family, g matrixset.Graph) (Bounds, error) {
+	s := &solve{Job: j}
+	if s.split(f, g); len(s.blocks) == 0 {
+		return Bounds{}, nil
 	}
-	bounds := func() Bounds {
-		b := Bounds{Lower: math.Exp2(best().lower), Word: best().word}
-		for _, other := range blocks {
-			b.Upper = max(b.Upper, math.Exp2(other.upper), b.Lower)
+	for _, b := range s.blocks {
+		if err := b.start(ctx); err != nil {
+			return s.bounds(), err
 		}
-		return b
 	}
 	for round := 0; ; round++ {
-		for _, b := range blocks {
-			if err := b.improve(ctx, round, best().lower); err != nil {
-				return bounds(), err
+		searching := false
+		for _, b := range s.blocks {
+			if err := b.improve(ctx, round); err != nil {
+				return s.bounds(), err
 			}
+			searching = searching || !b.single() && !b.settled()
 		}
-		now := bounds()
+		now := s.bounds()
 		if j.Progress != nil {
 			j.Progress(now)
 		}
 		switch {
 		case math.IsInf(now.Lower, 1):
 			return now, errs.Numerical("the radius is beyond the range of float64")
-		case now.Upper <= now.Lower*(1+j.Gap) || now.Closed():
+		case s.met():
 			return now, nil
-		case j.Products+j.LPs >= j.MaxWork:
+		case j.spent():
 			return now, errs.Limit("the gap is still open after Options.MaxNodes = %d products and LPs", j.MaxWork)
-		case len(f.Matrices) == 1:
+		case !searching && round > 0:
 			return now, errs.Numerical("the spectral radius is between %g and %g", now.Lower, now.Upper)
 		case round == lastRound:
 			return now, errs.Limit("the gap is still open with as many products and vertices as Options.MaxOutput allows")
@@ -132,137 +110,63 @@ func (j *Job) Radius(ctx context.Context, f matrixset.Family) (Bounds, error) {
 	}
 }
 
-// lastRound ends a search whose rounds can no longer grow.
-const lastRound = 12
+// floor returns the best lower bound of all blocks. A block matters only while its upper bound is above that.
+func (b *block) floor() float64 { return b.solve.best().lower }
 
-// improve gives the block a round, unless it is known not to exceed the given lower bound by the gap.
-func (b *block) improve(ctx context.Context, round int, floor float64) (err error) {
-	j := b.job
-	settled := func(gap float64) bool { return b.upper <= max(floor, b.lower)+math.Log2(1+max(gap, 10*tol.Closure)) }
-	if settled(j.Gap) {
+// gap returns the binary logarithm of the ratio of the block's upper bound to the floor, or 1 if that is less.
+func (b *block) gap() float64 {
+	if gap := b.upper - b.floor(); gap < 1 {
+		return gap
+	}
+	return 1
+}
+
+func (b *block) settled() bool { return b.upper <= b.floor()+math.Log2(1+exactness/2) }
+
+// improve gives the block a round. The first round runs to its end even if the gap is met,
+// since the exact value is worth one small attempt.
+func (b *block) improve(ctx context.Context, round int) error {
+	over := func() bool { return b.settled() || round > 0 && (b.met() || b.spent()) }
+	if over() {
 		return nil
 	}
-	if len(b.Matrices) == 1 {
-		unit, scale := b.Balance()
-		b.lower, b.upper, err = enclose(ctx, b.InUnits(unit, scale), b.word, j.Gap)
-		b.lower, b.upper = b.lower+float64(scale), b.upper+float64(scale)
-		return err
+	if b.single() {
+		if round != 1 {
+			return nil
+		}
+		return b.encloseSingle(ctx, 0)
 	}
-	if b.norm == nil {
-		if b.norm, err = matrixset.NewNorm(ctx, b.Family); err != nil {
+	vertices := min(128<<round*b.Nodes, b.MaxHeld)
+	stages := []func() error{
+		func() error { return b.fit(ctx, round) },
+		func() error { return b.search(ctx, min(16<<(2*round), b.MaxHeld/len(b.Matrices)+1), 24<<round) },
+		func() error { return b.scout(ctx, round) },
+		func() error {
+			if round == 0 && math.IsInf(b.lower, -1) && nilpotent(ctx, b.Family, b.Graph) {
+				b.upper = b.lower
+			}
+			return nil
+		},
+		func() error { return b.closePolytope(ctx, b.floor(), vertices) },
+		func() error { return b.sharpen(ctx) },
+	}
+	for _, stage := range stages {
+		if err := stage(); err != nil || over() {
 			return err
 		}
-		b.upper = weightedSums(b.InUnits(b.norm.Unit, b.norm.Scale)) + float64(b.norm.Scale)
 	}
-	if round == 1 && b.N <= 12 {
-		if err := b.refit(ctx); err != nil {
+	// A polytope with slack closes sooner. The share of the gap that it leaves is bolder after a success, and
+	// more modest after a failure.
+	for closed := true; closed && !over() && !b.met() && !b.spent(); {
+		before := b.upper
+		if err := b.closePolytope(ctx, b.floor()+b.share*b.gap(), vertices); err != nil {
 			return err
 		}
-	}
-	if err := b.search(ctx, min(16<<(2*round), j.MaxHeld/len(b.Matrices)+1), 24<<round, floor); err != nil {
-		return err
-	}
-	if round == 0 && math.IsInf(b.lower, -1) && nilpotent(ctx, b.Family) {
-		b.upper = b.lower
-	}
-	// The exact value is worth one small attempt even if the gap is closed.
-	vertices := min(128<<round, j.MaxHeld)
-	for _, slack := range []float64{0, j.Gap * 0.99} {
-		if settled(slack) || round > 0 && settled(j.Gap) || math.IsInf(b.lower, -1) || j.Products+j.LPs >= j.MaxWork {
-			break
-		}
-		upper, err := b.closePolytope(ctx, slack, vertices+2*b.N)
-		if b.upper = min(b.upper, upper); err != nil || j.Gap < 100*tol.Closure {
-			return err
+		if closed = b.upper < before-(1-b.share)*b.gap()/2; closed {
+			b.share = max(b.share*b.share, 1.0/16)
+		} else {
+			b.share = min(math.Sqrt(b.share), 0.75)
 		}
 	}
 	return nil
-}
-
-// refit changes to the limit of the norm's iteration, if the matrices are smaller in it and it is well conditioned.
-func (b *block) refit(ctx context.Context) error {
-	norms, bounds := [2]*matrixset.Norm{b.norm, matrixset.NewLimitNorm(b.Family)}, [2]float64{}
-	for k, norm := range norms {
-		top, _, err := matrixset.NewBeam(norm.Family, matrixset.Identity(b.N), 2, 1).Step(ctx, len(b.Matrices), math.Inf(-1))
-		if err != nil {
-			return err
-		}
-		bounds[k] = top
-	}
-	if bounds[1] < bounds[0] && norms[1].Error < max(norms[0].Error, tol.Closure) {
-		b.norm = norms[1]
-	}
-	return nil
-}
-
-// widen turns an upper bound for the matrices of the norm into one for the block. It allows for the rounding
-// in them, which counts for more the smaller the radius is beside the entries.
-func (b *block) widen(upper float64) float64 {
-	upper = max(upper, -40)
-	return upper + float64(b.norm.Scale) + math.Log2(1+b.norm.Error*math.Exp2(-2*min(upper, 0)))
-}
-
-// search is the branch and bound of Gripenberg (1996), with a cap on its width. Every long product splits into
-// pieces that were let go or are still held, so the greatest rate among those is an upper bound.
-func (b *block) search(ctx context.Context, width, length int, floor float64) error {
-	j, n, m := b.job, b.N, len(b.Matrices)
-	beam := matrixset.NewBeam(b.norm.Family, matrixset.Identity(n), 2, j.Workers)
-	balanced, scale := b.InUnits(b.norm.Unit, b.norm.Scale), float64(b.norm.Scale)
-	var history [][]int
-	lost, held := math.Inf(-1), 0
-	for k := 1.0; len(history) < length && len(beam.Products) > 0 && held < 16*j.MaxHeld && (k == 1 || j.Products+j.LPs < j.MaxWork); k++ {
-		j.Products += len(beam.Products) / (n * n) * m
-		// Short products are held even within the gap, so that the best of them is found.
-		enough := max(floor, b.lower) - scale + math.Log2(1+0.99*j.Gap)
-		if k <= 12 {
-			enough = math.Inf(-1)
-		}
-		kept, dropped, err := beam.Step(ctx, width, k*enough)
-		if err != nil {
-			return err
-		}
-		history, held, lost = append(history, beam.Origins), held+len(beam.Origins), max(lost, dropped/k)
-		b.upper = min(b.upper, b.widen(max(lost, kept/k)))
-		for _, i := range matrixset.Largest(beam.Scores, 8+width/16) {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if (math.Log2(beam.Scores[i])+float64(beam.Scale))/k+scale <= b.claimed {
-				continue
-			}
-			rate := (math.Log2(estimate(beam.Products[i*n*n:(i+1)*n*n], n))+float64(beam.Scale))/k + scale
-			if rate <= b.claimed+tol.Closure {
-				continue
-			}
-			b.claimed = rate
-			word := make([]int, 0, len(history))
-			for level, at := len(history)-1, i; level >= 0; level-- {
-				word, at = append(word, history[level][at]%m), history[level][at]/m
-			}
-			word = shortest(word)
-			lower, _, err := enclose(ctx, balanced, word, j.Gap)
-			if err != nil {
-				return err
-			}
-			if lower+scale > b.lower {
-				b.lower, b.word = lower+scale, word
-			}
-		}
-	}
-	return nil
-}
-
-// shortest returns the word of which the given one is a power, in its least rotation.
-func shortest(word []int) []int {
-	twice := slices.Concat(word, word)
-	least := word
-	for shift := 1; shift < len(word); shift++ {
-		switch rotated := twice[shift : shift+len(word)]; {
-		case slices.Equal(rotated, word):
-			return slices.Clone(least[:shift])
-		case slices.Compare(rotated, least) < 0:
-			least = rotated
-		}
-	}
-	return slices.Clone(least)
 }

@@ -4,12 +4,13 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/parallel"
-	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/switched/internal/extremepoint"
 	"github.com/hedra-go/hedra/switched/internal/matrixset"
 )
@@ -39,140 +40,149 @@ func (s shape) points(n int, enclose bool) [][]float64 {
 	return points
 }
 
-// A growth is the invariant polytope algorithm of Guglielmi and Protasov (2013). The matrices are divided by a
-// guess at the radius. Starting from the leading eigenvectors of the best product's cycle, each image
-// that sticks out of the hull is added. If that ends, the hull is the unit ball of a norm that proves the guess.
+// closure is how far an image may stick out of a polytope that counts as closed. A vertex on a leader's cycle
+// returns to itself only to the error of an eigenvector, which the polytope's thinnest direction magnifies.
+// The upper bound is raised by what does stick out.
+const closure = 2e-11
+
+// A growth is the invariant polytope algorithm of Guglielmi and Protasov (2013), with a polytope for each node.
+// The matrices are divided by a guess at the radius. Starting from the leaders' eigenvectors, each image that
+// sticks out of its node's hull is added. If that ends, the hulls are the unit balls of norms that prove the guess.
 type growth struct {
 	*block
-	scaled [][]float64 // transposed
-	ball   *extremepoint.Ball
-	shapes int
+	scaled  [][]float64 // transposed
+	balls   []*extremepoint.Ball
+	pending []image
+	shapes  int
 	// stretch is the greatest norm of an image that was left out.
 	stretch float64
 }
 
-func (g *growth) image(s shape, mode int) shape {
-	n, image := g.N, make(shape, len(s))
-	kernel.Product(image, s, g.scaled[mode], len(s)/n, n, n, n, 1)
-	return image
+// An image is a shape at a node.
+type image struct {
+	shape
+	node int
 }
 
-func (g *growth) add(s shape) {
+func (g *growth) image(s shape, edge int) image {
+	n, mapped := g.N, make(shape, len(s))
+	kernel.Product(mapped, s, g.scaled[edge], len(s)/n, n, n, n, 1)
+	return image{mapped, g.To[edge]}
+}
+
+// add adds a shape to its node's hull, and queues its images under all edges but the given one.
+func (g *growth) add(s image, except int) {
 	for _, p := range s.points(g.N, false) {
-		g.ball.Add(p)
+		g.balls[s.node].Add(p)
 		g.shapes++
 	}
-	g.job.Vertices = max(g.job.Vertices, g.shapes)
+	g.Vertices = max(g.Vertices, g.shapes)
+	for _, e := range g.leaving[s.node] {
+		if e != except {
+			g.pending = append(g.pending, g.image(s.shape, e))
+		}
+	}
 }
 
-// closePolytope returns the binary logarithm of an upper bound near (1+slack) times the best product's rate,
-// or +Inf if the polytope does not close with the given number of vertices.
-func (b *block) closePolytope(ctx context.Context, slack float64, vertices int) (float64, error) {
-	f, solid := b.norm.Family, b.All(func(x float64) bool { return x >= 0 })
-	if solid {
-		f = b.InUnits(b.norm.Unit, b.norm.Scale)
+// closePolytope lowers the upper bound to about the guess, if the polytopes close with the given number of vertices.
+func (b *block) closePolytope(ctx context.Context, guess float64, vertices int) error {
+	if math.IsInf(guess, 0) || b.spent() {
+		return nil
 	}
-	n, k := f.N, float64(len(b.word))
-	w, exp := product(f, b.word)
-	lead := leadingOf(w, n)
-	if lead.value == 0 {
-		return math.Inf(1), nil
+	t, solid := b.fitted, b.All(func(x float64) bool { return x >= 0 })
+	if solid { // the hull of nonnegative matrices takes in all that lies below it, which needs their own coordinates
+		t = unfitted(b.Family)
 	}
-	rate := (math.Log2(cmplx.Abs(lead.value))+float64(exp))/k + math.Log2(1+slack)
-	inner := 0.01 / float64(n)
-	g := &growth{block: b, ball: extremepoint.NewBall(n, inner, solid), stretch: 1}
-	for _, a := range f.Matrices {
-		t := make([]float64, n*n)
-		for at, x := range a {
-			t[at%n*n+at/n] = x * math.Exp2(-rate)
-		}
-		g.scaled = append(g.scaled, t)
-	}
-	pending := g.plant(lead, solid, slack)
-	for j, identity := 0, matrixset.Identity(n); j < n; j++ {
-		seed := shape(floats.ScaleTo(make([]float64, n), inner, identity[j*n:(j+1)*n]))
-		g.add(seed)
-		for mode := range g.scaled {
-			pending = append(pending, g.image(seed, mode))
+	var roots []root
+	rate := guess - b.scale
+	for _, word := range b.leaders {
+		if r, ok := newRoot(t.Family, word, solid); ok {
+			roots, rate = append(roots, r), max(rate, r.rate)
 		}
 	}
-	if closed, err := g.grow(ctx, pending, vertices); !closed || err != nil {
-		return math.Inf(1), err
+	n, inner := b.N, 0.01/float64(b.N)
+	g, scaled := &growth{block: b, stretch: 1}, matrixset.Family{N: n}
+	for _, a := range t.Matrices {
+		a, transposed := floats.ScaleTo(make([]float64, n*n), math.Exp2(-rate), a), make([]float64, n*n)
+		spd.Transpose(transposed, a, n, n)
+		scaled.Matrices, g.scaled = append(scaled.Matrices, a), append(g.scaled, transposed)
 	}
-	return b.widen(rate + math.Log2(g.stretch)), nil
+	for range b.Nodes {
+		g.balls = append(g.balls, extremepoint.NewBall(n, inner, solid))
+	}
+	b.balance(scaled, roots)
+	for _, r := range roots {
+		g.plant(r, rate)
+	}
+	// Small unit vectors give each hull an interior.
+	for node := range b.Nodes {
+		for unit := range slices.Chunk(matrixset.Identity(n), n) {
+			floats.Scale(inner, unit)
+			g.add(image{unit, node}, -1)
+		}
+	}
+	closed, err := g.grow(ctx, vertices+g.shapes)
+	if closed {
+		b.upper = min(b.upper, t.widen(rate+math.Log2(g.stretch))+b.scale)
+	}
+	return err
 }
 
-// plant adds the cycle of the leading eigenvector, and returns its images off the cycle.
-func (g *growth) plant(lead leading, solid bool, slack float64) (pending []shape) {
-	n, round := g.N, imag(lead.value) != 0 && !solid
-	root := make(shape, n, 2*n)
-	for i, v := range lead.vector {
-		switch root[i] = real(v); {
-		case solid:
-			root[i] = cmplx.Abs(v)
-		case round:
-			root = append(root, imag(v))
-		}
+// plant adds the cycle of a root, for matrices that are divided by 2^rate.
+func (g *growth) plant(r root, rate float64) {
+	n, s := g.N, image{r.shape, g.From[r.word[0]]}
+	for _, next := range r.word {
+		g.add(s, next)
+		s = g.image(s.shape, next)
 	}
-	s := root
-	for _, next := range g.word {
-		g.add(s)
-		for mode := range g.scaled {
-			if mode != next {
-				pending = append(pending, g.image(s, mode))
-			}
-		}
-		s = g.image(s, next)
-	}
-	if !round {
-		return append(pending, s)
+	if len(r.shape) == n {
+		g.pending = append(g.pending, s)
+		return
 	}
 	// The cycle turns the ellipse into itself, which no polygon can show. What is left over is an error.
-	turn := lead.value * complex(math.Pow(1+slack, -float64(len(g.word)))/cmplx.Abs(lead.value), 0)
-	for i, v := range lead.vector {
-		s[i], s[n+i] = s[i]-real(turn*v), s[n+i]-imag(turn*v)
+	turn := r.value * complex(math.Exp2((r.rate-rate)*float64(len(r.word)))/cmplx.Abs(r.value), 0)
+	for i := range n {
+		v := turn * complex(r.shape[i], r.shape[n+i])
+		s.shape[i], s.shape[n+i] = s.shape[i]-real(v), s.shape[n+i]-imag(v)
 	}
-	g.stretch += g.ball.Rough(s)
-	return pending
+	g.stretch = max(g.stretch, 1+g.balls[s.node].Rough(s.shape))
 }
 
-// grow measures the pending shapes a batch at a time, against the hull as it was before the batch.
-func (g *growth) grow(ctx context.Context, pending []shape, vertices int) (closed bool, err error) {
+// grow measures the pending shapes a batch at a time, against the hulls as they were before the batch.
+func (g *growth) grow(ctx context.Context, vertices int) (closed bool, err error) {
 	const batch = 32
 	gauges, norms := make([]extremepoint.Gauge, batch), make([]float64, batch)
-	defer func() {
-		for k := range gauges {
-			g.job.LPs, g.job.Pivots = g.job.LPs+gauges[k].LPs, g.job.Pivots+gauges[k].Pivots
+	for len(g.pending) > 0 {
+		if g.spent() {
+			return false, nil
 		}
-	}()
-	for len(pending) > 0 {
-		size := min(len(pending), batch, 1+g.shapes/16)
-		err := parallel.For(ctx, g.job.Workers, size, func(_, k int) error {
+		images := g.pending[:min(len(g.pending), batch, 1+g.shapes/16)]
+		g.pending = g.pending[len(images):]
+		err := parallel.For(ctx, g.Workers, len(images), func(_, k int) error {
 			norms[k] = 0
-			for _, p := range pending[k].points(g.N, true) {
-				if norms[k] = max(norms[k], gauges[k].Norm(g.ball, p)); norms[k] > 1+tol.Closure {
+			for _, p := range images[k].points(g.N, true) {
+				if norms[k] = max(norms[k], gauges[k].Norm(g.balls[images[k].node], p)); norms[k] > 1+closure {
 					break
 				}
 			}
 			return nil
 		})
+		for k := range images {
+			g.LPs, g.Pivots, gauges[k].Work = g.LPs+gauges[k].LPs, g.Pivots+gauges[k].Pivots, extremepoint.Work{}
+		}
 		if err != nil {
 			return false, err
 		}
-		for k, s := range pending[:size] {
-			if norms[k] <= 1+tol.Closure {
+		for k, s := range images {
+			if norms[k] <= 1+closure {
 				g.stretch = max(g.stretch, norms[k])
 				continue
 			}
-			if g.shapes >= vertices || !(floats.Norm(s, 2) < 1e8) {
+			if g.shapes >= vertices || len(g.pending) > 16*g.MaxHeld+vertices || !(floats.Norm(s.shape, 2) < 1e8) {
 				return false, nil
 			}
-			g.add(s)
-			for mode := range g.scaled {
-				pending = append(pending, g.image(s, mode))
-			}
+			g.add(s, -1)
 		}
-		pending = pending[size:]
 	}
 	return true, nil
 }

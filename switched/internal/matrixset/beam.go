@@ -23,6 +23,8 @@ type Beam struct {
 	Scale    int
 	// Origins holds, for each member, its parent's place times the number of matrices, plus its last factor.
 	Origins []int
+	// Allows, if not nil, says whether a matrix may be appended to a member. Workers call it at the same time.
+	Allows func(member, matrix int) bool
 
 	family   Family
 	rows     int
@@ -59,6 +61,9 @@ func (b *Beam) Step(ctx context.Context, width int, floor float64) (kept, droppe
 	scores, piece := make([]float64, count), 1+(1<<19)/(size*n+1024)
 	err = parallel.For(ctx, len(b.spaces), (count+piece-1)/piece, func(worker, k int) error {
 		for i := k * piece; i < min((k+1)*piece, count); i++ {
+			if b.Allows != nil && !b.Allows(i/m, i%m) {
+				continue // with a score of 0, it is neither kept nor counted
+			}
 			child := b.children[i*size : (i+1)*size]
 			kernel.Product(child, b.Products[i/m*size:], b.family.Matrices[i%m], b.rows, n, n, n, 1)
 			scores[i] = b.score(&b.spaces[worker], child)

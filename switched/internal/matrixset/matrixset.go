@@ -1,5 +1,3 @@
-// Package matrixset holds a finite set of square matrices, a norm that suits it, and a search
-// through its products.
 package matrixset
 
 import (

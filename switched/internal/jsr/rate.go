@@ -5,12 +5,10 @@ import (
 	"math"
 	"math/big"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/switched/internal/matrixset"
@@ -31,9 +29,10 @@ func product(f matrixset.Family, word []int) (w []float64, exp int) {
 
 // leading is an eigenvalue of greatest modulus, with an estimate of its relative error.
 type leading struct {
-	value  complex128
-	vector []complex128
-	error  float64
+	value complex128
+	// vector and left are its right and left eigenvectors.
+	vector, left []complex128
+	error        float64
 }
 
 // estimate returns the spectral radius of w as floats give it, or 0.
@@ -76,62 +75,29 @@ func leadingOf(w []float64, n int) leading {
 	}
 	l := leading{value: values[first], error: reach/cmplx.Abs(values[first]) - 1}
 	for i := range n {
-		l.vector = append(l.vector, right.At(i, first))
+		l.vector, l.left = append(l.vector, right.At(i, first)), append(l.left, left.At(i, first))
 	}
 	return l
 }
 
+// eigenvalueError is the relative error up to which an eigenvalue in floats serves for an exact radius. It allows
+// for a condition number of some thousands.
+const eigenvalueError = 1e-11
+
 // enclose bounds the binary logarithm of ρ(W)^(1/k) for the product W of a word of length k.
-// It uses the eigenvalue if that is well conditioned, or, for a large matrix, accurate beside the gap.
-func enclose(ctx context.Context, f matrixset.Family, word []int, gap float64) (lower, upper float64, err error) {
+// It uses the eigenvalue if that is well conditioned, or, for a large matrix, has the given accuracy.
+func enclose(ctx context.Context, f matrixset.Family, word []int, accuracy float64) (lower, upper float64, err error) {
 	w, exp := product(f, word)
 	k, l := float64(len(word)), leadingOf(w, f.N)
 	if f.N <= 8 {
-		gap = 0
+		accuracy = 0
 	}
-	if miss := min(l.error*k, 1); l.error <= max(10*tol.Closure, gap/100) && !cancels(f, word, exp) {
+	if miss := min(l.error*k, 1); l.error <= max(eigenvalueError, accuracy) && !cancels(f, word, exp) {
 		center := math.Log2(cmplx.Abs(l.value)) + float64(exp)
 		return (center + math.Log2(1-miss)) / k, (center + math.Log2(1+miss)) / k, nil
 	}
 	lower, upper, err = bySquaring(ctx, f, word)
 	return lower / k, upper / k, err
-}
-
-// weightedSums bounds the binary logarithm of the radius by the greatest sum of a row, or of a column, weighted by
-// the Perron vector of the sum of the magnitudes. Any positive weights give a norm. These give the radius
-// of stochastic matrices, whose common eigenvector keeps a polytope from closing.
-func weightedSums(f matrixset.Family) float64 {
-	n, bound := f.N, math.Inf(1)
-	for _, stride := range [][2]int{{n, 1}, {1, n}} {
-		entry := func(a []float64, i, j int) float64 { return math.Abs(a[i*stride[0]+j*stride[1]]) }
-		sum := make([]float64, n*n)
-		for _, a := range f.Matrices {
-			for at := range sum {
-				sum[at] += entry(a, at/n, at%n)
-			}
-		}
-		perron, top := leadingOf(sum, n).vector, 0.0
-		if perron == nil {
-			continue
-		}
-		weights := make([]float64, n)
-		for i, v := range perron {
-			weights[i] = max(cmplx.Abs(v), tol.Epsilon)
-		}
-		for _, a := range f.Matrices {
-			for i, own := range weights {
-				row := 0.0
-				for j, w := range weights {
-					row += entry(a, i, j) * w
-				}
-				top = max(top, row/own)
-			}
-		}
-		if top > 0 {
-			bound = min(bound, math.Log2(top*(1+float64(n)*tol.Noise)))
-		}
-	}
-	return bound
 }
 
 // cancels reports whether a product, of size 2^exp, is far smaller than the product of two parts of it,
@@ -145,32 +111,6 @@ func cancels(f matrixset.Family, word []int, exp int) bool {
 		}
 	}
 	return false
-}
-
-// nilpotent reports whether all products of n matrices are zero, which is so if the sum of their WW' is.
-// It works in integers, and says no if ctx ends.
-func nilpotent(ctx context.Context, f matrixset.Family) bool {
-	n := f.N
-	// cross adds a·b' to c.
-	cross := func(c, a, b []big.Int) []big.Int {
-		for at := 0; at < n*n && ctx.Err() == nil; at++ {
-			c[at].Add(&c[at], exact.Dot(a[at/n*n:][:n], b[at%n*n:][:n]))
-		}
-		return c
-	}
-	sum := exact.NewVector(exact.Rats(matrixset.Identity(n))).Num
-	for range n {
-		next := make([]big.Int, n*n)
-		for _, matrix := range f.Matrices {
-			if ctx.Err() != nil {
-				return false
-			}
-			a := exact.NewVector(exact.Rats(matrix)).Num
-			cross(next, a, cross(make([]big.Int, n*n), a, sum))
-		}
-		sum = next
-	}
-	return ctx.Err() == nil && !slices.ContainsFunc(sum, func(x big.Int) bool { return x.Sign() != 0 })
 }
 
 // bySquaring bounds log₂ρ(W) by |trace(Wᵖ)|/n ≤ ρᵖ ≤ ‖Wᵖ‖ for p up to 2⁴⁸. The precision grows
