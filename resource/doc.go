@@ -11,7 +11,8 @@
 // either as a function, or as linear and quadratic coefficients, which are solved
 // without approximation. A [Projector] finds the nearest feasible point, again and
 // again, without allocating. [PlanProduction] and [PlanSpeeds] state two applications
-// in their own terms, and also allow a cost on the running total.
+// in their own terms, and also allow a cost on the running total. Production may have
+// set-up costs and a backlog. [IsotonicRegression] fits a nondecreasing sequence.
 //
 // Cost functions are called on the caller's goroutine only, and never outside a
 // variable's bounds. They may be +Inf towards either end of their range. A NaN, or a

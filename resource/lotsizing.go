@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/resource/internal/convexalloc"
-	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
 
 // LotSizing is to meet each period's demand, from production and from stock, at the
@@ -24,7 +23,8 @@ type LotSizing[T Amount] struct {
 	// is no limit. They have an entry for each period, though the last stock is 0.
 	Capacity, Storage []T
 
-	// Production is the cost of making x in a period. It is convex in x.
+	// Production is the cost of making x in a period. It is convex in x, so a cost
+	// that jumps when production starts belongs in Setup.
 	Production func(period int, x T) float64
 	// HoldingRate, if not nil, is the cost of each unit in stock at the end of each
 	// period. It is solved faster than the same cost given as Holding.
@@ -36,6 +36,20 @@ type LotSizing[T Amount] struct {
 	// MarginalProduction and MarginalHolding are optional, and are to those costs what
 	// Marginal is to Cost in a [Problem] or a [ContinuousProblem].
 	MarginalProduction, MarginalHolding func(period int, x T) float64
+
+	// Setup, if not nil, is a fixed cost of at least 0 for each period that produces
+	// anything. The plan is still optimal, though that makes the problem NP-hard.
+	Setup []float64
+
+	// BacklogRate, if not nil, is the cost of each unit of demand that is still unmet at
+	// the end of each period. It is at least 0, and at least minus HoldingRate. Setting it
+	// or Backlog lets demand be met late, though not after the last period.
+	BacklogRate []float64
+	// Backlog, if not nil, is a further cost of that shortage at the end of each period
+	// but the last. It is convex and nondecreasing in the shortage.
+	Backlog func(period int, shortage T) float64
+	// MaxBacklog limits the shortage at the end of each period. Nil is no limit.
+	MaxBacklog []T
 }
 
 // ProductionPlan is a solution of a [LotSizing].
@@ -43,13 +57,18 @@ type ProductionPlan[T Amount] struct {
 	// Production is what each period makes, and Stock what is left at its end. After
 	// an error they are nil.
 	Production, Stock []T
-	// Cost is the total of the production and holding costs.
+	// Cost is the total of all costs.
 	Cost float64
 	Stats
+	// Backlog is the demand that is still unmet at the end of each period. It is nil
+	// unless the problem allows that. A period has a stock or a backlog, never both.
+	Backlog []T
 }
 
 // PlanProduction returns a cheapest plan, with the guarantees of [Allocate] or of
-// [AllocateContinuous]. With Holding, the method must be [Auto] or [SFA].
+// [AllocateContinuous]. With Holding or a backlog, the method must be [Auto] or [SFA].
+// With Setup, no choice of periods is cheaper but for the rounding of the costs, and
+// a search that outgrows about 300 MB gives ErrLimit.
 //
 // In an [InfeasibleError], Prefix is the period, Short is demand that can't be met, and
 // Excess is initial stock that can't be stored or used.
@@ -65,41 +84,56 @@ func PlanProduction[T Amount](ctx context.Context, p *LotSizing[T], o *Options) 
 	if err != nil {
 		return nil, err
 	}
-	plan := &ProductionPlan[T]{Cost: math.Inf(1)}
-	switch m := any(m).(type) {
-	case *lotModel[int64]:
-		var x []int64
-		x, err = solveIntegerLots(ctx, run, m)
-		plan.Production = any(x).([]T)
-	case *lotModel[float64]:
-		var x []float64
-		x, err = solveRealLots(ctx, run, m)
-		plan.Production = any(x).([]T)
+	var x []T
+	if slices.ContainsFunc(p.Setup, func(cost float64) bool { return cost > 0 }) {
+		x, err = m.solveWithSetups(ctx, run)
+	} else {
+		x, err = m.solve(ctx, run, p.Capacity)
 	}
-	if plan.Stats = Stats(run.Stats); err != nil {
-		plan.Production = nil
-		return plan, err
+	var plan *ProductionPlan[T]
+	if err == nil {
+		plan, err = m.plan(run, x)
+	}
+	if err != nil {
+		plan = &ProductionPlan[T]{Cost: math.Inf(1)}
+	}
+	plan.Stats = Stats(run.Stats)
+	return plan, err
+}
+
+// plan follows a production through the periods.
+func (m *lotModel[T]) plan(run *convexalloc.Run, x []T) (*ProductionPlan[T], error) {
+	plan := &ProductionPlan[T]{Production: x, Stock: make([]T, len(x))}
+	if m.backlogs() {
+		plan.Backlog = make([]T, len(x))
 	}
 	var cost convexalloc.Sum
 	var made T
-	plan.Stock = make([]T, len(p.Demand))
-	for i, x := range plan.Production {
-		made += x
-		plan.Stock[i] = m.stock(i, made)
-		cost.Add(p.Production(i, x) + input.OrZero(p.HoldingRate, i)*float64(plan.Stock[i]))
-		if plan.Calls++; p.Holding != nil {
-			cost.Add(m.holding(i, made))
-			plan.Calls++
+	for i, v := range x {
+		made += v
+		net := m.net(i, made)
+		if plan.Stock[i] = max(net, 0); net < 0 {
+			plan.Backlog[i] = -net
+		}
+		cost.Add(m.Production(i, v) + input.OrZero(m.HoldingRate, i)*float64(net))
+		if run.Calls++; m.Holding != nil || m.backlogs() {
+			cost.Add(m.keeping(i, made))
+			run.Calls++
+		}
+		if v > 0 {
+			cost.Add(input.OrZero(m.Setup, i))
 		}
 		if math.IsNaN(cost.Value()) {
-			return &ProductionPlan[T]{Cost: math.Inf(1), Stats: plan.Stats}, errs.Invalid("a cost of period %d is NaN, at production %v and stock %v", i, x, plan.Stock[i])
+			return nil, errs.Invalid("a cost of period %d is NaN, at production %v and stock %v", i, v, net)
 		}
 	}
 	if plan.Cost = cost.Value(); !input.Finite(plan.Cost) {
-		return &ProductionPlan[T]{Cost: math.Inf(1), Stats: plan.Stats}, errs.Numerical("the plan's cost is %v", plan.Cost)
+		return nil, errs.Numerical("the plan's cost is %v", plan.Cost)
 	}
 	return plan, nil
 }
+
+func (p *LotSizing[T]) backlogs() bool { return p.BacklogRate != nil || p.Backlog != nil }
 
 func (p *LotSizing[T]) check(run *convexalloc.Run) error {
 	if p == nil {
@@ -113,12 +147,24 @@ func (p *LotSizing[T]) check(run *convexalloc.Run) error {
 		return errs.Invalid("Production is nil")
 	case p.Holding == nil && p.MarginalHolding != nil:
 		return errs.Invalid("MarginalHolding is set, and Holding is nil")
+	case !p.backlogs() && p.MaxBacklog != nil:
+		return errs.Invalid("MaxBacklog is set, and BacklogRate and Backlog are nil")
 	case !(p.InitialStock >= 0 && input.Finite(float64(p.InitialStock))):
 		return errs.Invalid("InitialStock is %v", p.InitialStock)
 	}
-	return cmp.Or(checkChain(run, "Holding", p.Holding != nil),
+	if err := cmp.Or(checkChain(run, "Holding", p.Holding != nil), checkChain(run, "BacklogRate or Backlog", p.backlogs()),
 		nonnegative("Demand", p.Demand, n, false), nonnegative("Capacity", p.Capacity, n, true),
-		nonnegative("Storage", p.Storage, n, true), finite("HoldingRate", p.HoldingRate, n))
+		nonnegative("Storage", p.Storage, n, true), finite("HoldingRate", p.HoldingRate, n),
+		nonnegative("Setup", p.Setup, n, false), nonnegative("BacklogRate", p.BacklogRate, n, false),
+		nonnegative("MaxBacklog", p.MaxBacklog, n, true)); err != nil {
+		return err
+	}
+	for i := 0; p.Backlog == nil && p.Holding == nil && i < len(p.BacklogRate)-1; i++ {
+		if rate := input.OrZero(p.HoldingRate, i); p.BacklogRate[i] < -rate {
+			return errs.Invalid("BacklogRate[%d] is %v and HoldingRate[%d] is %v, so the cost of the stock is not convex", i, p.BacklogRate[i], i, rate)
+		}
+	}
+	return nil
 }
 
 // checkChain checks that the method can take prefix bounds, and a cost on the prefixes
@@ -131,119 +177,4 @@ func checkChain(run *convexalloc.Run, name string, prefixCost bool) error {
 		return errs.Invalid("Options.Method is DCA, which takes no %s", name)
 	}
 	return nil
-}
-
-// lotModel is a LotSizing as an allocation, whose prefixes are the production so far.
-type lotModel[T Amount] struct {
-	*LotSizing[T]
-	least, most []T       // the prefixes that leave no stock, and the most stock
-	rate        []float64 // the cost of holding a unit from each period to the end
-}
-
-func (p *LotSizing[T]) model() (*lotModel[T], error) {
-	n := len(p.Demand)
-	m := &lotModel[T]{LotSizing: p, least: make([]T, n), most: make([]T, n)}
-	limit, rounding := T(int64(convexalloc.Reach/2)), 0.0
-	if isReal := T(1)/2 != 0; isReal {
-		limit, rounding = T(math.Ldexp(1, 1000)), tol.Rounding*float64(p.InitialStock)
-	}
-	if p.InitialStock > limit {
-		return nil, errs.Limit("InitialStock is %v, more than %v", p.InitialStock, limit)
-	}
-	// Real demands may use up the initial stock only to within their rounding.
-	snap := func(v T) T {
-		if math.Abs(float64(v)) <= rounding {
-			return 0
-		}
-		return v
-	}
-	need := -p.InitialStock
-	for i, d := range p.Demand {
-		if d > limit-need {
-			return nil, errs.Limit("the demand up to period %d is more than %v", i, limit)
-		}
-		need = snap(need + d)
-		m.least[i] = need
-	}
-	for i, least := range m.least {
-		if m.most[i] = max(need, 0); p.Storage != nil {
-			m.most[i] = min(m.most[i], snap(least+min(p.Storage[i], 2*limit)))
-		}
-	}
-	m.most[n-1] = need
-	if p.HoldingRate != nil {
-		m.rate = make([]float64, n)
-		for i := n - 2; i >= 0; i-- {
-			m.rate[i] = m.rate[i+1] + p.HoldingRate[i]
-		}
-	}
-	return m, nil
-}
-
-// stock returns the stock after a period, held within its bounds against rounding.
-func (m *lotModel[T]) stock(i int, made T) T {
-	stock := min(made, m.most[i]) - m.least[i]
-	if m.Storage != nil {
-		stock = min(stock, m.Storage[i])
-	}
-	return max(stock, 0)
-}
-
-func (m *lotModel[T]) holding(i int, made T) float64 {
-	if i == len(m.least)-1 {
-		return 0
-	}
-	return m.Holding(i, m.stock(i, made))
-}
-
-// lotCosts is the costs of the variables and of the prefixes, with their marginals.
-type lotCosts[T Amount] struct {
-	making, marginalMaking, holding, marginalHolding func(int, T) float64
-}
-
-func (m *lotModel[T]) costs() lotCosts[T] {
-	c := lotCosts[T]{making: m.Production, marginalMaking: m.MarginalProduction}
-	if m.rate != nil {
-		c.making = func(i int, x T) float64 { return m.Production(i, x) + m.rate[i]*float64(x) }
-		if m.MarginalProduction != nil {
-			c.marginalMaking = func(i int, x T) float64 { return m.MarginalProduction(i, x) + m.rate[i] }
-		}
-	}
-	if m.Holding != nil {
-		c.holding = m.holding
-	}
-	if m.MarginalHolding != nil {
-		c.marginalHolding = func(i int, made T) float64 {
-			if i == len(m.least)-1 {
-				return 0
-			}
-			return m.MarginalHolding(i, m.stock(i, made))
-		}
-	}
-	return c
-}
-
-func solveIntegerLots(ctx context.Context, run *convexalloc.Run, m *lotModel[int64]) ([]int64, error) {
-	c := m.costs()
-	x, err := run.Solve(ctx, &convexalloc.Problem{
-		N: len(m.least), Upper: m.Capacity, PrefixLower: m.least, PrefixUpper: m.most, TotalMin: math.MinInt64, TotalMax: math.MaxInt64,
-		Cost: convexalloc.Costs{Name: "Production", MarginalName: "MarginalProduction", Value: c.making, Marginal: c.marginalMaking},
-		PrefixCost: convexalloc.Costs{
-			Name: "Holding", MarginalName: "MarginalHolding", Value: c.holding, Marginal: c.marginalHolding,
-			Argument: func(i int, made float64) float64 { return made - float64(m.least[i]) },
-		},
-	})
-	return x, exported(err)
-}
-
-func solveRealLots(ctx context.Context, run *convexalloc.Run, m *lotModel[float64]) ([]float64, error) {
-	c := m.costs()
-	r, err := solveReals(ctx, run, &convexalloc.RealProblem{
-		Bounds: quadalloc.Bounds{
-			N: len(m.least), Upper: m.Capacity, PrefixLower: m.least, PrefixUpper: m.most, TotalMin: math.Inf(-1), TotalMax: math.Inf(1),
-		},
-		Cost:       convexalloc.RealCosts{Name: "Production", DerivativeName: "MarginalProduction", Value: c.making, Derivative: c.marginalMaking},
-		PrefixCost: convexalloc.RealCosts{Name: "Holding", DerivativeName: "MarginalHolding", Value: c.holding, Derivative: c.marginalHolding, Argument: m.stock},
-	})
-	return r.X, err
 }

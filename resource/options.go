@@ -7,7 +7,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/resource/internal/convexalloc"
 	"github.com/hedra-go/hedra/resource/internal/quadalloc"
 )
@@ -91,14 +90,15 @@ const (
 	// Auto is the fastest. It bisects on the variables' prices, and splits the problem
 	// at every prefix that this shows to be tight. Its expected time is n times a
 	// polynomial in log n and log B, and in practice near n log(B/n). With a cost on
-	// the running total, Auto is SFA.
+	// the running total, it descends on piecewise-linear models of the costs, in some tens
+	// of passes that each take time linear in n.
 	Auto Method = iota
 	// DCA drops the prefix bounds, makes the most violated one tight, and recurses
 	// (Wu 2019, Algorithm 1). It can take time quadratic in n.
 	DCA
 	// SFA is the scaled flow-improving algorithm, in O(n log n log(B/n)) time
 	// (Wu 2019, Algorithms 11 and 12). With a cost on the running total it can take
-	// O(n² log(B/n)) (Algorithms 9 and 10), and no other method applies.
+	// O(n² log(B/n)) (Algorithms 9 and 10), and only it and Auto apply.
 	SFA
 	// Hochbaum is the scaled greedy algorithm (Wu 2019, Algorithms 2 and 3). It is
 	// for problems that bound no prefix but the total.
@@ -118,7 +118,8 @@ type Options struct {
 	// Tolerance is the relative error that the values of a cost function are taken
 	// to have, at most 0.01. The default is 1e-13. It decides only whether a slope
 	// that falls is noise or ErrInvalid, so raise it for a cost that is itself
-	// the result of an iteration, or of float32 arithmetic.
+	// the result of an iteration. Noise from rounding inside the cost, as in log(1 + x/1e4),
+	// is measured and allowed for.
 	Tolerance float64
 
 	// Progress, if not nil, is called now and then on the caller's goroutine,
@@ -142,7 +143,7 @@ func (o *Options) start(ctx context.Context) (*convexalloc.Run, error) {
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
-	run := &convexalloc.Run{Tolerance: tol.Convexity}
+	run := &convexalloc.Run{Tolerance: convexalloc.Convexity}
 	if o == nil {
 		return run, nil
 	}

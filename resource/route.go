@@ -114,6 +114,10 @@ type routeModel struct {
 	offset []float64 // the time of each stop when its prefix is zero
 }
 
+// level is the share of its range over which a cost such as 1 + x⁴ can look level only
+// because its values are rounded: about the fourth root of that rounding.
+const level = 0x1p-11
+
 // crawl is the share of MaxSpeed that stands in for a speed of zero.
 const crawl = 0x1p-60
 
@@ -195,7 +199,7 @@ func (m *routeModel) cheapest(leg int) (speed float64, err error) {
 			best = p
 		}
 	}
-	if slowest.cost <= best.cost && best.speed-slowest.speed < tol.Level*(top-slowest.speed) {
+	if slowest.cost <= best.cost && best.speed-slowest.speed < level*(top-slowest.speed) {
 		best = slowest
 	}
 	if math.IsInf(best.cost, 1) && err == nil {
@@ -260,7 +264,7 @@ func (m *routeModel) problem() *convexalloc.RealProblem {
 	}}
 	if m.Penalty != nil {
 		p.PrefixCost = convexalloc.RealCosts{
-			Name: "Penalty", Argument: m.time,
+			Name: "Penalty", Argument: m.time, Origin: func(i int) float64 { return m.offset[i] },
 			Value: func(i int, prefix float64) float64 { return m.Penalty(i, m.time(i, prefix)) },
 		}
 	}

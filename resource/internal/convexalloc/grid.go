@@ -13,11 +13,13 @@ import (
 )
 
 // RealCosts is a family of convex functions of a real variable. Derivative may be nil.
-// The other fields are for messages, as in Costs.
+// The other fields are as in Costs.
 type RealCosts struct {
 	Name, DerivativeName string
 	Shift                int
 	Argument             func(i int, x float64) float64
+	Origin               func(i int) float64
+	Jump                 string
 	Value, Derivative    func(i int, x float64) float64
 }
 
@@ -96,7 +98,7 @@ func (c RealCosts) onGrid(step float64, size int64, n int, bounds func(int) (lo,
 	}
 	g := &grid{step: step, size: size, value: c.Value}
 	g.lower, g.upper = ends(n, bounds, lower, upper)
-	costs := Costs{Name: c.Name, MarginalName: c.DerivativeName, Shift: c.Shift, Argument: c.Argument, grid: g}
+	costs := Costs{Name: c.Name, MarginalName: c.DerivativeName, Shift: c.Shift, Argument: c.Argument, Origin: c.Origin, Jump: c.Jump, grid: g}
 	costs.Value = func(i int, k int64) float64 { return c.Value(i, g.at(i, k)) }
 	if c.Derivative != nil {
 		costs.Marginal = func(i int, k int64) float64 { return c.Derivative(i, g.at(i, k)/2+g.at(i, k+1)/2) }

@@ -1,6 +1,3 @@
-// Package convexalloc minimises a separable convex cost, known through an oracle, with
-// bounds on each variable and on each prefix sum. Its methods work on integers. Real
-// variables are put on a grid.
 package convexalloc
 
 import (
@@ -30,6 +27,11 @@ type Costs struct {
 	Name, MarginalName string
 	Shift              int
 	Argument           func(i int, x float64) float64
+
+	// Origin, if not nil, is what the caller adds to x before using it, which rounds x more coarsely.
+	Origin func(i int) float64
+	// Jump, if not empty, has each cost tested for a jump at 0, and is the advice that the error gives.
+	Jump string
 
 	Value func(i int, x int64) float64
 	// Marginal, if not nil, is Value(i, x+1) - Value(i, x).
