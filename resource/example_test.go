@@ -231,3 +231,28 @@ func ExampleAllocateContinuous() {
 	fmt.Printf("%.3f\n", r.X)
 	// Output: [2.000 8.000]
 }
+
+// A set-up cost makes it cheaper to produce in a few large lots, and to let some demand wait.
+func ExamplePlanProduction_setups() {
+	plan, err := resource.PlanProduction(context.Background(), &resource.LotSizing[int64]{
+		Demand:      []int64{10, 60, 20, 10, 50, 30},
+		Production:  func(_ int, x int64) float64 { return float64(2*x + 3*max(0, x-90)) }, // overtime beyond 90
+		Setup:       []float64{100, 100, 100, 100, 100, 100},
+		HoldingRate: []float64{1, 1, 1, 1, 1, 1},
+		BacklogRate: []float64{2, 2, 2, 2, 2, 2},
+	}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(plan.Production, plan.Stock, plan.Backlog, plan.Cost)
+	// Output: [0 90 0 0 90 0] [0 20 0 0 30 0] [10 0 0 10 0 0] 650
+}
+
+func ExampleIsotonicRegression() {
+	fit, err := resource.IsotonicRegression([]float64{1, 4, 2, 5, 3}, []float64{1, 1, 3, 1, 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(fit)
+	// Output: [1 2.5 2.5 4 4]
+}

@@ -189,3 +189,20 @@ func ExampleLyapunov() {
 	// ⎡4  2⎤
 	// ⎣2  7⎦
 }
+
+// The second shear may not come twice in a row, and the first must come at least twice.
+func ExampleConstrainedRadius() {
+	allowed := switched.Automaton{{From: 0, To: 1, Mode: 0}, {From: 1, To: 2, Mode: 0}, {From: 2, To: 2, Mode: 0}, {From: 2, To: 0, Mode: 1}}
+	r := must(switched.ConstrainedRadius(ctx, shears, allowed, 0, nil))
+	fmt.Printf("%.9f by %v, exact: %v\n", r.Lower, r.Sequence, r.Exact)
+	// Output:
+	// 1.551133518 by [0 0 1], exact: true
+}
+
+// The safe state that is nearest to (2, 1).
+func ExampleSolveRobustQP() {
+	p := &switched.RobustQP{Q: mat.NewDiagDense(2, []float64{1, 1}), C: []float64{-2, -1}, Matrices: spiral, X: unitBox}
+	fmt.Printf("%.4f\n", must(switched.SolveRobustQP(ctx, p, nil)).X)
+	// Output:
+	// [1.0000 0.7679]
+}

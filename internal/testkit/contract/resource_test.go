@@ -16,6 +16,12 @@ func lots[T resource.Amount]() *resource.LotSizing[T] {
 	}
 }
 
+func lotsWithSetups[T resource.Amount]() *resource.LotSizing[T] {
+	p := lots[T]()
+	p.Setup, p.BacklogRate, p.Backlog, p.MaxBacklog = floats{9, 30, 9}, floats{1, 1, 1}, square[T], []T{3, 3, 3}
+	return p
+}
+
 func init() {
 	tables["resource"] = func(*testing.T) []*row {
 		o := &resource.Options{}
@@ -45,6 +51,9 @@ func init() {
 			call(resource.AllocateContinuous, ctx, &divisibleByTerms, o),
 			call(resource.PlanProduction[int64], ctx, lots[int64](), o).named("resource.PlanProduction"),
 			call(resource.PlanProduction[float64], ctx, lots[float64](), o).named("resource.PlanProduction"),
+			call(resource.PlanProduction[int64], ctx, lotsWithSetups[int64](), o).named("resource.PlanProduction"),
+			call(resource.PlanProduction[float64], ctx, lotsWithSetups[float64](), o).named("resource.PlanProduction"),
+			call(resource.IsotonicRegression, floats{3, 1, 2}, floats{1, 2, 1}),
 			call(resource.PlanSpeeds, ctx, route, o),
 			call(resource.Exactly[float64], 1).named("resource.Exactly"),
 			call((*resource.Problem).Polytope, &whole),
@@ -69,6 +78,9 @@ func init() {
 		}},
 		{"demand", "demand", func() error {
 			return errorOf(resource.PlanProduction(ctx, &resource.LotSizing[int64]{Demand: []int64{huge, huge, huge}, Production: square[int64]}, nil))
+		}},
+		{"demand with set-ups", "Setup", func() error {
+			return errorOf(resource.PlanProduction(ctx, &resource.LotSizing[int64]{Demand: []int64{1 << 53}, Production: square[int64], Setup: floats{1}}, nil))
 		}},
 		{"stock", "InitialStock", func() error {
 			return errorOf(resource.PlanProduction(ctx, &resource.LotSizing[int64]{Demand: []int64{1}, InitialStock: 4 * huge, Production: square[int64]}, nil))

@@ -56,6 +56,7 @@ func switchedRows(*testing.T) []*row {
 	}
 	wide := &switched.System{Matrices: gaussianModes(4, 2, 0.6), X: cube(4, 1)}
 	wideProgram := &switched.RobustLP{C: repeat(1, 4), Matrices: wide.Matrices, X: wide.X}
+	alternating := switched.Automaton{{From: 0, To: 0, Mode: 0}, {From: 0, To: 1, Mode: 1}, {From: 1, To: 0, Mode: 0}}
 	few := &switched.Options{MaxInnerSteps: 1}
 	return []*row{
 		call(func(p float64) error { return maximize(switched.Norm(p)) }, 2.0).named("switched.Norm"),
@@ -71,12 +72,14 @@ func switchedRows(*testing.T) []*row {
 		call(switched.Condition.String, switched.RankOne),
 		call(switched.Mortal, ctx, pair, 3, o),
 		call(switched.JointSpectralRadius, ctx, pair, 0.01, o),
+		call(switched.ConstrainedRadius, ctx, pair, alternating, 0.01, o),
 
 		call(switched.MaximalInvariantSet, ctx, noisy, o),
 		call(switched.OuterSet, ctx, noisy, 1, o),
 		call(switched.TerminalSet, ctx, matrix(2, 1, 1, 0, 1), matrix(2, 0.5, 1), matrix(1, 0.4, 1), cube(2, 5), cube(1, 1), o),
 		call(switched.SolveRobustLP, ctx, program, o),
 		call(switched.SolveRobustLP, ctx, &switched.RobustLP{C: c, Matrices: pair, X: noisy.X, W: noisy.W}, o),
+		call(switched.SolveRobustQP, ctx, &switched.RobustQP{Q: identity(2), C: c, Matrices: pair, X: calm.X}, o),
 		call(switched.InnerBound, ctx, program, 1, o),
 		call(switched.InvariantEllipsoids, ctx, calm, o),
 		call(switched.StepBound, ctx, calm, o),
@@ -88,6 +91,7 @@ func switchedRows(*testing.T) []*row {
 		call(switched.Maximize, ctx, problem(gaussianModes(3, 2, 1), 6, norm), &switched.Options{Exact: true}).large(),
 		call(switched.Reachable, ctx, problem(gaussianModes(4, 3, 1), 7, norm), o).large(),
 		call(switched.JointSpectralRadius, ctx, gaussianModes(5, 2, 1), 0.0, o).large(),
+		call(switched.ConstrainedRadius, ctx, gaussianModes(5, 2, 1), alternating, 0.0, o).large(),
 		call(switched.MaximalInvariantSet, ctx, &switched.System{Matrices: wide.Matrices, X: wide.X, W: cube(4, 0.01)}, o).large(),
 		call(switched.SolveRobustLP, ctx, wideProgram, few).large(),
 	}
@@ -137,6 +141,9 @@ func init() {
 		{"MaxOutput, Reachable", "MaxOutput", func() error { return errorOf(switched.Reachable(ctx, turning(6, 60), &options{MaxOutput: 100})) }},
 		{"MaxOutput, Mortal", "MaxOutput", func() error { return errorOf(switched.Mortal(ctx, immortalModes(20), 99, &options{MaxOutput: 5})) }},
 		{"MaxOutput, radius", "MaxOutput", func() error { return radius(12, options{MaxOutput: 4}) }},
+		{"transitions", "the automaton", func() error {
+			return errorOf(switched.ConstrainedRadius(ctx, gaussianModes(64, 1, 1), make(switched.Automaton, 2000), 0, nil))
+		}},
 		{"MaxOutput, outer sets", "MaxOutput", func() error { return invariantSet([]mat.Matrix{turn(1)}, options{MaxOutput: 20}) }},
 		{slow + "default MaxOutput, Hull", "MaxOutput", func() error {
 			p := &switched.Problem{X0: floats{1, 0}, Steps: 3, Objective: switched.Norm(1)}

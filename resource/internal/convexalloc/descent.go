@@ -105,7 +105,7 @@ func (f *form) descend(y []int64) {
 	if clear(y); f.prefixCost == nil {
 		f.sfa(y, newTrees(f))
 	} else {
-		f.sfa(y, newChain(f))
+		f.sfa(y, newChain(f, math.Inf(1)))
 	}
 }
 

@@ -110,14 +110,21 @@ func (f *form) trim(p *Problem, b box) error {
 	return err
 }
 
+// shortScan is the mean length of scan up to which SFA beats the descent.
+const shortScan = 16
+
 // solve runs the method, and returns the solution in the caller's terms.
 func (f *form) solve() []int64 {
 	y := make([]int64, len(f.width))
 	switch {
 	case f.prefixCost != nil && f.run.Method == SFA:
-		f.sfa(y, newChain(f))
+		f.sfa(y, newChain(f, math.Inf(1)))
 	case f.prefixCost != nil:
-		f.descend(y)
+		// While stock is held for only a few periods, SFA's scans are short, and for the few phases of
+		// whole units it is the faster.
+		if f.cost.grid != nil || !f.sfa(y, newChain(f, shortScan)) {
+			f.descend(y)
+		}
 	case f.run.Method == SFA:
 		f.sfa(y, newTrees(f))
 	case f.run.Method == DCA:

@@ -1,5 +1,3 @@
-// Package quadalloc minimises a separable linear or quadratic cost over real
-// variables with bounds on each variable and on each prefix sum.
 package quadalloc
 
 import (

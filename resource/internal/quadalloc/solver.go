@@ -41,12 +41,7 @@ type segment struct {
 }
 
 // Solver is a workspace. The zero value is ready, and it allocates only to grow.
-//
-// It finds the price of each variable, the multiplier that its marginal cost equals
-// at the optimum. One sweep tells every variable whether its price is above or below
-// a trial price, and the prefixes between the two kinds are tight, so the problem
-// falls apart there. Trial prices are first the breakpoints, where a variable leaves
-// a bound, and then solutions of the linear equation that remains.
+// Its trial prices are first the breakpoints, and then solutions of the linear equation that remains.
 type Solver struct {
 	// Segments counts the sweeps of the last solve.
 	Segments int

@@ -1,6 +1,3 @@
-// Package extremepoint finds the vertices among many points in few dimensions, and measures
-// points by the hull of others. A point is dropped only on a checked proof, so numerical
-// trouble can leave too many points but never too few.
 package extremepoint
 
 import (
@@ -11,7 +8,7 @@ import (
 	"github.com/hedra-go/hedra/internal/parallel"
 )
 
-// Points is a list of at least one point, none with a coordinate far above 1.
+// Points is a list of at least one point, in units in which the greatest entry of each coordinate is near 1, or 0.
 type Points struct {
 	// X has a row for each point. Size bounds the magnitudes of the terms from which each
 	// entry was summed, and the entry is taken to be uncertain by Tolerance times that.
@@ -129,8 +126,8 @@ func (s *scout) run(ctx context.Context, from, to int) error {
 }
 
 // measure minimises the total weight of vertices that add up to point i, until that is
-// below 1 or the point turns out to be a vertex. Any vector is allowed too, at the cost
-// that the inner ball guarantees, so every basis is a start.
+// below 1 or the point turns out to be a vertex. The hull contains a ball of radius 1/radius, so any
+// vector v may also be used, at the weight radius·|v|. That makes the last point's basis a feasible start.
 func (s *scout) measure(i int) {
 	lp, target := &s.simplex, s.Row(i)
 	s.lps++

@@ -47,8 +47,8 @@ func settle(ctx context.Context, p Points, verdicts []verdict, workers int, work
 	return alive, err
 }
 
-// A judge looks at a point from close by, in units of the point's own size. So it tells apart
-// points that are near the origin, or near an axis, however large the others are.
+// A judge tests whether a point is a mixture of others, with that point as the origin and each coordinate
+// in units of that point's terms. So it tells apart points that are near the origin, or near an axis, however large the others are.
 type judge struct {
 	Points
 	simplex              simplex
