@@ -67,7 +67,7 @@ func sliver(t *testing.T, rng *rand.Rand, n int, length, push float64) *System {
 }
 
 func TestALongThinSetIsRightOrAnError(t *testing.T) {
-	seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
+	test := func(t *testing.T, rng *rand.Rand) {
 		length := math.Pow(10, float64(4+rng.IntN(11)))
 		s := sliver(t, rng, 2+rng.IntN(3), length, []float64{0.013, 1e-4, 2}[rng.IntN(3)])
 		r, err := MaximalInvariantSet(t.Context(), s, nil)
@@ -78,7 +78,11 @@ func TestALongThinSetIsRightOrAnError(t *testing.T) {
 			return
 		}
 		require.InDelta(t, 0, worstBreach(t, s, r.Set, 20, 1), 2e-6, "length %g", length)
-	})
+	}
+	seeds.Run(t, 40, test)
+	seeds.One(t, 41, test)  // a row closes the set at an angle below the tolerance
+	seeds.One(t, 202, test) // the solver can't find a facet
+	seeds.One(t, 234, test) // two rows cancel but for their rounding, which seems to imply a third
 }
 
 func TestAThinSetThatNothingCutsNeedsNoDigits(t *testing.T) {
@@ -193,5 +197,27 @@ func TestABarelyObservableSetIsRightOrAnError(t *testing.T) {
 			return
 		}
 		require.InDelta(t, 0, worstBreach(t, s, r.Set, 60, 3), 2e-6)
+	})
+}
+
+// Under a disturbance the origin is no witness, so a thin set must not be taken for empty, nor be broken.
+func TestAThinSetUnderADisturbance(t *testing.T) {
+	seeds.Run(t, 15, func(t *testing.T, rng *rand.Rand) {
+		n, length := 2+rng.IntN(2), math.Pow(10, float64(5+rng.IntN(9)))
+		s := sliver(t, rng, n, length, 0.013)
+		s.W = cube(t, n, 0.01)
+		r, err := MaximalInvariantSet(t.Context(), s, nil)
+		if err != nil {
+			require.ErrorIs(t, err, ErrNumerical)
+			require.Greater(t, length, 1e9)
+			return
+		}
+		a, b := r.Set.Inequalities()
+		for i, bound := range b {
+			require.Positive(t, bound)
+			image, err := lp.Solve(t.Context(), &lp.Problem{C: step(s.Matrices[0].T(), a.RawRowView(i)), A: a, RowUpper: b, Maximize: true}, &lp.Options{Exact: true})
+			require.NoError(t, err)
+			require.LessOrEqual(t, image.Value+0.01*mat.Norm(a.RowView(i), 1), bound*(1+1e-5))
+		}
 	})
 }

@@ -67,7 +67,8 @@ func (r *Rows) Test(a []float64, b float64) (holds bool, x []float64) {
 	lp.aim(r.target, func([]float64, float64) float64 { return 1 })
 	for range lp.patience() {
 		if value := lp.value(); value < bound-tol.Default {
-			return value+floats.Norm(lp.excess(r.target), 1) < bound-tol.Default/2, nil
+			// Rows that nearly cancel take huge weights, which magnify their rounding.
+			return value+floats.Norm(lp.excess(r.target), 1)+tol.Noise*floats.Sum(lp.weight) < bound-tol.Default/2, nil
 		}
 		k, gain := r.columns.best(lp.z)
 		if gain > leastGain {

@@ -70,20 +70,27 @@ func (o *Outer) cut(ctx context.Context, row Row) (float64, error) {
 	switch {
 	case o.Empty:
 		return -1, nil
+	case errors.Is(err, lp.ErrUnbounded) && o.suspended == nil && input.AllFinite(o.extent): // the set is only very long
+		o.Thin = true
+		return o.cutPrecisely(ctx, row, r)
 	case errors.Is(err, lp.ErrUnbounded):
 		return o.depthAlong(row, r.Ray), nil
 	case err != nil:
 		return 0, err
 	}
 	value, size := hrep.Dot(row.A, r.X)
-	dual := 0.0
+	// The solver's error grows with the terms of the rows that its multipliers add up, which can cancel too.
+	dual, summed := 0.0, 0.0
 	for i, y := range r.Dual {
-		dual += y * o.rows[i].B
+		if y != 0 {
+			dual, summed = dual+y*o.rows[i].B, summed+math.Abs(y)*o.terms(o.rows[i].A)
+		}
 	}
 	// The lesser of the two values counts, so that noise in one of them makes no cut.
-	excess, terms := min(value, dual)-row.B, max(size, o.terms(row.A))
+	excess, own := min(value, dual)-row.B, max(size, o.terms(row.A))
+	terms := max(own, summed)
 	coarse := o.job.Tolerance * (terms + math.Abs(row.B))
-	if math.Abs(excess) <= coarse && terms+math.Abs(row.B) > roundness*o.unit(row, terms) {
+	if math.Abs(excess) <= coarse && terms+math.Abs(row.B) > roundness*o.unit(row, own) {
 		o.Thin = true
 		return o.cutPrecisely(ctx, row, r)
 	}
@@ -94,6 +101,9 @@ func (o *Outer) cut(ctx context.Context, row Row) (float64, error) {
 // solver takes a ray that rises by less than its tolerance for level, and the row would then pass for slack.
 func (o *Outer) depthAlong(row Row, ray []float64) float64 {
 	rate, size := hrep.Dot(row.A, ray)
+	if o.suspended != nil && (rate > tol.Rounding*size || input.AllFinite(o.extent)) {
+		return 1 // a row of the set is needed if it closes a ray, at however fine an angle
+	}
 	o.lost = o.lost || o.job.Tolerance < rate/size && rate/size <= o.faint()
 	return rate / size
 }
@@ -276,23 +286,24 @@ func (o *Outer) CheckRounding(ctx context.Context, rows []Row) error {
 }
 
 // onFacet returns the greatest |low·x| over the points of the set at which the row is tight, or over the vertex
-// that the solver ends at if those are unbounded.
+// that the solver ends at if those are unbounded. If the solver can't find the facet, all of the set counts.
 func (o *Outer) onFacet(ctx context.Context, row Row) (moved float64, err error) {
-	r, err := o.maximize(ctx, row.A)
-	if err != nil && !errors.Is(err, lp.ErrUnbounded) {
-		return 0, err
-	}
-	value, size := hrep.Dot(row.A, r.X)
-	// The margin keeps the program feasible for a solver in floats.
-	if err := o.solver.AddRow(row.A, min(value, row.B)-o.job.Tolerance*size, math.Inf(1)); err != nil {
-		return 0, err
-	}
-	for _, sign := range []float64{1, -1} {
-		cost := floats.ScaleTo(make([]float64, len(row.A)), sign/floats.Norm(row.low, 1), row.low)
-		if r, err = o.maximize(ctx, cost); err != nil && !errors.Is(err, lp.ErrUnbounded) {
+	a, b := Matrix(append(slices.Clip(o.rows), row), o.system.N)
+	p := &lp.Problem{C: row.A, A: a, RowLower: slices.Repeat([]float64{math.Inf(-1)}, len(b)), RowUpper: b, Maximize: true}
+	for k := range 3 {
+		o.job.LPs++
+		r, err := lp.Solve(ctx, p, &lp.Options{Engine: lp.DenseEngine, Tolerance: o.job.Tolerance / 16})
+		switch {
+		case errors.Is(err, lp.ErrInfeasible):
+			return o.terms(row.low), nil
+		case err != nil && !errors.Is(err, lp.ErrUnbounded):
 			return 0, err
+		case k == 0: // the margin keeps the next two programs feasible for a solver in floats
+			value, size := hrep.Dot(row.A, r.X)
+			p.RowLower[len(b)-1] = min(value, row.B) - o.job.Tolerance*size
 		}
 		moved = max(moved, math.Abs(floats.Dot(row.low, r.X)))
+		p.C = floats.ScaleTo(make([]float64, len(row.A)), float64(1-2*k)/floats.Norm(row.low, 1), row.low)
 	}
-	return moved, o.solver.RemoveRow(len(o.rows))
+	return moved, nil
 }
