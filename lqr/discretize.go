@@ -7,7 +7,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/lqr/internal/twofold"
+	"github.com/hedra-go/hedra/lqr/internal/dense"
 )
 
 // Discretize samples ẋ = Ax + Bu every dt with a zero-order hold, which gives
@@ -29,7 +29,7 @@ func Discretize(a, b mat.Matrix, dt float64) (ad, bd *mat.Dense, err error) {
 		copy(top.Row(i), dynamics.Row(i))
 		copy(top.Row(i)[n:], inputs.Row(i))
 	}
-	if top = twofold.Exp(top, dt); !input.AllFinite(top.Data) {
+	if top = dense.Exp(top, dt); !input.AllFinite(top.Data) {
 		return nil, nil, errs.Numerical("the state overflows within one step of %v", dt)
 	}
 	for i := range n {

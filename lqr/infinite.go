@@ -42,16 +42,13 @@ func (p *Switched) PlanInfinite(ctx context.Context, x0 []float64, mode int, o *
 		return nil, err
 	}
 	gains, stay := make([]*mat.Dense, c.Choices), make([]*riccati.Form, c.Choices)
-	for i := range gains {
+	for i, m := range p.Modes {
 		var steady *mat.SymDense
-		if steady, gains[i], err = riccati.Steady(c.Stage(0, i)); err != nil {
+		if steady, gains[i], err = DARE(m.A, m.B, m.Q, m.R); err != nil {
 			return nil, fmt.Errorf("in Modes[%d]: %w", i, err)
 		}
-		w, err := spd.Read("the steady cost", steady, c.States)
-		if err != nil {
-			return nil, errs.Numerical("the steady cost of Modes[%d] is not semidefinite", i)
-		}
-		stay[i] = riccati.NewForm(w.Root, 0)
+		root, _ := spd.Root(mat.DenseCopyOf(steady).RawMatrix().Data, c.States)
+		stay[i] = riccati.NewForm(root, 0)
 	}
 	leave := riccati.NewForm(input.Matrix{Cols: c.States}, c.Price)
 	c.Endless, c.Final = true, func(mode int, spare bool) []*riccati.Form {

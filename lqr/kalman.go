@@ -10,10 +10,8 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/spd"
+	"github.com/hedra-go/hedra/lqr/internal/steady"
 )
-
-// ErrNotDetectable says that C cannot see a mode of A on or outside the unit circle.
-var ErrNotDetectable = errors.New("not detectable")
 
 // Kalman returns the steady-state Kalman filter of x⁺ = Ax + Bu + w, y = Cx + v, where the
 // noises w and v are white and independent, with covariances W and V. The filter is
@@ -37,17 +35,28 @@ func Kalman(a, c, w, v mat.Matrix) (p *mat.SymDense, l *mat.Dense, err error) {
 	if err := cmp.Or(errA, errC, errW, errV); err != nil {
 		return nil, nil, err
 	}
-	if p, _, err = DARE(dynamics.T(), outputs.T(), process, sensor); errors.Is(err, ErrNotStabilizable) {
-		return nil, nil, fmt.Errorf("%w: C cannot see an unstable mode of A", ErrNotDetectable)
-	} else if err != nil {
+	// The filter is the regulator of the transposed plant.
+	e := &steady.Equation{A: transposed(dynamics), B: transposed(outputs), Q: process.Matrix, R: sensor}
+	solution, err := steady.Solve(e)
+	var fault *steady.Fault
+	if errors.As(err, &fault) {
+		switch fault.Kind {
+		case steady.Unreachable:
+			err = fmt.Errorf("%w: C cannot see the mode of A at %.6g", ErrNotDetectable, fault.Mode)
+		case steady.Marginal:
+			err = fmt.Errorf("%w: the noise leaves out the mode at %.6g, so an ever slower filter errs ever less", ErrMarginalMode, fault.Mode)
+		default:
+			err = errs.Invalid("V is singular, and so is CPC' + V: some output is known before it is measured")
+		}
+	}
+	if err != nil {
 		return nil, nil, err
 	}
-	var seen, innovation, gain mat.Dense
-	seen.Mul(outputs, p)
-	innovation.Mul(&seen, outputs.T())
-	innovation.Add(&innovation, sensor)
-	if gain.Solve(&innovation, &seen) != nil {
-		return nil, nil, errs.Numerical("the covariance of y − Cx̄ is singular")
-	}
-	return p, mat.DenseCopyOf(gain.T()), nil
+	return mat.NewSymDense(n, solution.P().Data), transposed(solution.PreGain()).Dense(), nil
+}
+
+func transposed(a input.Matrix) input.Matrix {
+	t := input.NewMatrix(a.Cols, a.Rows)
+	spd.Transpose(t.Data, a.Data, a.Rows, a.Cols)
+	return t
 }

@@ -1,6 +1,7 @@
 package lqr_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -20,11 +21,12 @@ func TestKalmanIsTheLimitOfTheFilter(t *testing.T) {
 		p, l, err := lqr.Kalman(a, c, w, v)
 		require.NoError(t, err)
 		covariance, gain := w, &mat.Dense{}
-		for range 300 {
+		for change := 1.0; change > 1e-13; {
 			require.NoError(t, gain.Solve(add(mul(c, covariance, c.T()), v), mul(c, covariance)))
 			keep := mul(gain.T(), c)
 			keep.Sub(gao.Scaled(n, 1), keep)
-			covariance = add(mul(a, add(mul(keep, covariance, keep.T()), mul(gain.T(), v, gain)), a.T()), w)
+			next := add(mul(a, add(mul(keep, covariance, keep.T()), mul(gain.T(), v, gain)), a.T()), w)
+			change, covariance = math.Abs(mat.Trace(covariance)/mat.Trace(next)-1), next
 		}
 		requireNear(t, covariance, p, 1e-8)
 		requireNear(t, gain.T(), l, 1e-8)

@@ -3,6 +3,7 @@ package lqr
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/hedra-go/hedra/internal/bnb"
@@ -21,11 +22,13 @@ var (
 	ErrLimit = errs.ErrLimit
 	// ErrNumerical says that a cost overflows, or that an answer failed its check.
 	ErrNumerical = errs.ErrNumerical
-	// ErrNotStabilizable says that B cannot move a mode of A on or outside the unit circle.
-	ErrNotStabilizable = riccati.ErrNotStabilizable
-	// ErrMarginalMode says that Q ignores a mode of A on the unit circle, so that
-	// no stabilising feedback is optimal.
-	ErrMarginalMode = riccati.ErrMarginalMode
+	// ErrNotStabilizable says that B cannot move a mode of A that is not stable.
+	ErrNotStabilizable = errors.New("not stabilisable")
+	// ErrNotDetectable says that C cannot see a mode of A that is not stable.
+	ErrNotDetectable = errors.New("not detectable")
+	// ErrMarginalMode says that the weights ignore a mode on the unit circle, or in continuous
+	// time on the imaginary axis, so that no stabilising feedback is optimal.
+	ErrMarginalMode = errors.New("unweighted marginal mode")
 )
 
 // Unlimited is a number of moves or switches that is no limit.

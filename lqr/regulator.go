@@ -15,24 +15,6 @@ import (
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
-// DARE returns the stabilising solution of the discrete algebraic Riccati equation
-//
-//	P = A'PA − A'PB(R + B'PB)⁻¹B'PA + Q,
-//
-// and the gain of the feedback u = −Kx, which minimises Σ x'Qx + u'Ru among those that
-// stabilise x⁺ = Ax + Bu. A may be singular, and Q may ignore unstable modes.
-//
-// If there is no such solution the error is ErrNotStabilizable or ErrMarginalMode,
-// and names the eigenvalue at fault.
-func DARE(a, b, q, r mat.Matrix) (p *mat.SymDense, k *mat.Dense, err error) {
-	n, _ := input.Dims(a)
-	stage, err := Mode{a, b, q, r}.stage("", n, input.Any)
-	if err != nil {
-		return nil, nil, err
-	}
-	return riccati.Steady(stage)
-}
-
 // Problem is to minimise
 //
 //	Σ u_t'R_t·u_t + x_{t+1}'Q_t·x_{t+1} for t from 0 to Horizon−1,

@@ -90,7 +90,7 @@ func TestDARESpecialCases(t *testing.T) {
 		require.ErrorIs(t, solve([]float64{1, 1, 0, 0, 1, 0, 0, 0, 0.5}, all, last), lqr.ErrMarginalMode)
 		require.NoError(t, solve([]float64{1.5, 1, 0, 0, 1.5, 0, 0, 0, 0.5}, all, last))
 	})
-	for _, o := range []lqr.Mode{{}, {A: one}, {A: one, B: one, Q: gao.Scaled(1, -1), R: one}, {A: one, B: one, Q: one, R: zero}} {
+	for _, o := range []lqr.Mode{{}, {A: one}, {A: one, B: one, Q: gao.Scaled(1, -1), R: one}, {A: one, B: one, Q: one, R: gao.Scaled(1, -1)}, {A: gao.Scaled(1, 0.5), B: one, Q: zero, R: zero}} {
 		_, _, err := lqr.DARE(o.A, o.B, o.Q, o.R)
 		require.ErrorIs(t, err, lqr.ErrInvalid)
 	}

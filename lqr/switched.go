@@ -20,14 +20,13 @@ type Mode struct{ A, B, Q, R mat.Matrix }
 
 // stage checks and copies a mode with n states and m inputs.
 func (o Mode) stage(prefix string, n, m int) (*riccati.Stage, error) {
-	if n == 0 {
-		return nil, errs.Invalid("%sA is nil or empty", prefix)
+	a, b, err := readPlant(prefix, o.A, o.B, n, m)
+	if err != nil {
+		return nil, err
 	}
-	a, errA := input.Read(prefix+"A", o.A, n, n)
-	b, errB := input.Read(prefix+"B", o.B, n, m)
-	q, errQ := spd.Read(prefix+"Q", o.Q, n)
+	q, errQ := spd.Read(prefix+"Q", o.Q, a.Rows)
 	r, errR := spd.ReadDefinite(prefix+"R", o.R, b.Cols)
-	if err := cmp.Or(errA, errB, errQ, errR); err != nil {
+	if err := cmp.Or(errQ, errR); err != nil {
 		return nil, err
 	}
 	return riccati.NewStage(a, b, q.Root, r.Root, input.Matrix{}), nil
@@ -54,14 +53,13 @@ func (p *Switched) modes() (*riccati.Problem, error) {
 	if p == nil || len(p.Modes) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Modes")
 	}
-	n, _ := input.Dims(p.Modes[0].A)
-	stages, m := make([]*riccati.Stage, len(p.Modes)), input.Any
+	stages, n, m := make([]*riccati.Stage, len(p.Modes)), input.Any, input.Any
 	for i, mode := range p.Modes {
 		var err error
 		if stages[i], err = mode.stage(fmt.Sprintf("Modes[%d].", i), n, m); err != nil {
 			return nil, err
 		}
-		m = stages[i].B.Cols
+		n, m = stages[i].B.Dims()
 	}
 	return &riccati.Problem{
 		States: n, Choices: len(stages), Switching: true, Budget: p.MaxSwitches, Price: p.SwitchCost,

@@ -21,40 +21,68 @@ type Weight struct {
 // Definite reports whether w has full rank.
 func (w Weight) Definite() bool { return w.Root.Rows == w.Rows }
 
-// Read copies an n×n matrix that is symmetric and semidefinite but for rounding,
-// whatever the units of its coordinates. n may be input.Any.
-func Read(name string, a mat.Matrix, n int) (Weight, error) {
+// ReadSymmetric copies an n×n matrix that is symmetric but for rounding, whatever the units
+// of its coordinates, and makes it exactly so. n may be input.Any.
+func ReadSymmetric(name string, a mat.Matrix, n int) (input.Matrix, error) {
 	if n == input.Any {
 		if n, _ = input.Dims(a); n == 0 {
-			return Weight{}, errs.Invalid("%s is nil or empty", name)
+			return input.Matrix{}, errs.Invalid("%s is nil or empty", name)
 		}
 	}
 	m, err := input.Read(name, a, n, n)
 	if err != nil {
+		return m, err
+	}
+	noise := noiseOf(m)
+	for i := range n {
+		for j := range i {
+			x, y := m.At(i, j), m.At(j, i)
+			if x != y && math.Abs(x-y) > tol.WeightAsymmetry*max(math.Abs(x), scaleOf(m, i, j))+noise {
+				return input.Matrix{}, errs.Invalid("%s is not symmetric: [%d,%d] is %v and [%d,%d] is %v", name, i, j, x, j, i, y)
+			}
+		}
+	}
+	Symmetrize(m.Data, n)
+	return m, nil
+}
+
+// noiseOf returns the rounding error that the largest diagonal entry may have left in the others.
+func noiseOf(m input.Matrix) float64 {
+	largest := 0.0
+	for i := range m.Rows {
+		largest = max(largest, math.Abs(m.At(i, i)))
+	}
+	return tol.Rounding * largest
+}
+
+// scaleOf returns the greatest size that entry (i, j) of a semidefinite matrix can have.
+func scaleOf(m input.Matrix, i, j int) float64 {
+	return math.Sqrt(math.Abs(m.At(i, i))) * math.Sqrt(math.Abs(m.At(j, j)))
+}
+
+// Read is ReadSymmetric for a matrix that must also be semidefinite but for rounding.
+func Read(name string, a mat.Matrix, n int) (Weight, error) {
+	m, err := ReadSymmetric(name, a, n)
+	if err != nil {
 		return Weight{}, err
 	}
-	largest := 0.0
-	for i := range n {
-		largest = max(largest, m.At(i, i))
-	}
-	// Entries beside a zero on the diagonal may be noise from the others.
-	noise := tol.Rounding * largest
+	return Factor(name, m)
+}
+
+// Factor checks that the symmetric m is semidefinite but for rounding, and finds its root. It sets
+// to zero the diagonal entries of m that are negative by rounding.
+func Factor(name string, m input.Matrix) (Weight, error) {
+	n, noise := m.Rows, noiseOf(m)
 	for i := range n {
 		if m.At(i, i) < -noise {
 			return Weight{}, errs.Invalid("%s is not positive semidefinite: %s[%d,%d] is %v", name, name, i, i, m.At(i, i))
 		}
 		m.Data[i*n+i] = max(m.At(i, i), 0)
-		for j := range i {
-			if math.Abs(m.At(i, j)-m.At(j, i)) > tol.WeightAsymmetry*math.Sqrt(m.At(i, i))*math.Sqrt(m.At(j, j))+noise {
-				return Weight{}, errs.Invalid("%s is not symmetric: [%d,%d] is %v and [%d,%d] is %v", name, i, j, m.At(i, j), j, i, m.At(j, i))
-			}
-		}
 	}
-	Symmetrize(m.Data, n)
 	root, rest := Root(m.Data, n)
 	for i := range n {
 		for j := range i + 1 {
-			if !(math.Abs(rest[i*n+j]) <= tol.WeightAsymmetry*math.Sqrt(m.At(i, i))*math.Sqrt(m.At(j, j))+noise) {
+			if x := rest[i*n+j]; x != 0 && !(math.Abs(x) <= tol.WeightAsymmetry*scaleOf(m, i, j)+noise) {
 				return Weight{}, errs.Invalid("%s is not positive semidefinite: it is indefinite along coordinate %d", name, i)
 			}
 		}

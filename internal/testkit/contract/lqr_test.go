@@ -49,6 +49,9 @@ func init() {
 		region := must(policy.Region(at, 0))
 		rows := []*row{
 			call(lqr.DARE, a, b, q, r),
+			call(lqr.DARECross, a, b, q, r, matrix(2, 0.1, 0.2)),
+			call(lqr.CARE, a, b, q, r),
+			call(lqr.CARECross, a, b, q, r, matrix(2, 0.1, 0.2)),
 			call(lqr.Discretize, a, b, 0.1),
 			call(lqr.Kalman, a, matrix(1, 1, 0), q, r),
 			call((*lqr.Problem).Regulator, problem, ctx),

@@ -1,4 +1,4 @@
-package twofold
+package dense
 
 import (
 	"math"
@@ -28,15 +28,16 @@ func Exp(top input.Matrix, t float64) input.Matrix {
 	if largest > 0 {
 		halvings = max(0, int(math.Ceil(math.Log2(largest)+math.Log2(t)+math.Log2(float64(n))))+2)
 	}
-	step := From(top)
-	step.scale(math.Ldexp(t, -halvings))
-	e, one := series(step), make([]bool, n)
+	pool := &Pool{Precise: true}
+	step := pool.From(top)
+	step.Scale(math.Ldexp(t, -halvings))
+	e, one := series(pool, step), make([]bool, n)
 	for i := range one {
 		one[i] = true
 	}
 	for range halvings {
 		// (D + E)² = D + DE + ED + E², where D is 1 in the rows that top leaves out.
-		next := Product(e.square(), e)
+		next := pool.Product(pool.square(e), e)
 		for i := range n {
 			for j := range width {
 				if at := i*width + j; one[i] {
@@ -65,12 +66,12 @@ func Exp(top input.Matrix, t float64) input.Matrix {
 
 // series returns the first rows of exp([step; 0]) − I. It goes on until no entry changes,
 // however small that entry is, so the result does not depend on units.
-func series(step Matrix) Matrix {
-	a, term, sum := step.square(), step, New(step.Rows, step.Cols)
+func series(pool *Pool, step Matrix) Matrix {
+	a, term, sum := pool.square(step), step, pool.New(step.Rows, step.Cols)
 	// A term is at most 4⁻ᵏ/k! of the first, which underflows before k is 150.
 	for k := 2; k < 150; k++ {
 		sum.Add(1, term)
-		term = Product(a, term)
+		term = pool.Product(a, term)
 		term.divide(float64(k))
 		matters := false
 		for i, x := range term.Hi {
@@ -84,8 +85,8 @@ func series(step Matrix) Matrix {
 }
 
 // square returns a copy of the first columns of m, as many as it has rows.
-func (m Matrix) square() Matrix {
-	s := New(m.Rows, m.Rows)
+func (p *Pool) square(m Matrix) Matrix {
+	s := p.New(m.Rows, m.Rows)
 	for i := range m.Rows {
 		copy(s.Hi[i*s.Cols:][:s.Cols], m.Hi[i*m.Cols:])
 		copy(s.Lo[i*s.Cols:][:s.Cols], m.Lo[i*m.Cols:])
