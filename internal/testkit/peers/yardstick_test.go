@@ -22,9 +22,9 @@ func yardstick() float64 {
 //go:noinline
 func plainProduct(y, a, x []float64) {
 	for i := range y {
-		sum := 0.0
-		for j := range x {
-			sum += a[i*len(x)+j] * x[j]
+		sum, row := 0.0, a[i*len(x):][:len(x)]
+		for j, v := range x {
+			sum += row[j] * v
 		}
 		y[i] = sum
 	}
