@@ -5,9 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/spd"
 )
@@ -15,77 +13,15 @@ import (
 // Market describes the returns of some risky assets over one period.
 type Market struct {
 	Mean []float64
-	// Covariance is positive semidefinite, and symmetric but for rounding.
+	// Covariance is symmetric and positive semidefinite, but for rounding. If it is indefinite by no
+	// more than the last digit of its entries explains, its negative eigenvalues count as zero.
 	Covariance mat.Matrix
 }
 
 // read checks m and copies its covariance.
-func (m Market) read(prefix string) (spd.Weight, error) {
-	c, err := spd.Read(prefix+"Covariance", m.Covariance, input.Any)
+func (m Market) read(prefix string) (input.Matrix, error) {
+	c, err := readCovariance(prefix+"Covariance", m.Covariance)
 	return c, cmp.Or(err, input.Vector(prefix+"Mean", m.Mean, c.Rows))
-}
-
-// LedoitWolf is the shrinkage that asks Estimate to choose one from the data.
-const LedoitWolf = -1
-
-// Estimate returns the sample mean and the unbiased sample covariance of returns, which
-// has a row for each of at least two periods and a column for each asset.
-//
-// A shrinkage from 0 to 1 moves the covariance that share of the way to the multiple of
-// the identity with the same trace. LedoitWolf picks the share that minimises the expected
-// squared error. Any shrinkage makes the covariance definite, and the searches faster.
-func Estimate(returns mat.Matrix, shrinkage float64) (Market, error) {
-	r, err := input.Read("returns", returns, input.Any, input.Any)
-	switch {
-	case err != nil:
-		return Market{}, err
-	case r.Rows < 2:
-		return Market{}, errs.Invalid("returns has 1 row, want at least 2")
-	case shrinkage != LedoitWolf && !(shrinkage >= 0 && shrinkage <= 1):
-		return Market{}, errs.Invalid("shrinkage is %v, want 0 to 1 or LedoitWolf", shrinkage)
-	}
-	n := r.Cols
-	if err := input.Size("the covariance", float64(n), float64(n)); err != nil {
-		return Market{}, err
-	}
-	data, mean, c := r.Dense(), make([]float64, n), mat.NewSymDense(n, nil)
-	for j := range n {
-		mean[j] = stat.Mean(mat.Col(nil, j, data), nil)
-	}
-	stat.CovarianceMatrix(c, data, nil)
-	if shrinkage == LedoitWolf {
-		shrinkage = bestShrinkage(r, mean, c)
-	}
-	level := c.Trace() / float64(n)
-	c.ScaleSym(1-shrinkage, c)
-	for i := range n {
-		c.SetSym(i, i, c.At(i, i)+shrinkage*level)
-	}
-	if err := checkOverflow(c.RawSymmetric().Data...); err != nil {
-		return Market{}, err
-	}
-	return Market{mean, c}, nil
-}
-
-// bestShrinkage returns the sampling variance of the covariance as a share of its
-// squared distance from the target, or 1 if that is less. It centres returns.
-func bestShrinkage(returns input.Matrix, mean []float64, c *mat.SymDense) float64 {
-	periods, n := float64(returns.Rows), float64(returns.Cols)
-	trace := c.Trace() * (periods - 1) / periods
-	if trace == 0 {
-		return 0
-	}
-	norm, fourth := mat.Norm(c, 2)/c.Trace(), 0.0 // Both are relative to the trace.
-	for t := range returns.Rows {
-		row := floats.SubTo(returns.Row(t), returns.Row(t), mean)
-		square := floats.Dot(row, row) / trace
-		fourth += square * square / periods
-	}
-	noise, distance := max(fourth-norm*norm, 0)/periods, norm*norm-1/n
-	if noise >= distance {
-		return 1
-	}
-	return noise / distance
 }
 
 // Portfolio is a holding of risky assets over one period.
@@ -97,9 +33,14 @@ type Portfolio struct {
 	Riskless float64
 	// Mean and Variance are those of the return, after any costs.
 	Mean, Variance float64
-	// Bound is a lower bound on the least variance, and Gap is (Variance − Bound)/Variance.
-	// With a nil error the portfolio is optimal to the tolerance, and Gap is 0.
-	Bound, Gap float64
+	// TrackingVariance is the variance of the return less that of LongOnly.Benchmark, if there is one.
+	TrackingVariance float64
+	// Turnover and Cost are those of LongOnly.Trading, if there is one.
+	Turnover, Cost float64
+	// Objective is what the search optimised: a variance, a utility or a Sharpe ratio. No portfolio
+	// has a better one than Bound, and Gap is |Objective − Bound|/|Objective|. With a nil error the
+	// portfolio is optimal to the tolerance, and Gap is 0.
+	Objective, Bound, Gap float64
 	Stats
 }
 

@@ -12,7 +12,6 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/sparseqp"
-	"github.com/hedra-go/hedra/internal/spd"
 )
 
 // Period is a market with a riskless asset. Returns are gross: 1.05 is a gain of 5%.
@@ -36,17 +35,9 @@ type MultiPeriod struct {
 	Owed float64
 }
 
-// Frontier is the efficient frontier of a MultiPeriod's final wealth. It is immutable.
-type Frontier struct {
-	periods []period
-	order   []int     // the periods, best first, as many as may be active
-	slope   []float64 // by number of active periods: the mean gained per standard deviation
-	safe    float64   // the final wealth without risk
-	fee     float64
-	owed    float64
-}
-
+// A period is a span of time over which a holding is kept.
 type period struct {
+	start     int
 	direction []float64 // E[PP']⁻¹E[P], for the excess return P
 	sharpe    float64   // the best squared ratio of excess return to standard deviation
 	riskless  float64
@@ -63,7 +54,8 @@ func (p *MultiPeriod) Frontier(ctx context.Context) (*Frontier, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, growth := &Frontier{periods: make([]period, len(p.Periods)), slope: []float64{0}, fee: p.Fee, owed: p.Owed}, 1.0
+	f, growth := &Frontier{periods: make([]period, len(p.Periods)), plans: [][]period{nil}, slope: []float64{0}, fee: p.Fee, owed: p.Owed}, 1.0
+	var order []period
 	for t, given := range slices.Backward(p.Periods) {
 		if err := input.Context(ctx); err != nil {
 			return nil, err
@@ -71,18 +63,17 @@ func (p *MultiPeriod) Frontier(ctx context.Context) (*Frontier, error) {
 		if f.periods[t], err = given.compile(fmt.Sprintf("Periods[%d]", t)); err != nil {
 			return nil, err
 		}
-		f.periods[t].growth, growth = growth, growth*given.Riskless
+		f.periods[t].start, f.periods[t].growth, growth = t, growth, growth*given.Riskless
 		if f.periods[t].sharpe > 0 {
-			f.order = append(f.order, t)
+			order = append(order, f.periods[t])
 		}
 	}
-	slices.SortFunc(f.order, func(s, t int) int { return cmp.Or(cmp.Compare(f.periods[t].sharpe, f.periods[s].sharpe), s-t) })
-	f.order, f.safe = f.order[:min(len(f.order), p.MaxActive)], p.Wealth*growth-p.Owed
-	// θ is 1/(1 + sharpe), so ρ/(1 − ρ) is the product of the 1 + sharpe, less 1.
+	slices.SortFunc(order, func(a, b period) int { return cmp.Or(cmp.Compare(b.sharpe, a.sharpe), a.start-b.start) })
+	f.safe = p.Wealth*growth - p.Owed
 	square := 0.0
-	for _, t := range f.order {
-		square += f.periods[t].sharpe * (1 + square)
-		f.slope = append(f.slope, math.Sqrt(square))
+	for s, next := range order[:min(len(order), p.MaxActive)] {
+		square = chain(next.sharpe, square)
+		f.plans, f.slope = append(f.plans, order[:s+1]), append(f.slope, math.Sqrt(square))
 	}
 	if err := checkOverflow(square, f.safe, 1/growth); err != nil {
 		return nil, err
@@ -90,17 +81,32 @@ func (p *MultiPeriod) Frontier(ctx context.Context) (*Frontier, error) {
 	return f, nil
 }
 
-func (p Period) compile(name string) (period, error) {
+// chain returns the squared Sharpe ratio of two spans of time together. In the thesis's terms θ is
+// 1/(1 + sharpe), so ρ/(1 − ρ) is the product of the 1 + sharpe, less 1.
+func chain(first, second float64) float64 { return second + first*(1+second) }
+
+// check returns a copy of the covariance.
+func (p Period) check(name string) (input.Matrix, error) {
 	covariance, err := p.read(name + ".")
 	if err == nil && !(p.Riskless > 0 && input.Finite(p.Riskless)) {
 		err = errs.Invalid("%s.Riskless is %v, want a positive gross return", name, p.Riskless)
 	}
+	return covariance, err
+}
+
+func (p Period) compile(name string) (period, error) {
+	covariance, err := p.check(name)
 	if err != nil {
 		return period{}, err
 	}
+	return p.best(covariance.Data, name)
+}
+
+// best returns the best holding of p, given its covariance.
+func (p Period) best(covariance []float64, name string) (period, error) {
 	excess := slices.Clone(p.Mean)
 	floats.AddConst(-p.Riskless, excess)
-	best := (&sparseqp.Problem{D: covariance.Data, Linear: excess, BlockSize: 1}).Unconstrained()
+	best := (&sparseqp.Problem{D: covariance, Linear: excess, BlockSize: 1}).Unconstrained()
 	if best.Ray {
 		return period{}, fmt.Errorf("%w: assets %v of %s form an arbitrage", ErrUnbounded, best.Support, name)
 	}
@@ -110,82 +116,6 @@ func (p Period) compile(name string) (period, error) {
 	sharpe := max(-2*best.Value, 0)
 	floats.Scale(-1/(1+sharpe), best.X)
 	return period{direction: best.X, sharpe: sharpe, riskless: p.Riskless}, nil
-}
-
-// Branch is the part of a frontier with one set of active periods, on which the mean
-// after fees is Intercept + Slope·√variance.
-type Branch struct {
-	Active           []int
-	Intercept, Slope float64
-}
-
-// Branches returns the best branch for each useful number of active periods, from 0 up.
-// The frontier is their upper envelope.
-func (f *Frontier) Branches() (all []Branch) {
-	if f == nil {
-		return nil
-	}
-	for s, slope := range f.slope {
-		all = append(all, Branch{slices.Sorted(slices.Values(f.order[:s])), f.intercept(s), slope})
-	}
-	return all
-}
-
-func (f *Frontier) intercept(active int) float64 { return f.safe - f.fee*float64(active) }
-
-var errUnbuilt = errs.Invalid("the receiver is nil or was not built by this package")
-
-// MaxMean returns the policy of greatest mean among those with at most the given variance.
-func (f *Frontier) MaxMean(variance float64) (*Policy, error) {
-	if f == nil || f.slope == nil {
-		return nil, errUnbuilt
-	}
-	if err := input.NonnegativeScalar("variance", variance); err != nil {
-		return nil, err
-	}
-	best, deviation := 0, math.Sqrt(variance)
-	for s, slope := range f.slope {
-		if slope*deviation-f.fee*float64(s) > f.slope[best]*deviation-f.fee*float64(best) {
-			best = s
-		}
-	}
-	return f.policy(best, deviation)
-}
-
-// MinVariance returns the policy of least variance among those with at least the given
-// mean. The error is ErrInfeasible if there is none.
-func (f *Frontier) MinVariance(mean float64) (*Policy, error) {
-	if f == nil || f.slope == nil {
-		return nil, errUnbuilt
-	}
-	if err := input.FiniteScalar("mean", mean); err != nil {
-		return nil, err
-	}
-	if mean <= f.safe {
-		return f.policy(0, 0)
-	}
-	best, deviation := 0, math.Inf(1)
-	for s, slope := range f.slope {
-		if d := (mean - f.intercept(s)) / slope; d < deviation {
-			best, deviation = s, d
-		}
-	}
-	if best == 0 {
-		return nil, fmt.Errorf("%w: the mean %v is above the riskless %v, and no period with an excess return may be active", ErrInfeasible, mean, f.safe)
-	}
-	return f.policy(best, deviation)
-}
-
-func (f *Frontier) policy(active int, deviation float64) (*Policy, error) {
-	p := &Policy{periods: f.periods, active: slices.Sorted(slices.Values(f.order[:active])), mean: f.safe, charges: f.owed + f.fee*float64(active)}
-	if slope := f.slope[active]; active > 0 {
-		p.mean, p.variance = f.intercept(active)+slope*deviation, deviation*deviation
-		p.aim = f.safe + f.owed + deviation*(slope+1/slope)
-	}
-	if err := checkOverflow(p.mean, p.variance, p.aim); err != nil {
-		return nil, err
-	}
-	return p, nil
 }
 
 // Advance returns the problem that is left after the first period, for re-planning on a
@@ -209,72 +139,4 @@ func (p *MultiPeriod) Advance(wealth float64, active bool, more ...Period) (*Mul
 		next.MaxActive, next.Owed = p.MaxActive-1, p.Owed+p.Fee
 	}
 	return &next, nil
-}
-
-// Policy says what to hold in each period of a MultiPeriod, as an affine function of the
-// wealth. It is immutable and safe for concurrent use.
-type Policy struct {
-	periods        []period
-	active         []int
-	aim            float64 // the final wealth, before fees, that the policy steers for
-	mean, variance float64
-	charges        float64
-}
-
-// Moments returns the mean and the variance of the final wealth, after fees.
-func (p *Policy) Moments() (mean, variance float64) {
-	if p == nil {
-		return 0, 0
-	}
-	return p.mean, p.variance
-}
-
-// Active returns the active periods, in order.
-func (p *Policy) Active() []int {
-	if p == nil {
-		return nil
-	}
-	return append([]int{}, p.active...)
-}
-
-// Holdings returns the money to put in each risky asset in period t, given the wealth at
-// its start, before fees. The rest goes to the riskless asset. A nil dst is allocated.
-func (p *Policy) Holdings(dst []float64, t int, wealth float64) ([]float64, error) {
-	if p == nil || p.periods == nil {
-		return nil, errUnbuilt
-	}
-	if t < 0 || t >= len(p.periods) {
-		return nil, errs.Invalid("t is %d, want 0 to %d", t, len(p.periods)-1)
-	}
-	now := p.periods[t]
-	if dst == nil {
-		dst = make([]float64, len(now.direction))
-	}
-	if err := cmp.Or(input.FiniteScalar("wealth", wealth), input.Length("dst", dst, len(now.direction))); err != nil {
-		return nil, err
-	}
-	clear(dst)
-	if _, active := slices.BinarySearch(p.active, t); active {
-		floats.AddScaled(dst, p.aim/now.growth-now.riskless*wealth, now.direction)
-	}
-	return dst, nil
-}
-
-// Simulate follows the policy from the given wealth through one outcome of the risky
-// returns in each period, and returns the final wealth after fees.
-func (p *Policy) Simulate(wealth float64, returns [][]float64) (float64, error) {
-	if p == nil || p.periods == nil {
-		return 0, errUnbuilt
-	}
-	if len(returns) != len(p.periods) {
-		return 0, errs.Invalid("returns has %d periods, want %d", len(returns), len(p.periods))
-	}
-	for t, now := range p.periods {
-		held, err := p.Holdings(nil, t, wealth)
-		if err = cmp.Or(err, input.Vector("a period of returns", returns[t], len(held))); err != nil {
-			return 0, err
-		}
-		wealth = now.riskless*(wealth-floats.Sum(held)) + spd.Dot(held, returns[t])
-	}
-	return wealth - p.charges, nil
 }

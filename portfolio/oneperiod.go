@@ -55,7 +55,7 @@ func (p *OnePeriod) MinVariance(ctx context.Context, mean float64, o *Options) (
 	}
 	build := func(weights []float64) *Portfolio {
 		r := newPortfolio(weights, p.Mean, covariance.Data)
-		r.Riskless = p.Wealth - floats.Dot(prices, weights)
+		r.Riskless, r.Objective = p.Wealth-floats.Dot(prices, weights), r.Variance
 		r.Mean += p.Riskless*r.Riskless - p.AssetCost*float64(len(r.Assets))
 		return r
 	}

@@ -67,7 +67,8 @@ type Stats struct {
 type Progress struct {
 	Stats
 	// Value is the best objective so far or +Inf, and Bound a lower bound on the optimum.
-	// The objective is the value of a SparseQP, and the variance of a portfolio.
+	// The objective is the value of a SparseQP, and the Objective of a portfolio. Where
+	// that is maximised, Value starts at -Inf and Bound is an upper bound.
 	Value, Bound float64
 }
 

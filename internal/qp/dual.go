@@ -26,6 +26,8 @@ type state struct {
 	settled    []bool    // the row is active, or follows from the active ones
 	unit       []float64 // of each coordinate, in which H has a unit diagonal
 	length     []float64 // of each row, in those units
+	column     []float64 // the length of each column of basis, which rotations keep
+	terms      []float64 // for each row that has been added, the size of the terms in basis times it
 	radius     float64   // the size of the iterates, in those units
 	farkas     []float64
 	steps      int
@@ -34,12 +36,15 @@ type state struct {
 func newState(p *Problem, u []float64) *state {
 	n, m := len(p.C), len(p.B)
 	s := &state{
-		p: p, x: make([]float64, n), basis: make([]float64, n*n), unit: make([]float64, n),
-		sign: slices.Repeat([]float64{1}, m), settled: make([]bool, m), length: make([]float64, m),
+		p: p, x: make([]float64, n), basis: make([]float64, n*n), unit: make([]float64, n), column: make([]float64, n),
+		sign: slices.Repeat([]float64{1}, m), settled: make([]bool, m), length: make([]float64, m), terms: make([]float64, m),
 	}
 	floats.ScaleTo(s.x, -1, p.C)
 	spd.Solve(u, s.x)
 	spd.InvertUpper(s.basis, u, n)
+	for j := range n {
+		s.column[j] = floats.Norm(s.basis[j*n+j:(j+1)*n], 2)
+	}
 	spd.Transpose(u, s.basis, n, n)
 	s.basis = u
 	for j := range n {
@@ -124,28 +129,37 @@ func (s *state) add(i int) error {
 		d[k] = s.sign[i] * spd.Dot(s.p.row(i), s.basis[k*n:])
 	}
 	norm := floats.Norm(d, 2)
+	s.terms[i] = 0
+	for j, a := range s.p.row(i) {
+		s.terms[i] += math.Abs(a) * s.column[j]
+	}
 	for {
 		s.steps++
 		q := len(s.active)
 		copy(shift, d[:q])
-		partial, leaving := math.Inf(1), -1
+		terms := s.terms[i]
 		for k := q - 1; k >= 0; k-- {
 			shift[k] /= s.r[k][k]
 			floats.AddScaled(shift[:k], -shift[k], s.r[k][:k])
-			if s.active[k] >= s.p.Equalities && shift[k]*math.Abs(s.r[k][k]) > tol.QPDependent*norm && s.multiplier[k]/shift[k] < partial {
+			terms += math.Abs(shift[k]) * s.terms[s.active[k]]
+		}
+		// A combination of the active rows that cancels is only known to the rounding of its terms.
+		negligible, partial, leaving := max(tol.QPDependent*norm, tol.Noise*terms), math.Inf(1), -1
+		for k := q - 1; k >= 0; k-- {
+			if s.active[k] >= s.p.Equalities && shift[k]*math.Abs(s.r[k][k]) > negligible && s.multiplier[k]/shift[k] < partial {
 				partial, leaving = s.multiplier[k]/shift[k], k
 			}
 		}
 		excess, size := s.excess(i)
 		excess *= s.sign[i]
 		full := math.Inf(1)
-		if free := floats.Norm(d[q:], 2); free > tol.QPDependent*norm {
+		if free := floats.Norm(d[q:], 2); free > negligible {
 			full = max(excess, 0) / free / free
 		} else {
 			// The row is a combination of the active ones, and inherits their errors.
 			for k, row := range s.active {
-				_, terms := s.excess(row)
-				size += math.Abs(shift[k]) * terms
+				_, own := s.excess(row)
+				size += math.Abs(shift[k]) * own
 			}
 			if gained == 0 && excess <= tol.QPFeasible*size {
 				s.settled[i] = true

@@ -71,43 +71,6 @@ func Solve(ctx context.Context, p *Problem) (*Result, error) {
 	return r, s.check(r)
 }
 
-// SolveSemidefinite is Solve for an H that may be singular, over a bounded set and
-// with coordinates of like size. It takes proximal steps, each strictly convex,
-// until they no longer lower the value.
-func SolveSemidefinite(ctx context.Context, p *Problem) (*Result, error) {
-	if err := p.validate(); err != nil {
-		return nil, err
-	}
-	n, step := len(p.C), *p
-	if spd.Cholesky(slices.Clone(p.H), n, tol.QPProximal, make([]float64, n)) {
-		return Solve(ctx, p)
-	}
-	size := 0.0
-	for i := range n {
-		size = max(size, p.H[i*n+i], math.Abs(p.C[i]))
-	}
-	size = cmp.Or(size, 1)
-	step.H, step.C = slices.Clone(p.H), slices.Clone(p.C)
-	for i := range n {
-		step.H[i*n+i] += tol.QPProximal * size
-	}
-	last := math.Inf(1)
-	for range 1000 {
-		r, err := Solve(ctx, &step)
-		if err != nil {
-			return r, err
-		}
-		if r.Value = p.value(r.X); last-r.Value <= tol.Rounding*(math.Abs(r.Value)+size*spd.Dot(r.X, r.X)) {
-			return r, nil
-		}
-		last = r.Value
-		for i, x := range r.X {
-			step.C[i] = p.C[i] - tol.QPProximal*size*x
-		}
-	}
-	return nil, errs.Numerical("the proximal steps of a singular QP did not settle")
-}
-
 func (p *Problem) value(x []float64) float64 { return spd.Form(p.H, x)/2 + spd.Dot(p.C, x) }
 
 func (p *Problem) validate() error {

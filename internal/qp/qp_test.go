@@ -86,3 +86,12 @@ func TestSingularObjective(t *testing.T) {
 	require.InDeltaSlice(t, []float64{0.5, 1.5}, r.X, 1e-9)
 	require.Equal(t, []int{0}, r.Active)
 }
+
+func TestFaintCurvature(t *testing.T) {
+	// A proximal step covers a ten-thousandth of the way to the optimum.
+	p := &Problem{H: []float64{1, 1, 1, 1 + 1e-10}, C: []float64{0, -0.5e-10 - 1e-9}}
+	p.AddRow(100)[1] = 1
+	r, err := SolveSemidefinite(t.Context(), p)
+	require.NoError(t, err)
+	require.InDeltaSlice(t, []float64{-10.5, 10.5}, r.X, 0.05)
+}

@@ -1,6 +1,8 @@
 package contract_test
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"github.com/hedra-go/hedra/portfolio"
@@ -22,6 +24,10 @@ func init() {
 		market := portfolio.Market{Mean: floats{1.1, 1.05, 1.2}, Covariance: matrix(3, 2, 1, 0, 1, 2, 1, 0, 1, 3)}
 		qp := &portfolio.SparseQP{D: market.Covariance, Linear: floats{-2, -3, 1}, MaxNonzero: 2}
 		long := &portfolio.LongOnly{Market: market, MaxAssets: 2, Lower: repeat(0.1, 3), Upper: repeat(0.9, 3), Constraints: cube(3, 0.8)}
+		fund := *long
+		fund.Sectors, fund.Benchmark = []portfolio.Sector{{Assets: []int{0, 1}, MinAssets: 1, MaxAssets: 1}}, floats{0.3, 0.3, 0.4}
+		fund.MaxShort, fund.Short = 0.2, repeat(0.15, 3)
+		fund.Trading = &portfolio.Trading{Current: floats{0.5, 0.2, 0.3}, BuyCost: repeat(0.01, 3), SellCost: repeat(0.02, 3), MaxTurnover: 1}
 		one := &portfolio.OnePeriod{Market: market, Prices: repeat(1, 3), Riskless: 1.01, Wealth: 100, MaxAssets: 2, AssetCost: 0.1}
 		period := portfolio.Period{Market: market, Riskless: 1.01}
 		multi := &portfolio.MultiPeriod{Periods: []portfolio.Period{period, period}, Wealth: 100, MaxActive: 1, Fee: 0.1, Owed: 1}
@@ -29,6 +35,7 @@ func init() {
 		policy := must(frontier.MaxMean(10))
 		return []*row{
 			call(portfolio.Estimate, gaussian(1, 4, 2), portfolio.LedoitWolf),
+			call(portfolio.EstimateWithGaps, ctx, matrix(4, 1, 2, math.NaN(), 1, 3, 5, 2, 2), portfolio.LedoitWolf).ignoring("argument 1"),
 
 			call(portfolio.SolveSparseQP, ctx, qp, o),
 			call(portfolio.SolveSparsePath, ctx, qp, o),
@@ -42,10 +49,14 @@ func init() {
 
 			call((*portfolio.LongOnly).Frontier, long, ctx, floats{1.1, 1.15}, o),
 			call((*portfolio.LongOnly).MinVariance, long, ctx, 1.1, o),
+			call((*portfolio.LongOnly).MinVariance, &fund, ctx, 1.1, o),
+			call((*portfolio.LongOnly).MaxSharpe, &fund, ctx, 1.01, o),
+			call((*portfolio.LongOnly).MaxUtility, &fund, ctx, 2, o),
 			call((*portfolio.OnePeriod).MinVariance, one, ctx, 105, o),
 
 			call((*portfolio.MultiPeriod).Advance, multi, 101, true, []portfolio.Period{period}).ignoring(".Market", ".Riskless", ".Wealth"),
 			call((*portfolio.MultiPeriod).Frontier, multi, ctx),
+			call((*portfolio.BuyAndHold).Frontier, &portfolio.BuyAndHold{Periods: multi.Periods, Wealth: 100, MaxRevisions: 2, Fee: 0.1}, ctx),
 			call((*portfolio.Frontier).Branches, frontier),
 			call((*portfolio.Frontier).MaxMean, frontier, 10),
 			call((*portfolio.Frontier).MinVariance, frontier, 105),
@@ -58,6 +69,7 @@ func init() {
 			call(portfolio.SolveSparseQP, ctx, hardQP(28, 8), &portfolio.Options{Method: portfolio.BoxSearch}).large(),
 			call(portfolio.SolveSparsePath, ctx, hardQP(28, 8), o).large(),
 			call((*portfolio.LongOnly).MinVariance, &portfolio.LongOnly{Market: hardMarket(20), MaxAssets: 4}, ctx, 0, o).large(),
+			call((*portfolio.LongOnly).MaxSharpe, &portfolio.LongOnly{Market: hardMarket(20), MaxAssets: 4, MaxShort: 0.3}, ctx, -0.5, o).large(),
 		}
 	}
 
@@ -72,6 +84,13 @@ func init() {
 		}},
 		{slow + "a long search", "MaxNodes", func() error {
 			return errorOf(portfolio.SolveSparseQP(ctx, hardQP(120, 40), &portfolio.Options{Method: portfolio.BoxSearch, MaxNodes: 1e7}))
+		}},
+		{"MaxNodes, MaxSharpe", "MaxNodes", func() error {
+			return errorOf((&portfolio.LongOnly{Market: hardMarket(60), MaxAssets: 8}).MaxSharpe(ctx, -0.5, o))
+		}},
+		{"spans of BuyAndHold", "table of holdings", func() error {
+			period := portfolio.Period{Market: hardMarket(2), Riskless: 1}
+			return errorOf((&portfolio.BuyAndHold{Periods: slices.Repeat([]portfolio.Period{period}, 2000)}).Frontier(ctx))
 		}},
 		{"covariance", "covariance", func() error { return errorOf(portfolio.Estimate(ones{2, 6000}, 0)) }},
 		{"matrix", "entries", func() error {

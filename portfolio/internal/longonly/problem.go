@@ -1,14 +1,30 @@
-// Package longonly finds the fully invested long-only portfolio of least variance with
-// few assets, by branch and bound on the perspective relaxation.
+// Package longonly finds the best fully invested portfolio with few assets: that of least
+// variance, of greatest utility or of greatest Sharpe ratio. Short positions are bounded, and by
+// default there are none.
+//
+// It is a branch and bound on whether each asset is held. A node is bounded in up to three ways,
+// cheapest first: by counting what its places can carry (count.go), by the perspective relaxation
+// (relax.go), and by the plain QP that ignores the limits on counts (plain.go). The plain QP also
+// gives every candidate portfolio.
+//
+// Terms. A place is room for one more asset. The loss is minus the mean return after trading costs.
+// A kinked function is convex and piecewise linear in each weight, with kinks at zero and at the
+// current holding; the loss, the turnover and the short total are such. A leg is the range of a
+// weight between two kinks, on which all those functions are linear.
+//
+// The Sharpe ratio is greatest where variance/m² is least, for the excess mean m > 0. A node then
+// also has a range [a, b] of m, on which m² ≤ (a + b)m − ab. So it holds no ratio below c if
+// variance − c((a + b)m − ab), which is convex, is nowhere negative. The search splits the range
+// when that chord is what keeps a node open. The plain QP finds the ratio exactly, in scaled weights.
+//
+// Read problem.go first, then model.go and search.go.
 package longonly
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
@@ -16,18 +32,54 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
-// Problem is to minimise w'·Covariance·w over the w that add up to 1, meet Rows·w ≤ Limits,
-// and have at most Budget nonzeros, each between its Lower and Upper.
+// Goal is what a search minimises. The variance is that of w − Benchmark.
+type Goal int
+
+// The goals.
+const (
+	// Variance is the variance.
+	Variance Goal = iota
+	// Utility is Aversion/2 times the variance, less the mean.
+	Utility
+	// Ratio is the variance over the square of the mean's excess over Riskless, which must be positive.
+	Ratio
+)
+
+// Problem is to minimise a goal over the w that add up to 1, meet Rows·w ≤ Limits and the other
+// limits, and have at most Budget nonzeros. Every vector has an entry for each asset.
 type Problem struct {
-	Covariance   []float64
-	Lower, Upper []float64 // 0 ≤ Lower and Upper ≤ 1; an asset whose bounds cross cannot be held
-	Rows         input.Matrix
-	Limits       []float64
-	Equalities   int // the first rows, which hold with equality
-	Budget       int
+	Goal               Goal
+	Aversion, Riskless float64
+
+	Covariance, Mean, Benchmark []float64
+	// Target is the least mean, after costs.
+	Target float64
+
+	// A weight is zero, from Lower to Upper, or from −Short to −Lower. The short positions add up
+	// to at most MaxShort, which is finite, as Short is.
+	Lower, Upper, Short []float64
+	MaxShort            float64
+
+	// Each unit bought or sold, from Current, has a cost, and at most MaxTurnover are traded.
+	Current, BuyCost, SellCost []float64
+	MaxTurnover                float64
+
+	Rows       input.Matrix
+	Limits     []float64
+	Equalities int // the first rows, which hold with equality
+
+	Budget  int
+	Sectors []Sector
 }
 
-// Solution is a portfolio and its variance.
+// Sector limits the number of nonzero weights among some assets, listed in order. If Least is
+// positive, so is the Lower of each.
+type Sector struct {
+	Assets      []int
+	Least, Most int
+}
+
+// Solution is a portfolio and the value of the goal.
 type Solution struct {
 	Weights []float64
 	Value   float64
@@ -44,136 +96,152 @@ type Result struct {
 type Settings struct {
 	bnb.Settings
 	Tolerance float64
-	// Hint is a set of assets to try first.
-	Hint     []int
+	// Hint, if not nil, is a portfolio whose assets are tried first.
+	Hint     []float64
 	Progress func(Result)
 }
 
-type decision uint8
-
-const (
-	excluded decision = iota
-	undecided
-	held
-)
-
-// normalized returns p with variances of about 1, and with rows that are zero-sum and of
-// length 1, after the first, which says that the weights add up to 1.
-func (p *Problem) normalized() (q *Problem, unit float64, feasible bool) {
-	n := len(p.Lower)
-	for i := range n {
-		unit += p.Covariance[i*n+i] / float64(n)
-	}
-	if unit == 0 {
-		unit = 1
-	}
-	q = &Problem{Covariance: slices.Clone(p.Covariance), Lower: p.Lower, Upper: p.Upper, Equalities: 1, Budget: p.Budget}
-	for i := range q.Covariance {
-		q.Covariance[i] /= unit
-	}
-	q.Rows, q.Limits = input.Matrix{Rows: 1, Cols: n, Data: slices.Repeat([]float64{1}, n)}, []float64{1}
-	for r, limit := range p.Limits {
-		row := slices.Clone(p.Rows.Row(r))
-		lo, hi := slices.Min(row), slices.Max(row)
-		noise := tol.Rounding * max(math.Abs(lo), math.Abs(hi), math.Abs(limit))
-		switch {
-		case limit < lo-noise || r < p.Equalities && limit > hi+noise:
-			return nil, unit, false
-		case hi-lo <= noise || r >= p.Equalities && limit >= hi:
-			continue
-		}
-		mean := floats.Sum(row) / float64(n)
-		floats.AddConst(-mean, row)
-		length := floats.Norm(row, 2)
-		q.Rows.Data, q.Limits = append(q.Rows.Data, floats.ScaleTo(row, 1/length, row)...), append(q.Limits, (min(max(limit, lo), hi)-mean)/length)
-		if q.Rows.Rows++; r < p.Equalities {
-			q.Equalities++
-		}
-	}
-	return q, unit, true
-}
-
-// twins returns for each asset the first that it can be exchanged with, without changing the problem.
-func (p *Problem) twins() []int {
-	n := len(p.Lower)
-	alike := func(i, j int) bool {
-		a, b := p.Covariance[i*n:(i+1)*n], p.Covariance[j*n:(j+1)*n]
-		same := a[i] == b[j] && p.Lower[i] == p.Lower[j] && p.Upper[i] == p.Upper[j]
-		for r := 0; same && r < p.Rows.Rows; r++ {
-			same = p.Rows.At(r, i) == p.Rows.At(r, j)
-		}
-		for k := 0; same && k < n; k++ {
-			same = a[k] == b[k] || k == i || k == j
-		}
-		return same
-	}
-	first := make([]int, n)
-	for i := range first {
-		for !alike(i, first[i]) {
-			first[i]++
-		}
-	}
-	return first
-}
-
-// allows reports whether w meets the budget and the lower bounds.
-func (p *Problem) allows(w []float64) bool {
-	count := 0
-	for i, x := range w {
-		if x > 0 {
-			if count++; x < p.Lower[i] {
-				return false
-			}
-		}
-	}
-	return w != nil && count <= p.Budget
-}
+// workBytes is the memory that the workers may take in all.
+const workBytes = 200 << 20
 
 var errInfeasible = fmt.Errorf("%w: no portfolio meets the constraints", errs.ErrInfeasible)
 
 // Solve solves p. If it is stopped, the result beside the error is that so far.
-func Solve(ctx context.Context, original *Problem, s Settings) (Result, error) {
-	p, unit, feasible := original.normalized()
-	if !feasible {
-		return Result{}, errInfeasible
+func Solve(ctx context.Context, p *Problem, s Settings) (Result, error) {
+	t, err := newTree(p, s)
+	if err != nil {
+		return Result{}, err
 	}
-	n := len(p.Lower)
-	// No portfolio is riskier than its riskiest asset, so a bound above that proves infeasibility.
-	best, root := Solution{Value: 1}, make([]decision, n)
+	err = t.run(ctx, 1)
+	if errors.Is(err, errs.ErrLimit) && t.best.Weights == nil {
+		// The root has found no portfolio. Whether there is one is a much easier question.
+		var first Result
+		first, err = Feasible(ctx, p, s.Settings)
+		if t.nodes += first.Nodes; err != nil {
+			return t.result(), err
+		}
+		found, err := t.solvePlain(ctx, t.supportOf(first.Weights), first.Weights)
+		if err != nil {
+			return t.result(), err
+		}
+		if t.allows(found.Weights) {
+			t.accept(found)
+		}
+	} else if err != nil && !errors.Is(err, errs.ErrLimit) {
+		return t.result(), err
+	}
+	err = t.finish(ctx)
+	return t.result(), err
+}
+
+// Feasible returns some portfolio that meets the constraints of p.
+//
+// It stops at the first, in a search for the least sum of squares. Under that goal assets differ
+// only in their constraints, so many can replace each other, and the tree is small.
+func Feasible(ctx context.Context, p *Problem, s bnb.Settings) (Result, error) {
+	n, plain := len(p.Mean), *p
+	plain.Goal, plain.Covariance, plain.Benchmark = Variance, make([]float64, n*n), make([]float64, n)
 	for i := range n {
-		if best.Value = max(best.Value, 2*p.Covariance[i*n+i]); p.Upper[i] > 0 && p.Lower[i] <= p.Upper[i] {
-			root[i] = undecided
-		}
+		plain.Covariance[i*n+i] = 1
 	}
-	cutoff := func(value float64) float64 { return value*(1-s.Tolerance) - tol.Noise }
-	result := func(nodes int, bound float64) Result {
-		if best.Weights == nil {
-			return Result{Solution{Value: math.Inf(1)}, bound * unit, nodes}
-		}
-		return Result{Solution{best.Weights, best.Value * unit}, min(bound, best.Value) * unit, nodes}
+	if p.Goal == Ratio {
+		plain.Target = max(p.Target, p.Riskless+faintExcess*(p.topMean()-p.Riskless))
 	}
-	s.Workers = max(min(s.Workers, workBytes/(80*n*n)), 1)
-	workers, twins := make([]worker, s.Workers), p.twins()
+	t, err := newTree(&plain, Settings{Settings: s})
+	if err != nil {
+		return Result{}, err
+	}
+	t.firstOnly = true
+	err = t.finish(ctx)
+	return t.result(), err
+}
+
+// A tree is a search that can be resumed.
+type tree struct {
+	*model
+	Settings
+	firstOnly bool
+	workers   []worker
+	best      Solution // without Weights, its value is the model's ceiling
+	open      []bnb.Task[subtree]
+	nodes     int
+}
+
+func newTree(p *Problem, s Settings) (*tree, error) {
+	m, err := newModel(p)
+	if err != nil {
+		return nil, err
+	}
+	s.Workers = max(min(s.Workers, workBytes/(80*m.n*m.n)), 1)
+	root := bnb.Task[subtree]{Bound: math.Inf(-1), Node: subtree{state: m.rootState(), root: true, means: span{0, 1}}}
+	if p.Goal != Utility {
+		root.Bound = 0
+	}
+	return &tree{model: m, Settings: s, workers: make([]worker, s.Workers), best: Solution{Value: m.ceiling}, open: []bnb.Task[subtree]{root}}, nil
+}
+
+// cutoff returns the bound that prunes a node, given the best value so far.
+func (t *tree) cutoff(best float64) float64 {
+	switch {
+	case best >= t.ceiling:
+		return best
+	case t.firstOnly:
+		return math.Inf(-1)
+	}
+	return best - t.Tolerance*min(math.Abs(best), math.Abs(best+t.offset)) - tol.Noise
+}
+
+func (t *tree) accept(found Solution) {
+	if found.Value < t.best.Value {
+		t.best = found
+	}
+}
+
+func (t *tree) report(nodes int, bound float64) Result {
+	r := Result{Solution{t.best.Weights, math.Inf(1)}, (min(bound, t.best.Value) + t.offset) * t.unit, nodes}
+	if t.best.Weights != nil {
+		r.Value = (t.best.Value + t.offset) * t.unit
+	}
+	return r
+}
+
+func (t *tree) result() Result { return t.report(t.nodes, bnb.Least(t.open)) }
+
+// run searches on for about the given number of nodes, or to the end if that is 0.
+func (t *tree) run(ctx context.Context, nodes int) (err error) {
 	search := bnb.Search[subtree, Solution]{
-		Settings: s.Settings, TaskBytes: 9*n + 200,
-		Explore: func(i int, t bnb.Task[subtree]) (bnb.Outcome[subtree, Solution], error) {
-			w := &workers[i]
-			w.Problem, w.best, w.cutoffOf, w.hint, w.twins = p, best.Value, cutoff, s.Hint, twins
-			return w.run(ctx, t)
+		Settings: bnb.Settings{Workers: t.Workers, MaxNodes: nodes}, TaskBytes: 13*t.n + 300, Accept: t.accept,
+		Explore: func(i int, task bnb.Task[subtree]) (bnb.Outcome[subtree, Solution], error) {
+			w := &t.workers[i]
+			w.model, w.best, w.cutoffOf, w.hint = t.model, t.best.Value, t.cutoff, t.Hint
+			return w.run(ctx, task)
 		},
-		Accept: func(found Solution) {
-			if found.Value < best.Value {
-				best = found
-			}
-		},
-		Promising: func(t bnb.Task[subtree]) bool { return t.Bound < cutoff(best.Value) },
+		Promising: func(task bnb.Task[subtree]) bool { return task.Bound < t.cutoff(t.best.Value) },
 	}
-	if s.Progress != nil {
-		search.Progress = func(nodes int, bound float64) { s.Progress(result(nodes, bound)) }
+	if t.Progress != nil {
+		search.Progress = func(nodes int, bound float64) { t.Progress(t.report(t.nodes+nodes, bound)) }
 	}
-	nodes, open, err := search.Run(ctx, bnb.Task[subtree]{Node: subtree{state: root, root: true}})
-	if err == nil && best.Weights == nil {
-		err = errInfeasible
+	nodes, t.open, err = search.Run(ctx, t.open...)
+	t.nodes += nodes
+	return err
+}
+
+// finish searches to the end, or to MaxNodes.
+func (t *tree) finish(ctx context.Context) error {
+	left, err := 0, errs.ErrLimit
+	if t.MaxNodes > 0 {
+		left = t.MaxNodes - t.nodes
 	}
-	return result(nodes, bnb.Least(open)), err
+	if t.MaxNodes == 0 || left > 0 {
+		err = t.run(ctx, left)
+	} else if bnb.Least(t.open) >= t.cutoff(t.best.Value) {
+		t.open, err = nil, nil
+	}
+	switch {
+	case errors.Is(err, errs.ErrLimit):
+		return errs.Limit("the search reached Options.MaxNodes, %d", t.MaxNodes)
+	case err == nil && t.best.Weights == nil:
+		return errInfeasible
+	}
+	return err
 }
