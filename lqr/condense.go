@@ -2,6 +2,7 @@ package lqr
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -18,6 +19,9 @@ import (
 
 // maxCondensed is the most controls, over all steps, whose QP the search can hold.
 const maxCondensed = 1200
+
+// searches has the search of each condensed method. Its zero value is the default.
+var searches = [...]sparseqp.Method{CondensedBox: sparseqp.Box, CondensedDiagonal: sparseqp.Diagonal, CondensedScalar: sparseqp.Scalar}
 
 // condense writes the cost from x0 as a quadratic in the controls plus a constant
 // (Gao 2009, (2.31) and (2.32)). It fails if that would lose too many digits.
@@ -66,32 +70,43 @@ func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*sparseqp.
 			q.D[i*size+j], q.D[j*size+i] = 2*x, 2*x
 		}
 	}
-	// Both a small pivot and an optimum far below the constant mean cancellation.
-	u, x := slices.Clone(q.D), slices.Clone(q.Linear)
-	if input.AllFinite(sum) && spd.Cholesky(u, size, 1/tol.CondensedGrowth, next) {
+	return q, constant, checkCondensed(q, constant)
+}
+
+// checkCondensed fails if solving q would lose too many digits. Both a small pivot and an optimum
+// far below the constant mean cancellation.
+func checkCondensed(q *sparseqp.Problem, constant float64) error {
+	size, u, x := len(q.Linear), slices.Clone(q.D), slices.Clone(q.Linear)
+	if input.Finite(constant) && input.AllFinite(u) && spd.Cholesky(u, size, 1/tol.CondensedGrowth, make([]float64, size)) {
 		spd.Solve(u, x)
 		terms := constant
 		for i, y := range x {
 			terms += y * y * q.D[i*size+i]
 		}
 		if terms <= tol.CondensedGrowth*(constant-spd.Dot(x, q.Linear)/2) {
-			return q, constant, nil
+			return nil
 		}
 	}
-	return nil, 0, errs.Numerical("the system grows too much over the horizon to be condensed")
+	return errs.Numerical("the system grows too much over the horizon to be condensed")
 }
 
-// planCondensed solves the condensed problem, and checks its value by simulation.
-func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *sparseqp.Problem, constant float64, x0 []float64) (*Plan, error) {
-	most := min(p.Budget, p.Horizon)
-	c := sparseqp.Settings{Settings: s.search, Least: most, Most: most, Box: s.Method == CondensedBox, Tolerance: s.Tolerance, Offset: constant}
+// givesUp reports whether an error from condensing ends the solve. Auto goes on with a tree.
+func (s settings) givesUp(err error) bool {
+	return s.Method != Auto || !errors.Is(err, ErrNumerical) && !errors.Is(err, ErrLimit)
+}
+
+// searchCondensed solves a condensed problem under the budget and the price of p. The solution
+// has no X if there is only an error.
+func (s settings) searchCondensed(ctx context.Context, p *riccati.Problem, q *sparseqp.Problem, constant float64) (sparseqp.Solution, Progress, error) {
+	most := min(p.Budget, q.Blocks())
+	c := sparseqp.Settings{Settings: s.search, Least: most, Most: most, Method: searches[s.Method], Tolerance: s.Tolerance, Offset: constant}
 	if p.Price > 0 {
 		// The moves must save more than they cost.
 		c.Least, c.Most = 0, int(min(float64(most), -q.Unconstrained().Value/p.Price))
 		c.Rival = func(from int, value float64, to int) float64 { return value + p.Price*float64(from-to) }
 	}
 	summary := func(r *sparseqp.Result) (best sparseqp.Solution, now Progress) {
-		now = Progress{Stats{Nodes: r.Nodes}, math.Inf(1), math.Inf(1)}
+		now = Progress{Stats{Nodes: r.Nodes, SDPs: r.SDPs, Fallbacks: r.Fallbacks}, math.Inf(1), math.Inf(1)}
 		for budget := c.Least; budget <= c.Most; budget++ {
 			if cost := constant + r.Best[budget].Value + p.Price*float64(len(r.Best[budget].Support)); cost < now.Cost {
 				best, now.Cost = r.Best[budget], cost
@@ -108,9 +123,18 @@ func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *spar
 	}
 	r, stopped := sparseqp.Solve(ctx, q, c)
 	if r == nil {
-		return nil, stopped
+		return sparseqp.Solution{}, Progress{}, stopped
 	}
 	best, now := summary(r)
+	return best, now, stopped
+}
+
+// planCondensed solves the condensed problem, and checks its value by simulation.
+func (s settings) planCondensed(ctx context.Context, p *riccati.Problem, q *sparseqp.Problem, constant float64, x0 []float64) (*Plan, error) {
+	best, now, stopped := s.searchCondensed(ctx, p, q, constant)
+	if best.X == nil {
+		return nil, stopped
+	}
 	plan := &Plan{States: [][]float64{slices.Clone(x0)}, Events: best.Support, Cost: p.Price * float64(len(best.Support)), Stats: now.Stats}
 	plan.Controls = slices.Collect(slices.Chunk(best.X, q.BlockSize))
 	for t, u := range plan.Controls {

@@ -74,7 +74,7 @@ func (p *Switched) PlanInfinite(ctx context.Context, x0 []float64, mode int, o *
 		if best == nil || plan.Cost < best.Cost {
 			best = &InfinitePlan{*plan, gains[plan.Modes[c.Horizon-1]]}
 		}
-		work = Stats{work.Nodes + found.Nodes, found.Forms, work.SDPs + found.SDPs}
+		work = Stats{work.Nodes + found.Nodes, found.Forms, work.SDPs + found.SDPs, work.Fallbacks + found.Fallbacks}
 		bound, best.Stats = max(bound, found.Bound), work
 		// A relaxed optimum that ends by staying is a real plan, whatever rounding says.
 		if err == nil {

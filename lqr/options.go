@@ -51,10 +51,16 @@ const (
 	// SDP (Gao 2009, Procedure 1).
 	SemidefiniteTree
 	// Condensed eliminates the states and solves a sparse QP (Gao 2009, §2.3.1). It is
-	// for Sparse only, and gives ErrNumerical if that QP is too ill-conditioned.
+	// not for Switched, and gives ErrNumerical if that QP is too ill-conditioned.
 	Condensed
-	// CondensedBox is Condensed with the thesis's own search, on the box bound alone (§5.3.1).
+	// CondensedBox is Condensed with a search on the box bound alone (§5.2.1).
 	CondensedBox
+	// CondensedDiagonal is the thesis's own search (§5.3.1): CondensedBox, with the bound
+	// of the best axis-aligned ellipsoid at the root.
+	CondensedDiagonal
+	// CondensedScalar is Condensed with a search that bounds each node by the nearest problem
+	// with one state (§2.3.2). That takes an SDP for each node, so it is for short horizons.
+	CondensedScalar
 )
 
 // Options adjusts a solve. Nil and the zero value mean the defaults.
@@ -90,6 +96,9 @@ type Stats struct {
 	Forms int
 	// SDPs counts the semidefinite programs solved.
 	SDPs int
+	// Fallbacks counts the times that an SDP could not be set up or trusted, and a weaker bound
+	// took its place. For problem (SP) that is the parallel sum of the set. The bounds still hold.
+	Fallbacks int
 }
 
 // Progress says how far a solve has come.
@@ -109,7 +118,7 @@ func (o *Options) settings(ctx context.Context, n int) (s settings, err error) {
 	if o != nil {
 		s.Options = *o
 	}
-	if s.Method < Auto || s.Method > CondensedBox {
+	if s.Method < Auto || s.Method > CondensedScalar {
 		return s, errs.Invalid("Options.Method is %d", s.Method)
 	}
 	_, bad := input.Tolerance(s.Tolerance)

@@ -17,11 +17,12 @@ import (
 // system without control for long, a replay of Controls magnifies that rounding, as
 // the real system magnifies any disturbance.
 type Plan struct {
-	// States has x_0 to x_T, and Controls u_0 to u_{T−1}, which are zero between moves.
+	// States has x_0 to x_T, and Controls u_0 to u_{T−1}, which for a Sparse problem are
+	// zero between moves.
 	States, Controls [][]float64
 	// Modes has the mode of each step of a switched system, and is otherwise nil.
 	Modes []int
-	// Events lists the times of the moves, or of the switches.
+	// Events lists the times of the moves, the changes or the switches.
 	Events []int
 	// Cost includes what is charged for the events.
 	Cost float64
@@ -80,7 +81,7 @@ func (p *Plan) setBound(bound float64) {
 	p.Gap = bnb.Gap(p.Cost, p.Bound)
 }
 
-func stats(f *riccati.Found) Stats { return Stats{f.Nodes, f.Forms, f.SDPs} }
+func stats(f *riccati.Found) Stats { return Stats{f.Nodes, f.Forms, f.SDPs, f.Fallbacks} }
 
 // choose finds the best sequence by dynamic programming or by a tree.
 func (s settings) choose(ctx context.Context, p *riccati.Problem, x0 []float64, mode int) (*riccati.Found, error) {

@@ -75,18 +75,25 @@ func (p *Problem) compile() (*riccati.Problem, error) {
 		return nil, err
 	}
 	var none input.Matrix
-	stages, final := make([][2]*riccati.Stage, p.Horizon), []*riccati.Form{riccati.NewForm(input.Matrix{Cols: n}, 0)}
+	stages := make([][2]*riccati.Stage, p.Horizon)
 	for t := range stages {
 		stages[t] = [2]*riccati.Stage{
 			idle: riccati.NewStage(a[t], none, none, none, q[t].Root),
 			act:  riccati.NewStage(a[t], b[t], none, r[t].Root, q[t].Root),
 		}
 	}
+	return choices(stages, Unlimited, 0), nil
+}
+
+// choices returns the problem of acting or not at each time, without a terminal cost.
+func choices(stages [][2]*riccati.Stage, budget int, price float64) *riccati.Problem {
+	n := stages[0][act].A.Rows
+	final := []*riccati.Form{riccati.NewForm(input.Matrix{Cols: n}, 0)}
 	return &riccati.Problem{
-		Horizon: p.Horizon, States: n, Choices: 2, Budget: Unlimited,
+		Horizon: len(stages), States: n, Choices: 2, Budget: budget, Price: price,
 		Stage: func(t, choice int) *riccati.Stage { return stages[t][choice] },
 		Final: func(int, bool) []*riccati.Form { return final },
-	}, nil
+	}
 }
 
 // Regulator is the optimal feedback of a Problem. It is immutable.

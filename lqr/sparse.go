@@ -3,7 +3,6 @@ package lqr
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -67,7 +66,7 @@ func (p *Sparse) Plan(ctx context.Context, x0 []float64, o *Options) (*Plan, err
 		if err == nil {
 			return s.planCondensed(ctx, c, q, constant, x0)
 		}
-		if s.Method != Auto || !errors.Is(err, ErrNumerical) && !errors.Is(err, ErrLimit) {
+		if s.givesUp(err) {
 			return nil, err
 		}
 	}
@@ -75,7 +74,7 @@ func (p *Sparse) Plan(ctx context.Context, x0 []float64, o *Options) (*Plan, err
 	return finish(ctx, c, found, x0, 0, err)
 }
 
-// ScalarBound approximates p from below by a problem with one state, found by an SDP
+// ScalarBound approximates p from below by a problem with one state, found by SDPs
 // and checked (§2.3.2). The plan makes its moves when that problem's optimum does
 // (Remark 2.1), and need not be optimal. Its Bound is that problem's optimal cost, or 0.
 //
@@ -105,6 +104,6 @@ func (p *Sparse) ScalarBound(ctx context.Context, x0 []float64) (*Plan, error) {
 		return nil, err
 	}
 	plan.setBound(constant + bound)
-	plan.SDPs = 1
+	plan.SDPs, plan.Fallbacks = root.SDPs, root.Fallbacks
 	return plan, nil
 }

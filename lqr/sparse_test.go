@@ -18,7 +18,7 @@ import (
 
 var (
 	switchedMethods = []lqr.Method{lqr.Auto, lqr.DynamicProgramming, lqr.Tree, lqr.SemidefiniteTree}
-	sparseMethods   = append(slices.Clone(switchedMethods), lqr.Condensed, lqr.CondensedBox)
+	sparseMethods   = append(slices.Clone(switchedMethods), lqr.Condensed, lqr.CondensedBox, lqr.CondensedDiagonal, lqr.CondensedScalar)
 )
 
 func constant(o lqr.Mode, horizon int) lqr.Problem {

@@ -122,10 +122,19 @@ func (p *Switched) Plan(ctx context.Context, x0 []float64, mode int, o *Options)
 // (Procedure 1). At each of the given times it replaces every set of the dynamic
 // program by one quadratic below it, found by an SDP and checked. More times make it
 // cheaper and weaker, and with none it is exact. It is +Inf if prefix has too many switches.
+//
+// Where an SDP fails, the set's parallel sum takes its place. LowerBoundStats reports that.
 func (p *Switched) LowerBound(ctx context.Context, x0 []float64, mode int, prefix, times []int, o *Options) (float64, error) {
+	bound, _, err := p.LowerBoundStats(ctx, x0, mode, prefix, times, o)
+	return bound, err
+}
+
+// LowerBoundStats is LowerBound with the work that it took. The bound is that of Procedure 1 if
+// Stats.Fallbacks is 0, and may otherwise be weaker.
+func (p *Switched) LowerBoundStats(ctx context.Context, x0 []float64, mode int, prefix, times []int, o *Options) (float64, Stats, error) {
 	c, err := p.compile()
 	if err != nil {
-		return 0, err
+		return 0, Stats{}, err
 	}
 	s, err := start(ctx, c, x0, mode, o)
 	err = cmp.Or(err, checkRange("the length of prefix", len(prefix), c.Horizon))
@@ -136,22 +145,22 @@ func (p *Switched) LowerBound(ctx context.Context, x0 []float64, mode int, prefi
 		err = cmp.Or(err, checkRange("one of times", t, c.Horizon))
 	}
 	if err != nil {
-		return 0, err
+		return 0, Stats{}, err
 	}
 	var work riccati.Work
 	arrival, state := c.Arrive(&work, x0, mode, prefix)
 	if state.Budget < 0 {
-		return math.Inf(1), nil
+		return math.Inf(1), Stats{}, nil
 	}
 	r := s.reduction()
 	r.From, r.Collapse = len(prefix), func(t, _ int) bool { return slices.Contains(times, t) }
 	table, err := c.Tabulate(ctx, r)
 	if err != nil {
-		return 0, err
+		return 0, Stats{}, err
 	}
 	bound := work.Total(arrival, table.Set(state))
 	if math.IsInf(bound, 1) {
-		return 0, errs.Numerical("the bound overflows")
+		return 0, Stats{}, errs.Numerical("the bound overflows")
 	}
-	return bound, nil
+	return bound, Stats{Forms: table.Forms, SDPs: table.SDPs, Fallbacks: table.Fallbacks}, nil
 }

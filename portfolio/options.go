@@ -24,7 +24,7 @@ var (
 	ErrNumerical = errs.ErrNumerical
 )
 
-// Method selects the search of a sparse QP. Both are exact.
+// Method selects the search of a sparse QP. All are exact.
 type Method int
 
 // The methods.
@@ -32,9 +32,12 @@ const (
 	// Auto bounds by perspective relaxations and by the box, and uses both to decide
 	// variables without branching.
 	Auto Method = iota
-	// BoxSearch is the search of Gao (2009, §5.3.1): the box bound, from an inverse
-	// that is updated from node to node. It is not for LongOnly.
+	// BoxSearch has the box bound alone, from an inverse that is updated from node to
+	// node. It is not for LongOnly.
 	BoxSearch
+	// DiagonalSearch is the search of Gao (2009, §5.3.1): BoxSearch, with DiagonalBound
+	// at the root. It needs a definite matrix, and is not for LongOnly.
+	DiagonalSearch
 )
 
 // Options adjusts a search. Nil and the zero value mean the defaults.
@@ -91,7 +94,7 @@ func (o *Options) settings(ctx context.Context) (s settings, err error) {
 	if o != nil {
 		s.Options = *o
 	}
-	if s.Method < Auto || s.Method > BoxSearch {
+	if s.Method < Auto || s.Method > DiagonalSearch {
 		return s, errs.Invalid("Options.Method is %d", s.Method)
 	}
 	if s.Tolerance, err = input.Tolerance(s.Tolerance); err != nil {

@@ -55,7 +55,8 @@ func (p *SparseQP) compile() (q *sparseqp.Problem, budget int, err error) {
 }
 
 func (s settings) sparse(least, most int) sparseqp.Settings {
-	return sparseqp.Settings{Settings: s.search, Least: least, Most: most, Box: s.Method == BoxSearch, Tolerance: s.Tolerance}
+	method := [...]sparseqp.Method{Auto: sparseqp.Perspective, BoxSearch: sparseqp.Box, DiagonalSearch: sparseqp.Diagonal}[s.Method]
+	return sparseqp.Settings{Settings: s.search, Least: least, Most: most, Method: method, Tolerance: s.Tolerance}
 }
 
 // SolveSparseQP solves p exactly.

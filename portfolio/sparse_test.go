@@ -135,6 +135,9 @@ func TestSearchesAgree(t *testing.T) {
 		for s, r := range path {
 			requireSolves(t, p, s, r, want[s].Value)
 		}
+		thesis, err := portfolio.SolveSparseQP(t.Context(), p, &portfolio.Options{Method: portfolio.DiagonalSearch})
+		require.NoError(t, err)
+		requireSolves(t, p, p.MaxNonzero, thesis, want[p.MaxNonzero].Value)
 		one, err := portfolio.SolveSparseQP(t.Context(), p, &portfolio.Options{Workers: 1})
 		require.NoError(t, err)
 		requireSolves(t, p, p.MaxNonzero, one, want[p.MaxNonzero].Value)

@@ -1,6 +1,7 @@
 package sparseqp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -32,6 +33,7 @@ type Root struct {
 	nd       *node
 	worker   *worker
 	budget   int
+	Work
 }
 
 // NewRoot factors p.
@@ -51,12 +53,18 @@ func (r *Root) center() []float64 {
 	return floats.MulTo(make([]float64, len(r.unit)), r.nd.x[:len(r.unit)], r.unit)
 }
 
-// smallest returns the least sum of the terms of the blocks that must be zero.
-func (r *Root) smallest(term func(i int) float64) float64 {
+// byBlock returns the sum of the terms of each block.
+func (r *Root) byBlock(term func(i int) float64) []float64 {
 	sums := make([]float64, r.p.Blocks())
 	for i := range r.p.Linear {
 		sums[i/r.p.BlockSize] += term(i)
 	}
+	return sums
+}
+
+// smallest returns the least sum of the terms of the blocks that must be zero.
+func (r *Root) smallest(term func(i int) float64) float64 {
+	sums := r.byBlock(term)
 	slices.Sort(sums)
 	return floats.Sum(sums[:len(sums)-r.budget])
 }
@@ -80,10 +88,16 @@ func (r *Root) Ball() float64 {
 // Diagonal is the bound of the best axis-aligned ellipsoid (§5.2.2 and §5.2.4). The
 // thesis's multiplier μ is zero at the optimum, since no ellipsoid's bound exceeds ω/2.
 func (r *Root) Diagonal(ctx context.Context) (float64, error) {
+	bound, _, err := r.diagonal(ctx)
+	return bound, err
+}
+
+// diagonal also returns the blocks that attain the bound on the ellipsoid (Lemma 5.7).
+func (r *Root) diagonal(ctx context.Context) (bound float64, support []int, err error) {
 	n, blocks, x := len(r.p.Linear), r.p.Blocks(), r.nd.x
 	size := r.Box() - r.nd.continuous
 	if size == 0 {
-		return r.nd.continuous, nil
+		return r.nd.continuous, nil, nil
 	}
 	// Maximise (blocks − budget)·z − Σ a_t over a_t ≥ 0, a_t ≥ z − η_t(λ), λ ≥ 0 and Λ ⪯ D.
 	z := n + blocks
@@ -104,9 +118,10 @@ func (r *Root) Diagonal(ctx context.Context) (float64, error) {
 		p.Add(n+t, 2, t, t, 1)
 		p.Add(z, 2, t, t, -1)
 	}
+	r.SDPs++
 	solution, err := sdp.Solve(ctx, p)
 	if err != nil {
-		return 0, err
+		return 0, nil, err
 	}
 	// The bound is that of the λ found, scaled so that it fits under D exactly.
 	lambda := make([]float64, n*n)
@@ -115,9 +130,12 @@ func (r *Root) Diagonal(ctx context.Context) (float64, error) {
 	}
 	ratio := spd.Ratio(lambda, r.p.D, n)
 	if math.IsNaN(ratio) {
-		return 0, errs.Numerical("the ellipsoid could not be checked")
+		return 0, nil, errs.Numerical("the ellipsoid could not be checked")
 	}
-	return r.nd.continuous + r.smallest(func(i int) float64 { return lambda[i*n+i] * x[i] * x[i] })/2/max(ratio, 1), nil
+	term := func(i int) float64 { return lambda[i*n+i] * x[i] * x[i] }
+	sums, support := r.byBlock(term), upTo(blocks)
+	slices.SortStableFunc(support, func(a, b int) int { return cmp.Compare(sums[b], sums[a]) })
+	return r.nd.continuous + r.smallest(term)/2/max(ratio, 1), support[:r.budget], nil
 }
 
 // Surrogate is the bound of (5.13) and (5.14). Within the box around the contour

@@ -29,6 +29,23 @@ type Problem struct {
 // Blocks returns the number of blocks.
 func (p *Problem) Blocks() int { return len(p.Linear) / p.BlockSize }
 
+// FreeFirst minimises over the first block of a definite problem, and removes it. It returns the
+// constant that this adds to the objective.
+func (p *Problem) FreeFirst() float64 {
+	t, m := p.table(upTo(len(p.Linear))), p.BlockSize
+	for k := range m {
+		t.sweep(k)
+	}
+	n := t.n - m
+	p.D, p.Linear = p.D[:n*n], p.Linear[:n]
+	for i := range n {
+		copy(p.D[i*n:][:n], t.a[(m+i)*(t.n+1)+m:])
+		p.Linear[i] = t.at(m+i, t.n)
+	}
+	spd.Symmetrize(p.D, n)
+	return t.value()
+}
+
 // Solution is a point. Support lists its nonzero blocks in order.
 type Solution struct {
 	X       []float64

@@ -16,6 +16,7 @@ import (
 type worker struct {
 	p *Problem
 	incumbents
+	Work
 	out   bnb.Outcome[subtree, Solution]
 	limit int // the nodes after which the rest of the task is handed back
 
@@ -47,7 +48,9 @@ func (w *worker) run(ctx context.Context, t bnb.Task[subtree], best *incumbents)
 	// is short, so that the other workers soon have something to do.
 	w.out, w.limit = bnb.Outcome[subtree, Solution]{}, 200+len(w.p.D)/16
 	switch {
-	case w.Box:
+	case w.Method == Scalar:
+		w.limit = 20
+	case w.Method != Perspective:
 		w.limit = 50000
 	case t.Node.lo < t.Node.hi:
 		w.limit = 5000
@@ -111,7 +114,7 @@ func (w *worker) handBack(nd *node) {
 			t.lambda[r] = float32(nd.lambda[i])
 		}
 	}
-	for ; !w.Box && t.lo < nd.hi; t.lo++ {
+	for ; w.Method == Perspective && t.lo < nd.hi; t.lo++ {
 		w.out.Open = append(w.out.Open, bnb.Task[subtree]{Bound: nd.bound, Node: subtree{t.state, t.lo, t.lo, t.lambda}})
 	}
 	w.out.Open = append(w.out.Open, bnb.Task[subtree]{Bound: nd.bound, Node: t})
@@ -172,7 +175,7 @@ func (w *worker) explore(ctx context.Context, depth int) error {
 			return err
 		}
 		nd.age++
-		if !w.Box && nd.m == 1 && nd.lo == nd.hi && nd.hi-len(nd.chosen) == 3 && nd.g[k*(nd.stride+1)] > tol.FormBalance {
+		if w.Method == Perspective && nd.m == 1 && nd.lo == nd.hi && nd.hi-len(nd.chosen) == 3 && nd.g[k*(nd.stride+1)] > tol.FormBalance {
 			third := []int{nd.free[k]}
 			nd.exclude(k, w.work)
 			err = w.fill(nd, 2, third)
@@ -217,20 +220,21 @@ func (w *worker) examine(ctx context.Context, nd *node) (int, error) {
 			if k, err := w.singular(nd); !nd.hasInverse {
 				return k, err
 			}
-			nd.hasSchur = !w.Box
+			nd.hasSchur = w.Method == Perspective || w.Method == Scalar
 		}
 		cost := w.cost[:len(nd.free)]
 		nd.dropCosts(cost)
-		for nd.lo <= nd.hi && w.boxBound(nd, nd.lo) >= w.cutoff[nd.lo] {
-			nd.lo++
-		}
-		for nd.lo < nd.hi && w.boxBound(nd, nd.hi) >= w.cutoff[nd.hi] {
-			nd.hi--
+		if w.Method != Scalar {
+			w.narrow(nd, func(budget int) float64 { return w.boxBound(nd, budget) })
+		} else if w.narrow(nd, func(int) float64 { return nd.continuous - nd.slack }); nd.lo <= nd.hi {
+			if err := w.scalarBound(ctx, nd); err != nil {
+				return -1, err
+			}
 		}
 		if nd.lo > nd.hi {
 			return -1, nil
 		}
-		if w.Box || nd.lo < nd.hi {
+		if w.Method != Perspective || nd.lo < nd.hi {
 			return floats.MaxIdx(cost), nil
 		}
 		bound, err := w.relax(ctx, nd)
@@ -246,6 +250,18 @@ func (w *worker) examine(ctx context.Context, nd *node) (int, error) {
 			}
 			return k, err
 		}
+	}
+}
+
+// narrow closes the budgets at either end of a node's range that a bound rules out.
+func (w *worker) narrow(nd *node, bound func(budget int) float64) {
+	for ; nd.lo <= nd.hi; nd.hi-- {
+		if nd.bound = max(nd.bound, bound(nd.hi)); nd.bound < w.cutoff[nd.hi] {
+			break
+		}
+	}
+	for nd.lo < nd.hi && bound(nd.lo) >= w.cutoff[nd.lo] {
+		nd.lo++
 	}
 }
 
@@ -273,7 +289,7 @@ func (w *worker) settle(nd *node) error {
 			if nd.dropCosts(w.cost[:len(nd.free)]); w.boxBound(nd, nd.lo) < w.cutoff[nd.lo] && w.leafValue(nd)-nd.slack < w.cutoff[nd.lo] {
 				err = w.try(nd)
 			}
-		case places <= 2 && nd.m == 1 && !w.Box:
+		case places <= 2 && nd.m == 1 && w.Method == Perspective:
 			err = w.fill(nd, places, nil)
 		default:
 			return nil
@@ -343,11 +359,7 @@ func (w *worker) steepest(nd *node) int {
 // more than there are places, at least one is dropped.
 func (w *worker) boxBound(nd *node, budget int) float64 {
 	rise, _ := Cut(append(w.weight[:0], w.cost[:len(nd.free)]...), budget-len(nd.chosen)+1)
-	bound := nd.continuous + rise - nd.slack
-	if budget == nd.hi {
-		nd.bound = max(nd.bound, bound)
-	}
-	return bound
+	return nd.continuous + rise - nd.slack
 }
 
 // relax returns the perspective bound, or -Inf. It fits the diagonal anew when the

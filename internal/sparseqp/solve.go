@@ -19,13 +19,32 @@ import (
 // workBytes is the memory that the workers' nodes may take in all.
 const workBytes = 200 << 20
 
+// Method selects the bounds of a search.
+type Method int
+
+// The methods. All but the first are Gao's (2009).
+const (
+	// Perspective has the perspective relaxation and the box, and decides blocks by both.
+	Perspective Method = iota
+	// Box has the box bound alone.
+	Box
+	// Diagonal is Box with the best axis-aligned ellipsoid at the root (§5.3.1). D must be definite.
+	Diagonal
+	// Scalar has the continuous bound, and that of the nearest scalar system (§2.3.2).
+	Scalar
+)
+
+// Work counts the SDPs solved, and those whose failure left a weaker bound in their place.
+type Work struct{ SDPs, Fallbacks int }
+
+func (w *Work) add(more Work) { w.SDPs, w.Fallbacks = w.SDPs+more.SDPs, w.Fallbacks+more.Fallbacks }
+
 // Settings says what to solve for, and how.
 type Settings struct {
 	bnb.Settings
 	// Least and Most are the range of budgets, at most the number of blocks.
 	Least, Most int
-	// Box selects the search of Gao (2009, §5.3.1), with the box bound alone.
-	Box bool
+	Method      Method
 	// Tolerance is the gap at which a value counts as optimal, relative to Offset plus it.
 	Tolerance, Offset float64
 	// Rival, if not nil, says that only the best budget matters. It returns the
@@ -41,6 +60,7 @@ type Result struct {
 	Best  []Solution
 	Bound []float64
 	Nodes int
+	Work
 	// Ray is the direction that goes with ErrUnbounded.
 	Ray Solution
 }
@@ -118,9 +138,16 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		startFrom(ctx, p, &s, accept)
 	}
 
-	for budget := max(s.Least, 1); budget <= s.Most && !s.Box && ctx.Err() == nil; budget++ {
+	for budget := max(s.Least, 1); budget <= s.Most && s.Method == Perspective && ctx.Err() == nil; budget++ {
 		if found := r.Best[budget]; len(found.Support) == budget && found.Doubt == 0 && p.certify(found, s.Tolerance*math.Abs(s.Offset+found.Value)) {
 			best.cutoff[budget] = math.Inf(-1)
+		}
+	}
+
+	floor := slices.Repeat([]float64{whole.Least()}, s.Most+1) // no value under each budget is lower
+	if s.Method == Diagonal {
+		if err := r.boundRoot(ctx, p, best, floor, accept); err != nil && ctx.Err() == nil {
+			return nil, err
 		}
 	}
 
@@ -143,7 +170,7 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 	if s.Progress != nil {
 		search.Progress = func(nodes int, bound float64) {
 			for budget, value := range best.value {
-				r.Bound[budget] = min(bound, value)
+				r.Bound[budget] = min(max(bound, floor[budget]), value)
 			}
 			r.Nodes = nodes
 			s.Progress(r)
@@ -153,10 +180,15 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 	nodes, open, err := search.Run(ctx, bnb.Task[subtree]{Bound: whole.Least(), Node: root})
 
 	r.Nodes = nodes
+	for _, w := range workers {
+		if w != nil {
+			r.add(w.Work)
+		}
+	}
 	copy(r.Bound, best.value)
 	for _, t := range open {
 		for budget := t.Node.lo; budget <= t.Node.hi; budget++ {
-			r.Bound[budget] = min(r.Bound[budget], t.Bound)
+			r.Bound[budget] = min(r.Bound[budget], max(t.Bound, floor[budget]))
 		}
 	}
 	for budget := s.Least; budget <= s.Most; budget++ {
@@ -176,6 +208,31 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		r.Ray, err = r.Ray.in(unit), errRay
 	}
 	return r, err
+}
+
+// boundRoot raises the floor of each budget to its diagonal bound, tries the blocks that attain
+// that, and closes the budgets that it settles.
+func (r *Result) boundRoot(ctx context.Context, p *Problem, best *incumbents, floor []float64, accept func(Solution)) error {
+	root, err := NewRoot(p, 0)
+	if err != nil {
+		return err
+	}
+	defer func() { r.add(root.Work) }()
+	for root.budget = max(best.Least, 1); root.budget <= min(best.Most, p.Blocks()-1); root.budget++ {
+		bound, support, err := root.diagonal(ctx)
+		if errors.Is(err, errs.ErrNumerical) {
+			root.Fallbacks++
+			continue
+		} else if err != nil {
+			return err
+		}
+		found, _ := p.solveOn(support)
+		accept(found)
+		if floor[root.budget] = bound - root.nd.slack; floor[root.budget] >= best.cutoff[root.budget] {
+			best.cutoff[root.budget] = math.Inf(-1)
+		}
+	}
+	return nil
 }
 
 // in returns a copy of a scaled problem's solution in the original units.

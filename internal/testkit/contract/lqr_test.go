@@ -41,6 +41,7 @@ func init() {
 		a, b, q, r := matrix(2, 1, 1, 0, 1), matrix(2, 0.5, 1), identity(2), identity(1)
 		problem := &lqr.Problem{A: []mat.Matrix{a}, B: []mat.Matrix{b}, Q: []mat.Matrix{q}, R: []mat.Matrix{r}, QF: q, Horizon: 3}
 		sparse := &lqr.Sparse{Problem: *problem, MaxMoves: 2, MoveCost: 0.1}
+		stepwise := &lqr.Stepwise{Problem: *problem, Previous: floats{1}, MaxChanges: 2, ChangeCost: 0.1}
 		switched := &lqr.Switched{
 			Modes: []lqr.Mode{{A: a, B: b, Q: q, R: r}, {A: matrix(2, 0.5, 0, 1, 0.5), B: b, Q: q, R: r}},
 			QF:    q, Horizon: 3, MaxSwitches: 2, SwitchCost: 0.1,
@@ -66,6 +67,10 @@ func init() {
 			call((*lqr.Sparse).Regulator, sparse, ctx).ignoring("MoveCost"),
 			call((*lqr.Sparse).ScalarBound, sparse, ctx, x),
 
+			call((*lqr.Stepwise).Plan, stepwise, ctx, x, o),
+			call((*lqr.Stepwise).Plan, stepwise, ctx, x, &lqr.Options{Method: lqr.Tree}),
+
+			call((*lqr.Switched).LowerBoundStats, switched, ctx, x, 0, []int{1}, []int{2}, o),
 			call((*lqr.Switched).LowerBound, switched, ctx, x, 0, []int{1}, []int{2}, o),
 			call((*lqr.Switched).Plan, switched, ctx, x, 0, o),
 			call((*lqr.Switched).PlanInfinite, switched, ctx, x, 0, o).ignoring("QF"),
@@ -78,10 +83,11 @@ func init() {
 			call((*lqr.Region).Contains, region, x),
 			call((*lqr.Region).Quadratics, region),
 
+			call((*lqr.Stepwise).Plan, &lqr.Stepwise{Problem: fewMoves(3, 20, 0).Problem, MaxChanges: 4}, ctx, repeat(1, 3), o).large(),
 			call((*lqr.Switched).Plan, fewSwitches(4, 12), ctx, repeat(1, 4), 0, o).large(),
 			call((*lqr.Switched).PlanInfinite, fewSwitches(2, 1), ctx, x, 0, o).large(),
 		}
-		for method := lqr.Auto; method <= lqr.CondensedBox; method++ {
+		for method := lqr.Auto; method <= lqr.CondensedScalar; method++ {
 			rows = append(rows, call((*lqr.Sparse).Plan, fewMoves(3, 12, 4), ctx, repeat(1, 3), &lqr.Options{Method: method}).large())
 		}
 		return rows

@@ -116,6 +116,8 @@ type Work struct {
 	pivots []int
 	// Steps counts the Riccati steps taken, and SDPs the semidefinite programs solved.
 	Steps, SDPs int
+	// Fallbacks counts the sets that were replaced by their parallel sum, for want of an SDP's answer.
+	Fallbacks int
 }
 
 // matrix returns a zero matrix that lasts until the next call.

@@ -220,7 +220,8 @@ func distance(a, b *Form) (sum float64) {
 }
 
 // widest returns the form of greatest trace that is below all of a set: problem (SP)
-// of Gao (2009, Procedure 1). The SDP's answer is scaled down until it is feasible.
+// of Gao (2009, Procedure 1). The SDP's answer is scaled down until it is feasible. If
+// the SDP cannot be set up, or its answer is far from feasible, the result is the set's parallel sum.
 func (k *Work) widest(ctx context.Context, set []*Form) (*Form, error) {
 	// With W the parallel sum, the answer is W'YW for some Y of moderate size, and it is
 	// below |Lx|² if X·Y·X' ⪯ I, where X is the least solution of L'X = W'.
@@ -244,6 +245,7 @@ func (k *Work) widest(ctx context.Context, set []*Form) (*Form, error) {
 	for index, f := range set {
 		x := &maps[index]
 		if x.Solve(f.L.Dense().T(), w.Dense().T()) != nil {
+			k.Fallbacks++
 			return NewForm(w, constant), nil //nolint:nilerr // The parallel sum is a bound too.
 		}
 		block := p.AddBlock(f.L.Rows)
@@ -283,6 +285,7 @@ func (k *Work) widest(ctx context.Context, set []*Form) (*Form, error) {
 		}
 	}
 	if !(worst < 0.6) {
+		k.Fallbacks++
 		return NewForm(w, constant), nil
 	}
 	floats.Scale(math.Sqrt((1-worst)/worst), l.Data)

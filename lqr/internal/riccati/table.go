@@ -139,7 +139,7 @@ func (p *Problem) Tabulate(ctx context.Context, r Reduction) (*Table, error) {
 		}
 	}
 	for _, k := range work {
-		b.Steps, b.SDPs = b.Steps+k.Steps, b.SDPs+k.SDPs
+		b.Steps, b.SDPs, b.Fallbacks = b.Steps+k.Steps, b.SDPs+k.SDPs, b.Fallbacks+k.Fallbacks
 	}
 	return b, nil
 }

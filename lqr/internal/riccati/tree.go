@@ -27,9 +27,10 @@ type Search struct {
 
 // Found is the state of a search. Sequence is nil until there is one.
 type Found struct {
-	Sequence                  []int
-	Cost, Bound               float64
-	Nodes, Forms, Steps, SDPs int
+	Sequence            []int
+	Cost, Bound         float64
+	Nodes, Forms, Steps int
+	SDPs, Fallbacks     int
 }
 
 // A path is the first choices of a sequence, from last to first, so that paths share their start.
@@ -74,6 +75,7 @@ func (s *Search) Run(ctx context.Context) (*Found, error) {
 		if err == nil {
 			table = wider
 			found.Forms, found.Steps, found.SDPs = table.Forms, found.Steps+table.Steps, found.SDPs+table.SDPs
+			found.Fallbacks += table.Fallbacks
 		} else if !last || !errors.Is(err, errs.ErrLimit) {
 			return found, err
 		}
