@@ -17,6 +17,10 @@ import (
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
+// mostGrowth is the factor by which condensing may magnify rounding errors. It leaves the cost of a plan
+// ten digits.
+const mostGrowth = 1e6
+
 // maxCondensed is the most controls, over all steps, whose QP the search can hold.
 const maxCondensed = 1200
 
@@ -77,13 +81,13 @@ func condense(ctx context.Context, p *riccati.Problem, x0 []float64) (*sparseqp.
 // far below the constant mean cancellation.
 func checkCondensed(q *sparseqp.Problem, constant float64) error {
 	size, u, x := len(q.Linear), slices.Clone(q.D), slices.Clone(q.Linear)
-	if input.Finite(constant) && input.AllFinite(u) && spd.Cholesky(u, size, 1/tol.CondensedGrowth, make([]float64, size)) {
+	if input.Finite(constant) && input.AllFinite(u) && spd.Cholesky(u, size, 1/mostGrowth, make([]float64, size)) {
 		spd.Solve(u, x)
 		terms := constant
 		for i, y := range x {
 			terms += y * y * q.D[i*size+i]
 		}
-		if terms <= tol.CondensedGrowth*(constant-spd.Dot(x, q.Linear)/2) {
+		if terms <= mostGrowth*(constant-spd.Dot(x, q.Linear)/2) {
 			return nil
 		}
 	}

@@ -120,3 +120,34 @@ func ExampleSwitched_Policy() {
 	// at [20 20]: switch true, to mode 1
 	// at [1 1]: switch false, to mode 0
 }
+
+// A double integrator is sampled, and gets a regulator and a filter for its position.
+func ExampleDiscretize() {
+	one := mat.NewDiagDense(1, []float64{1})
+	a, b, err := lqr.Discretize(mat.NewDense(2, 2, []float64{0, 1, 0, 0}), mat.NewDense(2, 1, []float64{0, 1}), 0.1)
+	if err != nil {
+		panic(err)
+	}
+	_, k, err := lqr.DARE(a, b, mat.NewDiagDense(2, []float64{1, 1}), one)
+	if err != nil {
+		panic(err)
+	}
+	_, l, err := lqr.Kalman(a, mat.NewDense(1, 2, []float64{1, 0}), mat.NewDiagDense(2, []float64{0, 0.01}), one)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("B %.3f, K %.3f, L %.3f\n", mat.Col(nil, 0, b), k.RawRowView(0), mat.Col(nil, 0, l))
+	// Output: B [0.005 0.100], K [0.917 1.636], L [0.132 0.093]
+}
+
+// A heater may be reset twice while a room warms up.
+func ExampleStepwise_Plan() {
+	scalar := func(x float64) []mat.Matrix { return []mat.Matrix{mat.NewDense(1, 1, []float64{x})} }
+	p := &lqr.Stepwise{Problem: lqr.Problem{A: scalar(0.95), B: scalar(0.2), Q: scalar(1), R: scalar(1), Horizon: 10}, MaxChanges: 2}
+	plan, err := p.Plan(context.Background(), []float64{-5}, nil)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("changes at %v: %.1f\n", plan.Events, plan.Controls)
+	// Output: changes at [2 5]: [[3.1] [3.1] [1.8] [1.8] [1.8] [0.6] [0.6] [0.6] [0.6] [0.6]]
+}

@@ -9,9 +9,12 @@ import (
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
+
+// defaultGap is the relative gap at which a search ends. It is finer than tol.Default, since the
+// choices of late steps change the cost little once the state has decayed.
+const defaultGap = 1e-12
 
 // Errors, to be tested with errors.Is. The first three are the same values in every
 // package of the library that exports them.
@@ -124,7 +127,7 @@ func (o *Options) settings(ctx context.Context, n int) (s settings, err error) {
 	_, bad := input.Tolerance(s.Tolerance)
 	s.search, err = bnb.NewSettings(s.Workers, s.MaxNodes)
 	err = cmp.Or(err, bad, input.Count("Options.MaxForms", s.MaxForms), input.Context(ctx))
-	s.Tolerance, s.MaxForms = cmp.Or(s.Tolerance, tol.SequenceGap), cmp.Or(s.MaxForms, 200<<20/(16*n*n+128))
+	s.Tolerance, s.MaxForms = cmp.Or(s.Tolerance, defaultGap), cmp.Or(s.MaxForms, 200<<20/(16*n*n+128))
 	return s, err
 }
 

@@ -7,7 +7,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
@@ -70,7 +69,7 @@ func finish(ctx context.Context, p *riccati.Problem, found *riccati.Found, x0 []
 	plan.Stats = stats(found)
 	if stopped != nil {
 		plan.setBound(found.Bound)
-	} else if !p.Endless && math.Abs(plan.Cost-found.Cost) > tol.PlanCheck*plan.Cost+p.Noise(x0) {
+	} else if !p.Endless && math.Abs(plan.Cost-found.Cost) > riccati.CostCheck*plan.Cost+p.Noise(x0) {
 		return nil, errs.Numerical("the search gives the plan a cost of %v, and the Riccati recursion %v", found.Cost, plan.Cost)
 	}
 	return plan, stopped

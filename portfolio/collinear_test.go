@@ -112,3 +112,40 @@ func TestIllConditionedValueIsThatOfTheGivenD(t *testing.T) {
 	require.InEpsilon(t, -1.0/6, r.Value, 1e-12)
 	require.InEpsilonSlice(t, []float64{-0x1p20 / 3, 0x1p20 / 3}, r.X, 1e-12)
 }
+
+func TestRegressionSeesWhatTheGramMatrixLoses(t *testing.T) {
+	for decades := 2; decades <= 14; decades++ {
+		// The first two features fit all of the response but its last entry.
+		x := mat.NewDense(3, 3, []float64{1, 1, 0, 0, math.Pow10(-decades), 0, 0, 0, 1})
+		p, err := portfolio.NewRegression(x, []float64{1, 5, 2}, 2)
+		require.NoError(t, err)
+		r, err := portfolio.SolveSparseQP(t.Context(), p, nil)
+		if decades > 6 {
+			require.ErrorIs(t, err, portfolio.ErrNumerical, decades)
+			continue
+		}
+		require.NoError(t, err)
+		require.Equal(t, []int{0, 1}, r.Support)
+	}
+}
+
+func TestRegressionAcceptsDependentFeatures(t *testing.T) {
+	seeds.Run(t, 60, func(t *testing.T, rng *rand.Rand) {
+		n := 4 + rng.IntN(5)
+		rows := []int{2 + rng.IntN(n), 300}[rng.IntN(2)]
+		x, y := design(rng, rows, n), gaussian(rng, rows, 1)
+		for i := range rows {
+			x.Set(i, 0, 0.3*x.At(i, 1)-1.7*x.At(i, 2))
+		}
+		want := bestFits(x, y, 1)
+		unit, _ := seeds.Disguise(rng, n, 16)
+		x.Apply(func(_, j int, v float64) float64 { return v * unit[j] }, x)
+		p, err := portfolio.NewRegression(x, y.RawMatrix().Data, n)
+		require.NoError(t, err)
+		path, err := portfolio.SolveSparsePath(t.Context(), p, nil)
+		require.NoError(t, err)
+		for limit, r := range path {
+			requireSolves(t, p, limit, r, want[limit])
+		}
+	})
+}

@@ -155,3 +155,39 @@ func ExampleMultiPeriod_Frontier() {
 	// Output:
 	// active in [1], mean 110, variance 169
 }
+
+// A fund of two assets may move to any three, within a limit on turnover and at a cost.
+func ExampleLongOnly_MaxSharpe() {
+	cost := []float64{0.002, 0.002, 0.002, 0.002}
+	fund := &portfolio.LongOnly{
+		Market: portfolio.Market{
+			Mean:       []float64{0.04, 0.06, 0.09, 0.11},
+			Covariance: mat.NewSymDense(4, []float64{0.02, 0.01, 0, 0, 0.01, 0.03, 0.01, 0, 0, 0.01, 0.05, 0.02, 0, 0, 0.02, 0.08}),
+		},
+		MaxAssets: 3,
+		Trading:   &portfolio.Trading{Current: []float64{0.7, 0.3, 0, 0}, BuyCost: cost, SellCost: cost, MaxTurnover: 0.8},
+	}
+	best, err := fund.MaxSharpe(context.Background(), 0.02, nil)
+	if err != nil {
+		panic(err)
+	}
+	fmt.Printf("weights %.2f, Sharpe ratio %.3f, turnover %.2f\n", best.Weights, best.Objective, best.Turnover)
+	// Output: weights [0.30 0.32 0.00 0.38], Sharpe ratio 0.380, turnover 0.80
+}
+
+// The fee makes two revisions in six years the best number.
+func ExampleBuyAndHold() {
+	year := portfolio.Period{Market: portfolio.Market{Mean: []float64{1.1}, Covariance: mat.NewDense(1, 1, []float64{0.04})}, Riskless: 1.02}
+	p := &portfolio.BuyAndHold{Periods: []portfolio.Period{year, year, year, year, year, year}, Wealth: 100, MaxRevisions: portfolio.Unlimited, Fee: 2}
+	frontier, err := p.Frontier(context.Background())
+	if err != nil {
+		panic(err)
+	}
+	policy, err := frontier.MaxMean(400)
+	if err != nil {
+		panic(err)
+	}
+	mean, _ := policy.Moments()
+	fmt.Printf("revisions at %v, mean %.1f\n", policy.Active(), mean)
+	// Output: revisions at [0 3], mean 128.2
+}

@@ -48,6 +48,9 @@ func (p *SparseQP) compile() (q *sparseqp.Problem, budget int, err error) {
 		return nil, 0, err
 	}
 	q = &sparseqp.Problem{D: d.Data, Linear: p.Linear, BlockSize: max(p.BlockSize, 1)}
+	if g, ok := p.D.(gram); ok {
+		q.Features = g.features
+	}
 	if d.Rows%q.BlockSize != 0 {
 		return nil, 0, errs.Invalid("BlockSize is %d, which does not divide the %d variables", p.BlockSize, d.Rows)
 	}
@@ -67,6 +70,8 @@ func (s settings) sparse(least, most int) sparseqp.Settings {
 //
 // If D is so near to singular that its rounding decides which support is best, as with nearly
 // collinear features, the error is ErrNumerical, beside the best answer found. A ridge cures that.
+// Features that differ by less than about 1e-10 give the same D and Linear as equal ones, and count
+// as equal, unless the problem comes from NewRegression.
 func SolveSparseQP(ctx context.Context, p *SparseQP, o *Options) (*SparseResult, error) {
 	all, err := solveSparse(ctx, p, o, false)
 	if all == nil {

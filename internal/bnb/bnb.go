@@ -3,7 +3,8 @@
 //
 // The search is cut into tasks. A task explores a limited number of nodes depth
 // first, and hands back what it left open as new tasks. Tasks run in rounds, least
-// bound first, and learn each other's solutions only between rounds.
+// bound first, and learn each other's solutions only between rounds. What a task
+// does therefore depends on the rounds before it, and not on which goroutine runs it or when.
 package bnb
 
 import (

@@ -1,6 +1,13 @@
-// Package qp solves dense strictly convex quadratic programs by the dual
-// active-set method of Goldfarb and Idnani (1983). Its active rows stay linearly
-// independent, however many rows repeat or meet at the solution.
+// Package qp solves dense convex quadratic programs by the dual active-set method of Goldfarb and
+// Idnani (1983).
+//
+// It starts at the unconstrained minimum. Each step makes the most violated row active, that is, held
+// with equality, and drops the active rows whose multipliers reach zero on the way. The active rows stay
+// linearly independent, however many rows repeat or meet at the solution. A violated row that depends on
+// them, with none to drop, proves the problem infeasible. A singular objective is solved as a sequence
+// of strictly convex ones (proximal.go).
+//
+// Read qp.go first, then dual.go.
 package qp
 
 import (

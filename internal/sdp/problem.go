@@ -7,6 +7,9 @@
 //
 // A solution is feasible only to a tolerance. Whoever takes a bound from one must
 // check it, with Problem.Margin or by repairing the point.
+//
+// X is called the slack. Each iteration solves one linear system in x, whose matrix is
+// the Schur complement (schur.go). Read problem.go first, then solve.go.
 package sdp
 
 import (

@@ -11,7 +11,14 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/spd"
-	"github.com/hedra-go/hedra/internal/tol"
+)
+
+const (
+	// targetError is the relative gap and infeasibility that the method aims for. The Schur complement's
+	// condition grows as the inverse square of the gap, so float64 gives little more.
+	targetError = 1e-8
+	// acceptedError is what it settles for when rounding stalls it first, as on a degenerate problem.
+	acceptedError = 1e-6
 )
 
 // Result is the best iterate of a solve.
@@ -53,7 +60,7 @@ type solver struct {
 // The error is ErrInfeasible if the primal has no point, and Y is then a ray with
 // F_i•Y ≈ 0 and F_0•Y > 0. It is ErrUnbounded if the dual has none, and X is then a
 // ray with Σ x_i F_i ⪰ 0 and c·x < 0, both to the tolerance. It is ErrNumerical,
-// beside the best iterate, if that misses tol.SDPAccept.
+// beside the best iterate, if that misses acceptedError.
 func Solve(ctx context.Context, p *Problem) (*Result, error) {
 	if err := input.Context(ctx); err != nil {
 		return nil, err
@@ -75,11 +82,11 @@ func Solve(ctx context.Context, p *Problem) (*Result, error) {
 		if stalled++; miss < best.Error {
 			best, stalled = s.result(p, iteration, miss), 0
 		}
-		if miss <= tol.SDPTarget || stalled > 2 && best.Error <= tol.SDPAccept || !s.step() {
+		if miss <= targetError || stalled > 2 && best.Error <= acceptedError || !s.step() {
 			break
 		}
 	}
-	if best.Error > tol.SDPAccept {
+	if best.Error > acceptedError {
 		return best, errs.Numerical("the SDP stalled at a relative error of %.1e", best.Error)
 	}
 	return best, nil
@@ -167,9 +174,9 @@ func (s *solver) measure() (float64, error) {
 		}
 	}
 	switch {
-	case dual > 0 && primalMiss > tol.SDPTarget && dualRayError*f0 <= tol.SDPTarget*dual:
+	case dual > 0 && primalMiss > targetError && dualRayError*f0 <= targetError*dual:
 		return miss, fmt.Errorf("%w: the SDP has no primal point", errs.ErrInfeasible)
-	case primal < 0 && dualMiss > tol.SDPTarget && rayError*cost <= -tol.SDPTarget*primal:
+	case primal < 0 && dualMiss > targetError && rayError*cost <= -targetError*primal:
 		return miss, fmt.Errorf("%w: the SDP has no dual point", errs.ErrUnbounded)
 	}
 	return miss, nil
@@ -244,7 +251,7 @@ func (s *solver) direction() {
 	change, delta := make([]float64, len(s.dSlack)), s.work[:len(s.c)]
 	for pass := range 3 {
 		s.project(delta, s.dy)
-		if pass > 0 && floats.Norm(delta, 2) <= tol.SDPTarget/100*(1+floats.Norm(s.c, 2)) {
+		if pass > 0 && floats.Norm(delta, 2) <= targetError/100*(1+floats.Norm(s.c, 2)) {
 			break
 		}
 		spd.Solve(s.factor, delta)

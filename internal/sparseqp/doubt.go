@@ -8,7 +8,6 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/sparse"
 	"github.com/hedra-go/hedra/internal/spd"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 var errDoubt = errs.Numerical("D is so near to singular that its rounding decides which support is best")
@@ -19,7 +18,7 @@ func unsettled(blocks []int) error {
 }
 
 // doubtful holds, for each size of support, the two solutions with a Doubt that may be
-// the lowest. At most one of them is the answer, so the other speaks for all the rest.
+// the lowest. At most one of them is the answer, so the other bounds all its rivals.
 type doubtful [][]Solution
 
 func (d doubtful) add(s Solution) {
@@ -49,7 +48,7 @@ func (d doubtful) least(budget int, except *Solution) float64 {
 // that counts. No value is below floor.
 func (d doubtful) threaten(in *incumbents, best Solution, budget int, floor float64) bool {
 	value, cutoff, except := in.value[budget], in.cutoff[budget], &best
-	margin := tol.SubsetDoubt * math.Abs(in.Offset+value)
+	margin := tolerableDoubt * math.Abs(in.Offset+value)
 	// Under Settings.Rival another budget may lead, and then this one's best is a rival too.
 	if value-in.Tolerance*math.Abs(in.Offset+value) > cutoff+margin {
 		except = nil

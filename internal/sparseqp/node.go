@@ -117,7 +117,8 @@ func (nd *node) moveLast(k int) {
 	}
 }
 
-// swap exchanges variables i and j, of which j is about to go. The last column is not read again.
+// swap exchanges variables i and j of a symmetric matrix and its border. Variable j is about to be
+// eliminated, which reads only its row, so its column is left stale if it is the last.
 func swap(a, b []float64, stride, n, i, j int) {
 	b[i], b[j] = b[j], b[i]
 	r, s := a[i*stride:][:n], a[j*stride:][:n]

@@ -1,10 +1,17 @@
 // Package sparseqp solves cardinality-constrained quadratic programs exactly, and
-// computes the bounds of Gao (2009, chapter 5).
+// computes the bounds of Gao (2009, chapters 2 and 5).
 //
-// The search branches on whether a block of variables may be nonzero. A node keeps
-// the Schur complement of its undecided variables and the inverse of that, and each
-// branch updates one of them by rank one per variable. Its bounds are Gao's box and
-// the perspective relaxation, whose dual also decides blocks without branching.
+// The variables come in blocks. The support of a point is its nonzero blocks, and the budget is the most
+// that it may have. One search can serve a range of budgets. It branches on whether a block may be
+// nonzero, so in a node each block is chosen, excluded or free, and a place is room for one more.
+//
+// A node keeps the Schur complement of its free variables and the inverse of that, and each branch
+// updates one of them by rank one per variable. Its bounds are Gao's box and the perspective relaxation,
+// whose dual also decides blocks without branching. The last two or three places are filled by
+// enumeration. A candidate support is always solved afresh from the data, and carries a doubt: how far
+// rounding D could move its value.
+//
+// Read problem.go first, then solve.go, worker.go and node.go.
 package sparseqp
 
 import (
@@ -13,9 +20,24 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/spd"
 	"github.com/hedra-go/hedra/internal/tol"
+)
+
+const (
+	// outsideRange is how far, relative to its terms, Linear must lie outside the range of a singular D
+	// to count as outside. It is about the root of tol.WeightRank, as a column that passes for
+	// dependent may be off by that.
+	outsideRange = 3e-7
+
+	// insideRange is how far it may lie outside, relative to its largest entry, and be inside but for
+	// rounding. It allows for the sums of thousands of terms that form X'y. Between the two nothing can be said.
+	insideRange = 1e-12
+
+	// tolerableDoubt is the share of the optimum up to which rounding D may decide between two supports
+	// without an error. A regression reaches it when its features have a condition number of about 10⁴.
+	tolerableDoubt = 1e-6
 )
 
 // Problem is to minimise ½x'Dx + Linear·x over the x with few nonzero blocks.
@@ -24,6 +46,9 @@ type Problem struct {
 	D, Linear []float64
 	// BlockSize divides the number of variables.
 	BlockSize int
+	// Features, unless empty, has a row for each variable, and D has the products of those rows.
+	// It tells rows that depend on each other from rows whose difference D has lost.
+	Features input.Matrix
 }
 
 // Blocks returns the number of blocks.
@@ -53,7 +78,7 @@ type Solution struct {
 	Support []int
 	// Ray says that X is instead a direction with DX = 0 and Linear·X < 0.
 	Ray bool
-	// Doubt is how far rounding D can move Value, or 0 if that is under tol.SubsetDoubt of it.
+	// Doubt is how far rounding D can move Value, or 0 if that is under tolerableDoubt of it.
 	Doubt float64
 	// Unsettled says that the objective still slopes along a direction whose curvature
 	// is lost in rounding. The minimum over the blocks is then anywhere below Value.
@@ -71,12 +96,14 @@ func (s Solution) Least() float64 {
 // scaled returns p in the units in which D has a unit diagonal, and those units.
 func (p *Problem) scaled() (*Problem, []float64) {
 	n := len(p.Linear)
-	q, unit := &Problem{slices.Clone(p.D), slices.Clone(p.Linear), p.BlockSize}, slices.Repeat([]float64{1}, n)
+	q, unit := &Problem{slices.Clone(p.D), slices.Clone(p.Linear), p.BlockSize, p.Features}, slices.Repeat([]float64{1}, n)
+	q.Features.Data = slices.Clone(p.Features.Data)
 	for i := range n {
 		if d := p.D[i*n+i]; d > 0 {
 			unit[i] = 1 / math.Sqrt(d)
 		}
 		q.Linear[i] *= unit[i]
+		floats.Scale(unit[i], q.Features.Row(i))
 	}
 	for i := range n {
 		for j := range i + 1 {
@@ -107,64 +134,6 @@ func upTo(n int) []int {
 		all[i] = i
 	}
 	return all
-}
-
-// A table is [D d; d' 0] on some variables, of which a subset is swept. On those
-// it holds −D⁻¹ and, in the last column, −x. On the others it holds the Schur
-// complement and the gradient. The corner is twice the value.
-type table struct {
-	n     int
-	a     []float64
-	swept []bool
-	u, v  []float64
-}
-
-func (p *Problem) table(index []int) *table {
-	n := len(index)
-	t := &table{n: n, a: make([]float64, (n+1)*(n+1)), swept: make([]bool, n), u: make([]float64, n+1), v: make([]float64, n+1)}
-	for i, r := range index {
-		for j, c := range index {
-			t.a[i*(n+1)+j] = p.D[r*len(p.Linear)+c]
-		}
-		t.a[i*(n+1)+n], t.a[n*(n+1)+i] = p.Linear[r], p.Linear[r]
-	}
-	return t
-}
-
-func (t *table) at(i, j int) float64 { return t.a[i*(t.n+1)+j] }
-func (t *table) value() float64      { return t.at(t.n, t.n) / 2 }
-
-// sweep moves variable k into the swept set, or out of it.
-func (t *table) sweep(k int) {
-	w, f := t.n+1, 1/t.at(k, k)
-	for i, x := range t.a[k*w : (k+1)*w] {
-		t.u[i], t.v[i] = x, x*f
-	}
-	kernel.SubOuter(t.a, w, t.u, t.v)
-	sign := 1.0
-	if t.swept[k] {
-		sign = -1
-	}
-	for i, x := range t.v {
-		t.a[i*w+k], t.a[k*w+i] = sign*x, sign*x
-	}
-	t.a[k*w+k], t.swept[k] = -f, !t.swept[k]
-}
-
-// sweepAll sweeps a basis, the largest pivot first.
-func (t *table) sweepAll() (rank int) {
-	for ; ; rank++ {
-		best, pivot := -1, tol.WeightRank
-		for k, swept := range t.swept {
-			if !swept && t.at(k, k) > pivot {
-				best, pivot = k, t.at(k, k)
-			}
-		}
-		if best < 0 {
-			return rank
-		}
-		t.sweep(best)
-	}
 }
 
 // solveOn minimises a scaled problem over the given blocks, from the data. The solution
@@ -198,7 +167,7 @@ func (p *Problem) solveOn(blocks []int) (s Solution, nullity int) {
 		}
 	}
 	s.Value, s.Support = spd.Form(p.D, s.X)/2+spd.Dot(p.Linear, s.X), p.support(s.X)
-	if doubt := tol.Noise * spd.Dot(s.X, s.X); doubt > tol.SubsetDoubt*math.Abs(s.Value) {
+	if doubt := tol.Noise * spd.Dot(s.X, s.X); doubt > tolerableDoubt*math.Abs(s.Value) {
 		s.Doubt = doubt
 	}
 	return s, nullity
@@ -217,21 +186,49 @@ func (p *Problem) follow(x []float64, t *table, index []int, j int) (ray, level 
 			size += math.Abs(c * p.Linear[r])
 		}
 	}
+	if p.Features.Rows > 0 && !p.cancels(x, t, index) {
+		return false, false
+	}
 	if p.D[index[j]*(len(x)+1)] > 0 {
 		largest = floats.Norm(p.Linear, math.Inf(1))
 	}
 	slope, length := math.Abs(slope), floats.Norm(x, 1)
 	// A curvature too slight to pivot on can still account for a slight slope.
-	ray = t.at(j, j) <= tol.Noise*length*length && slope > tol.WeightRange*(size+largest)+10*math.Sqrt(math.Abs(t.at(j, j)*t.value()))
-	// The slope is taken at the minimiser, and has the rounding of D times that. Where the
-	// minimiser is huge, allowing for all of it would hide slopes that count.
+	ray = t.at(j, j) <= tol.Noise*length*length && slope > outsideRange*(size+largest)+10*math.Sqrt(math.Abs(t.at(j, j)*t.value()))
+	// The slope is computed at the minimiser, so its error is the rounding of D times the minimiser's
+	// size. That allowance is capped, or a huge minimiser would make a real slope pass for level.
 	reach := 0.0
 	for i, swept := range t.swept {
 		if swept {
 			reach += math.Abs(t.at(i, t.n))
 		}
 	}
-	return ray, slope <= length*min(tol.WeightLevel*largest+tol.Noise*reach, 10*tol.WeightLevel*largest)
+	return ray, slope <= length*min(insideRange*largest+tol.Noise*reach, 10*insideRange*largest)
+}
+
+// cancels reports whether the combination x of the features is zero but for their rounding. The errors
+// that D has left in x are first taken out, by projecting the combination off the swept features.
+func (p *Problem) cancels(x []float64, t *table, index []int) bool {
+	rest, overlap := make([]float64, p.Features.Cols), make([]float64, t.n)
+	for _, r := range index {
+		floats.AddScaled(rest, x[r], p.Features.Row(r))
+	}
+	for range 3 {
+		if floats.Norm(rest, 2) <= tol.Noise*floats.Norm(x, 1) {
+			return true
+		}
+		for i, r := range index {
+			if t.swept[i] {
+				overlap[i] = floats.Dot(rest, p.Features.Row(r))
+			}
+		}
+		for i, r := range index {
+			if t.swept[i] {
+				floats.AddScaled(rest, spd.Dot(overlap, t.a[i*(t.n+1):]), p.Features.Row(r))
+			}
+		}
+	}
+	return floats.Norm(rest, 2) <= tol.Noise*floats.Norm(x, 1)
 }
 
 func (p *Problem) support(x []float64) []int {

@@ -98,7 +98,7 @@ func (in *incumbents) record(found Solution, improved func(budget int)) {
 type subtree struct {
 	state  []decision // by block
 	lo, hi int
-	lambda []float32 // by variable; a start that is verified before use
+	lambda []float32 // by variable: the perspective relaxation's diagonal, which fits this subtree
 }
 
 type decision uint8
@@ -151,40 +151,7 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		}
 	}
 
-	// A worker holds two matrices for each level, and a few to work in.
-	each := 8 * n * n * (2*min(s.Most, p.Blocks()-s.Least) + 9)
-	s.Workers = max(min(s.Workers, workBytes/each), 1)
-	workers := make([]*worker, s.Workers)
-	search := bnb.Search[subtree, Solution]{
-		Settings: s.Settings, TaskBytes: 5*n + 100, Accept: accept,
-		Explore: func(i int, t bnb.Task[subtree]) (bnb.Outcome[subtree, Solution], error) {
-			if workers[i] == nil {
-				workers[i] = newWorker(p)
-			}
-			return workers[i].run(ctx, t, best)
-		},
-		Promising: func(t bnb.Task[subtree]) bool {
-			return !r.Ray.Ray && t.Bound < slices.Max(best.cutoff[t.Node.lo:t.Node.hi+1])
-		},
-	}
-	if s.Progress != nil {
-		search.Progress = func(nodes int, bound float64) {
-			for budget, value := range best.value {
-				r.Bound[budget] = min(max(bound, floor[budget]), value)
-			}
-			r.Nodes = nodes
-			s.Progress(r)
-		}
-	}
-	root := subtree{state: slices.Repeat([]decision{undecided}, p.Blocks()), lo: s.Least, hi: s.Most}
-	nodes, open, err := search.Run(ctx, bnb.Task[subtree]{Bound: whole.Least(), Node: root})
-
-	r.Nodes = nodes
-	for _, w := range workers {
-		if w != nil {
-			r.add(w.Work)
-		}
-	}
+	open, err := r.search(ctx, p, best, floor, accept)
 	copy(r.Bound, best.value)
 	for _, t := range open {
 		for budget := t.Node.lo; budget <= t.Node.hi; budget++ {
@@ -208,31 +175,6 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		r.Ray, err = r.Ray.in(unit), errRay
 	}
 	return r, err
-}
-
-// boundRoot raises the floor of each budget to its diagonal bound, tries the blocks that attain
-// that, and closes the budgets that it settles.
-func (r *Result) boundRoot(ctx context.Context, p *Problem, best *incumbents, floor []float64, accept func(Solution)) error {
-	root, err := NewRoot(p, 0)
-	if err != nil {
-		return err
-	}
-	defer func() { r.add(root.Work) }()
-	for root.budget = max(best.Least, 1); root.budget <= min(best.Most, p.Blocks()-1); root.budget++ {
-		bound, support, err := root.diagonal(ctx)
-		if errors.Is(err, errs.ErrNumerical) {
-			root.Fallbacks++
-			continue
-		} else if err != nil {
-			return err
-		}
-		found, _ := p.solveOn(support)
-		accept(found)
-		if floor[root.budget] = bound - root.nd.slack; floor[root.budget] >= best.cutoff[root.budget] {
-			best.cutoff[root.budget] = math.Inf(-1)
-		}
-	}
-	return nil
 }
 
 // in returns a copy of a scaled problem's solution in the original units.

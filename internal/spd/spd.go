@@ -1,6 +1,9 @@
 // Package spd works on symmetric positive definite matrices in flat row-major
 // storage. Its factorisations are for inner loops, where gonum's would allocate
 // and run without the vector kernels.
+//
+// spd.go has the arithmetic. weight.go checks a caller's matrix, and factors it as
+// Root'·Root by Cholesky's method with pivoting, which also finds its rank.
 package spd
 
 import (

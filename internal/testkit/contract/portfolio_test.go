@@ -37,6 +37,7 @@ func init() {
 			call(portfolio.Estimate, gaussian(1, 4, 2), portfolio.LedoitWolf),
 			call(portfolio.EstimateWithGaps, ctx, matrix(4, 1, 2, math.NaN(), 1, 3, 5, 2, 2), portfolio.LedoitWolf).ignoring("argument 1"),
 
+			call(portfolio.NewRegression, gaussian(1, 3, 2), floats{1, 2, 3}, 1),
 			call(portfolio.SolveSparseQP, ctx, qp, o),
 			call(portfolio.SolveSparsePath, ctx, qp, o),
 			call((*portfolio.SparseQP).BallBound, qp, ctx),

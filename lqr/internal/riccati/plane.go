@@ -17,7 +17,7 @@ type interval struct{ lo, hi float64 }
 func envelope(ctx context.Context, set []*Form) ([]*Form, error) {
 	round := func(f *Form) bool {
 		p := f.square
-		return p[1]/p[0]*p[1]/p[3] < 1-10*tol.FormBalance && p[0]*p[3] < math.MaxFloat64*tol.Epsilon
+		return p[1]/p[0]*p[1]/p[3] < 1-10*leastShare && p[0]*p[3] < math.MaxFloat64*tol.Epsilon
 	}
 	rivals := slices.DeleteFunc(slices.Clone(set), func(f *Form) bool { return !round(f) })
 	var alive, next []interval

@@ -13,6 +13,16 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
+const (
+	// CostCheck is the relative difference between two computations of a plan's cost that fails it.
+	// They agree to rounding unless the plan cancels a growing mode, which can cost up to ten digits.
+	CostCheck = 1e-6
+
+	// steadyReach is about the root of the relative amount by which a simulated state may be moved, to
+	// keep rounding from exciting an unstable mode. Its square is the rounding error of a step.
+	steadyReach = 1e-7
+)
+
 // Trajectory is the best use of the controls under a sequence of choices.
 type Trajectory struct {
 	States, Controls [][]float64
@@ -55,7 +65,7 @@ func (p *Problem) Follow(ctx context.Context, sequence []int, final Matrix, x0 [
 		return nil, errOverflow
 	}
 	best, miss := *r, math.Inf(1)
-	for _, reach := range []float64{0, tol.SteadyReach, tol.SteadyReach / 100, tol.SteadyReach / 1e4} {
+	for _, reach := range []float64{0, steadyReach, steadyReach / 100, steadyReach / 1e4} {
 		r.States, r.Controls = [][]float64{slices.Clone(x0)}, nil
 		sum, terms := 0.0, make([]float64, len(x0))
 		for t, choice := range sequence {
@@ -78,7 +88,7 @@ func (p *Problem) Follow(ctx context.Context, sequence []int, final Matrix, x0 [
 			return &best, nil
 		}
 	}
-	if miss > tol.PlanCheck*r.Cost {
+	if miss > CostCheck*r.Cost {
 		return nil, errs.Numerical("the trajectory misses the cost of the Riccati recursion, %v, by %v", r.Cost, miss)
 	}
 	return &best, nil
@@ -98,8 +108,8 @@ func (s *Stage) measure(terms, x, u []float64) {
 	}
 }
 
-// steady moves x to where |l·x|² is least, if moving an entry by reach times its terms costs 1.
-// So x moves by about the square of reach, except along rows so large as to be constraints.
+// steady moves x to the minimum of |l·x|² plus a penalty, which is 1 for moving an entry by reach times
+// its terms. So x hardly moves, except to satisfy the rows of l that are so large as to be constraints.
 func (k *Work) steady(x, terms []float64, reach float64, l Matrix) {
 	n := len(x)
 	near := &Arrival{base: x, mean: make([]float64, n), spread: input.NewMatrix(n, n)}

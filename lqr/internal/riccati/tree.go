@@ -67,7 +67,7 @@ func (s *Search) Run(ctx context.Context) (*Found, error) {
 		}
 		p := *s.Problem
 		if r.Width == 1 && p.Budget >= p.Horizon && !p.Endless {
-			// One form for all choices forgets the prices anyway, so all modes can share it.
+			// Thinning to one form keeps only the least price, zero. The table then does not depend on the mode.
 			p.Switching, p.Price = false, 0
 		}
 		wider, err := p.Tabulate(ctx, r)

@@ -12,9 +12,13 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
+// safePivot is the least pivot that fill eliminates on the way. Its filter then loses at most six digits.
+const safePivot = 1e-6
+
 // A worker explores one task at a time.
 type worker struct {
-	p *Problem
+	// p gives the bounds, and truth the values. They differ once the search has a minorant.
+	p, truth *Problem
 	incumbents
 	Work
 	out   bnb.Outcome[subtree, Solution]
@@ -30,7 +34,7 @@ type worker struct {
 func newWorker(p *Problem) *worker {
 	n := len(p.Linear)
 	return &worker{
-		p: p, relaxation: newRelaxation(n), verdict: make([]decision, n),
+		p: p, truth: p, relaxation: newRelaxation(n), verdict: make([]decision, n),
 		cost: make([]float64, n), weight: make([]float64, n), work: make([]float64, 3*n*n+4),
 	}
 }
@@ -122,7 +126,7 @@ func (w *worker) handBack(nd *node) {
 
 // try evaluates the chosen blocks together with some more.
 func (w *worker) try(nd *node, more ...int) error {
-	found, _ := w.p.solveOn(slices.Concat(nd.chosen, more))
+	found, _ := w.truth.solveOn(slices.Concat(nd.chosen, more))
 	if err := w.offer(found); err != nil || !found.Unsettled {
 		return err
 	}
@@ -148,7 +152,7 @@ func (w *worker) offer(found Solution) error {
 }
 
 func (w *worker) choose(nd *node, k int) error {
-	if nd.hasSchur && !nd.hasInverse { // Then nothing has measured the conditioning.
+	if nd.hasSchur && !nd.hasInverse { // Without an inverse, the pivot is the only measure of the conditioning.
 		pivot := max(nd.g[k*nd.m*(nd.stride+1)], tol.WeightRank)
 		nd.slack = max(nd.slack, tol.Noise/pivot*math.Abs(nd.base-nd.gradient[k*nd.m]*nd.gradient[k*nd.m]/pivot))
 	}
@@ -175,7 +179,7 @@ func (w *worker) explore(ctx context.Context, depth int) error {
 			return err
 		}
 		nd.age++
-		if w.Method == Perspective && nd.m == 1 && nd.lo == nd.hi && nd.hi-len(nd.chosen) == 3 && nd.g[k*(nd.stride+1)] > tol.FormBalance {
+		if w.Method == Perspective && nd.m == 1 && nd.lo == nd.hi && nd.hi-len(nd.chosen) == 3 && nd.g[k*(nd.stride+1)] > safePivot {
 			third := []int{nd.free[k]}
 			nd.exclude(k, w.work)
 			err = w.fill(nd, 2, third)
@@ -324,7 +328,7 @@ func (w *worker) singular(nd *node) (int, error) {
 		if nd.invert(w.work) {
 			return 0, nil
 		}
-		found, nullity := w.p.solveOn(slices.Concat(nd.chosen, nd.free))
+		found, nullity := w.truth.solveOn(slices.Concat(nd.chosen, nd.free))
 		if err := w.offer(found); err != nil {
 			return -1, err
 		}
@@ -353,104 +357,4 @@ func (w *worker) steepest(nd *node) int {
 		gain[i/nd.m] += g * g / max(nd.g[i*nd.stride+i], tol.WeightRank)
 	}
 	return floats.MaxIdx(gain)
-}
-
-// boxBound is the bound of Theorem 5.6: of the blocks that cost most to drop, one
-// more than there are places, at least one is dropped.
-func (w *worker) boxBound(nd *node, budget int) float64 {
-	rise, _ := Cut(append(w.weight[:0], w.cost[:len(nd.free)]...), budget-len(nd.chosen)+1)
-	return nd.continuous + rise - nd.slack
-}
-
-// relax returns the perspective bound, or -Inf. It fits the diagonal anew when the
-// node has changed much, is far from being pruned, and has a large subtree.
-func (w *worker) relax(ctx context.Context, nd *node) (float64, error) {
-	n, places, cutoff, r := nd.size(), nd.hi-len(nd.chosen), w.cutoff[nd.hi], w.relaxation
-	weight, first, stale := w.weight[:n], !nd.hasSplit, nd.age >= 20+n*n/256
-	fit := func(schedule ...float64) bool {
-		nd.age, nd.hasSplit = 0, w.splitter.Fit(ctx, nd.lambda[:n], nd.g, nd.stride, weight, schedule)
-		return nd.hasSplit
-	}
-	if first {
-		clear(nd.lambda)
-		for i := range weight {
-			weight[i] = 1
-		}
-		if !stale || !fit(16, 4, 1) {
-			return math.Inf(-1), ctx.Err()
-		}
-	}
-	bound := r.solve(nd, places, cutoff)
-	if bound < cutoff && r.last > 0 && (first || stale && places >= 4+n/64 && cutoff-bound > r.last) {
-		for i := range weight { // The blocks that are nearest to a tie matter most.
-			ratio, y := r.score[i/nd.m]/r.last, r.share(nd, i)
-			weight[i] = 0.25 + y*(1-y) + min(ratio, 1/ratio)/2
-		}
-		if !fit(0.8, 0.4, 0.2, 0.1) {
-			return math.Inf(-1), ctx.Err()
-		}
-		bound = r.solve(nd, places, cutoff)
-	}
-	if w.out.Nodes == 1 && len(nd.free) == w.p.Blocks() && bound < cutoff {
-		return bound, w.round(ctx, nd, places)
-	}
-	return bound, nil
-}
-
-// round improves the blocks that the relaxation scores highest into a solution.
-func (w *worker) round(ctx context.Context, nd *node, places int) error {
-	e := newExchanger(w.p)
-	for k, b := range nd.free {
-		if w.relaxation.score[k] >= w.relaxation.last && len(e.support) < places {
-			e.add(b)
-		}
-	}
-	e.improve(ctx)
-	return w.try(nd, e.support...)
-}
-
-// screen decides each block for which the other decision would lift a bound to the
-// cutoff. It returns the block to branch on, or asks for the node to be examined again.
-func (w *worker) screen(nd *node, bound float64) (branch int, again bool, err error) {
-	r, cutoff := w.relaxation, w.cutoff[nd.hi]
-	if math.IsInf(bound, -1) {
-		r.last, r.next = 0, 0
-		clear(r.score)
-	}
-	room, boxRoom := cutoff-bound, cutoff-nd.continuous+nd.slack
-	verdict, dropped, merit, best := w.verdict[:len(nd.free)], 0, math.Inf(-1), -1
-	for k := range verdict {
-		in, out := w.cost[k] >= boxRoom || r.score[k]-r.next >= room, r.last-r.score[k] >= room
-		switch verdict[k] = undecided; {
-		case in && out:
-			return -1, false, nil
-		case in:
-			verdict[k], again = chosen, true
-		case out:
-			verdict[k] = excluded
-			dropped++
-		default:
-			m := w.cost[k]
-			if !math.IsInf(bound, -1) && nd.m == 1 {
-				// What dropping the relaxation's value would cost, favouring the undecided.
-				m = nd.p[k] * nd.p[k] / nd.h[k*nd.stride+k] * (1.5 - r.share(nd, k))
-			}
-			if m > merit || best < 0 {
-				merit, best = m, nd.free[k]
-			}
-		}
-	}
-	if 2*dropped > len(verdict) { // Inverting what is left is cheaper than updating.
-		nd.hasInverse, again = false, true
-	}
-	for k := len(verdict) - 1; k >= 0 && err == nil; k-- {
-		switch verdict[k] {
-		case chosen:
-			err = w.choose(nd, k)
-		case excluded:
-			nd.exclude(k, w.work)
-		}
-	}
-	places := nd.hi - len(nd.chosen)
-	return slices.Index(nd.free, best), again || len(nd.free) <= places, err
 }
