@@ -32,9 +32,11 @@ func readCovariance(name string, a mat.Matrix) (input.Matrix, error) {
 	if _, err = spd.Factor(name, c); err == nil {
 		return c, nil
 	}
-	n, deviation := c.Rows, make([]float64, c.Rows)
+	n, deviation, bound := c.Rows, make([]float64, c.Rows), roundingOf(c.Data)
 	for i := range n {
-		deviation[i] = math.Sqrt(c.At(i, i))
+		if deviation[i] = math.Sqrt(c.At(i, i)); deviation[i] == 0 { // It may have been rounded to zero.
+			deviation[i] = math.Sqrt(bound(0))
+		}
 	}
 	correlation := input.NewMatrix(n, n)
 	for k, x := range c.Data {
@@ -42,7 +44,7 @@ func readCovariance(name string, a mat.Matrix) (input.Matrix, error) {
 			correlation.Data[k] = x / deviation[k/n] / deviation[k%n]
 		}
 	}
-	if !input.AllFinite(deviation) || !input.AllFinite(correlation.Data) || !explainedByRounding(c, correlation, deviation) || !clipNegative(correlation) {
+	if !input.AllFinite(deviation) || !input.AllFinite(correlation.Data) || !explainedByRounding(c, correlation, deviation, bound) || !clipNegative(correlation) {
 		return input.Matrix{}, err
 	}
 	for k, x := range correlation.Data {
@@ -54,9 +56,9 @@ func readCovariance(name string, a mat.Matrix) (input.Matrix, error) {
 // explainedByRounding reports whether the errors that the entries of c may have are enough to make
 // its correlation matrix semidefinite. Errors of independent signs move an eigenvalue by less than
 // twice the length of a row of their bounds, and no errors move it by more than the row's sum.
-func explainedByRounding(c, correlation input.Matrix, deviation []float64) bool {
+func explainedByRounding(c, correlation input.Matrix, deviation []float64, bound func(float64) float64) bool {
 	n, shifted := c.Rows, slices.Clone(correlation.Data)
-	bound, least := roundingOf(c.Data), max(decimalRounding(correlation.Data), finestRounding)
+	least := max(decimalRounding(correlation.Data), finestRounding)
 	for i := range n {
 		var sum, squares float64
 		for j, x := range c.Row(i) {

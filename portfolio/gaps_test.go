@@ -126,8 +126,12 @@ func TestSavedCovariancesAreAccepted(t *testing.T) {
 		gross := mat.Norm(mat.NewVecDense(n, short[0].Weights), 1)
 		require.InDelta(t, short[0].Variance, short[1].Variance, 10*format.error*gross*gross)
 	})
+	// The variance of a near-riskless asset has been rounded to zero.
+	cash := portfolio.Market{Mean: []float64{1, 1}, Covariance: mat.NewDense(2, 2, []float64{0, 0.000003, 0.000003, 0.000412})}
+	_, err := (&portfolio.LongOnly{Market: cash, MaxAssets: 2}).MinVariance(t.Context(), 0, nil)
+	require.NoError(t, err)
 	for _, c := range [][]float64{
-		{1, 2, 2, 1}, {1, 1.001, 1.001, 1}, {1, 1.000002, 1.000002, 1}, {1, 0, 0, -1e-9}, {0, 1e-3, 1e-3, 1},
+		{1, 2, 2, 1}, {1, 1.001, 1.001, 1}, {1, 1.000002, 1.000002, 1}, {1, 0, 0, -1e-9}, {0, 0.101, 0.101, 1},
 		{math.Pi, math.Pi + 1e-6, math.Pi + 1e-6, math.Pi}, {1, 0.9, 0.9, 0.9, 1, 0.61, 0.9, 0.61, 1},
 	} {
 		n := len(c)/4 + 1

@@ -197,7 +197,7 @@ func sectorRows(t *testing.T, n int, floors, caps []float64) *polytope.H {
 // randomMandate has each feature with a chance of about a half.
 func randomMandate(t *testing.T, rng *rand.Rand, n, assets int) *portfolio.LongOnly {
 	maybe := func() float64 { return float64(rng.IntN(2)) }
-	p := &portfolio.LongOnly{Market: randomMarket(t, rng, 3*n+10, n), MaxAssets: assets}
+	p := &portfolio.LongOnly{Market: randomMarket(t, rng, []int{3*n + 10, 3*n + 10, assets + 3}[rng.IntN(3)], n), MaxAssets: assets}
 	typical := 1 / float64(assets)
 	p.Lower, p.Upper = draw(rng, n, 0.1*typical, 0.5*typical), draw(rng, n, 1.2*typical, 3*typical)
 	floats.Scale(maybe(), p.Lower)

@@ -28,15 +28,16 @@ import (
 
 const (
 	// The smooth stand-in for c_i is (k − 1)^(1 − 1/power) times that norm of the row, which is no less.
-	power = 16
+	power = 32
 	// stepsPerBarrier is the number of L-BFGS steps for each μ.
-	stepsPerBarrier = 100
+	stepsPerBarrier = 150
 	// slopeUnit is the unit of v, which evens out the curvatures.
 	slopeUnit = 0.3
 )
 
 // barriers are the values of nμ. Each is about what its barrier takes from the bound, as a share of the optimum.
-var barriers = [...]float64{2, 0.5, 0.12, 0.03, 0.01}
+// The last is not smaller, as a minorant that is fitted closely to the root is worse further down.
+var barriers = [...]float64{2, 0.5, 0.15, 0.07}
 
 // A minorant is the search for E. Its variables are the lower triangle of E, then λ, then v.
 type minorant struct {
@@ -121,14 +122,15 @@ func (s *minorant) split(x []float64) (e, lambda, v []float64) {
 	return x[:pairs], x[pairs : pairs+s.n], x[pairs+s.n:]
 }
 
-// oddPower returns x to the power less 1, or 0 where that is negligible.
+// oddPower returns x to the power less 1, or 0 where that would underflow.
 func oddPower(x float64) float64 {
-	if math.Abs(x) < 1e-10 {
+	if math.Abs(x) < 1e-8 {
 		return 0
 	}
 	x2 := x * x
 	x4 := x2 * x2
-	return x4 * x4 * x4 * x2 * x
+	x8 := x4 * x4
+	return x8 * x8 * x8 * x4 * x2 * x
 }
 
 // evaluate returns minus the smoothed bound with its barrier, or +Inf.
@@ -164,7 +166,7 @@ func (s *minorant) evaluate(x []float64) float64 {
 
 // softTop returns a smooth upper bound on the sum of the largest scores, and sets y to its gradient.
 func (s *minorant) softTop() float64 {
-	width := 20 * s.mu
+	width := 12 * s.mu
 	lo, hi := -40*width, floats.Max(s.score)+40*width
 	for range 60 {
 		middle := (lo + hi) / 2

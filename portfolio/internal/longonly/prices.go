@@ -17,7 +17,7 @@ const leastThreshold = 1e-9
 // share returns the size up to which asset i is held in part when a place costs τ² and its toll,
 // its y before clipping, and the derivative of that in the price.
 func (r *relaxation) share(i int, tau float64) (knee, y, yield float64) {
-	d, price, free := &r.sides[i], tau*tau, tau*r.invRoot[i]
+	d, price, free := r.sides[i], tau*tau, tau*r.invRoot[i]
 	if r.toll[i] != 0 {
 		price += r.toll[i]
 		free = math.Sqrt(max(price, leastThreshold*leastThreshold)) * r.invRoot[i]

@@ -41,7 +41,8 @@ type relaxation struct {
 
 	splitter            sparseqp.Splitter
 	invRoot, invCurve   []float64 // 1/√λ and 1/(ρ + 2λ)
-	sides               []side
+	sides               []*side   // the side that the iterate favours
+	both                []side    // the long and the short side of each asset
 	w, v, y, rhs, price []float64
 	yield               []float64 // the derivative of y in the price of a place
 	score, sorted, work []float64 // score is what holding an asset takes off the bound
@@ -57,7 +58,10 @@ type iterate struct {
 
 // A side is the problem in one asset, on one side of zero. For a size x from 0 to most, its
 // linear part is −pull·x + jump·(x − kink)⁺.
-type side struct{ sign, most, pull, jump, kink float64 }
+type side struct {
+	sign, most, pull, jump, kink float64
+	rest                         float64 // the part of pull that comes from priced
+}
 
 // lift is in units of the mean variance.
 const lift = 4
@@ -73,6 +77,7 @@ func (r *relaxation) load(p *model, assets []int) {
 	}
 	r.g, r.inverse, r.work = kernel.Grow(r.g, n*n), kernel.Grow(r.inverse, n*n), kernel.Grow(r.work, 2*n*n)
 	r.rows, r.rowRho, r.price, r.sides = kernel.Grow(r.rows, m*n), kernel.Grow(r.rowRho, m), kernel.Grow(r.price, m), kernel.Grow(r.sides, n)
+	r.both = kernel.Grow(r.both, 2*n)
 	spd.Gather(r.g, p.covariance, p.n, assets)
 	for i := range r.g {
 		r.g[i] += lift
@@ -83,6 +88,8 @@ func (r *relaxation) load(p *model, assets []int) {
 	position := make([]int, p.n)
 	for k, i := range assets {
 		r.lower[k], r.upper[k], r.short[k], r.current[k], position[i] = p.Lower[i], p.reach[i], p.short[i], p.Current[i], k+1
+		r.both[2*k], r.both[2*k+1] = side{sign: 1, most: p.reach[i], kink: p.Current[i]}, side{sign: -1, most: p.short[i], kink: -p.Current[i]}
+		r.sides[k] = &r.both[2*k]
 		r.base.linear[k] -= 2 * p.pull[i]
 		r.rho += 1 / float64(n) * math.Log(max(p.covariance[i*p.n+i], 1e-3))
 		for row := range m {
@@ -158,12 +165,18 @@ func (r *relaxation) aim(it *iterate, gain, constant float64) {
 	r.charge(it)
 }
 
-// charge sets priced and toll.
+// charge sets priced, the sides and toll.
 func (r *relaxation) charge(it *iterate) {
 	r.priced.clear()
 	r.priced.addScaled(1, &r.goal)
 	for b := range r.bends {
 		r.priced.addScaled(it.prices[b], &r.bends[b])
+	}
+	for i, h := range r.current {
+		for k := 2 * i; k == 2*i || k == 2*i+1 && r.short[i] > 0; k++ {
+			inner, outer := r.priced.slopes(i, r.both[k].sign, h)
+			r.both[k].rest, r.both[k].jump = -inner, outer-inner
+		}
 	}
 	clear(r.toll)
 	for k, q := range r.quotas {
@@ -188,18 +201,9 @@ func (r *relaxation) solve(it *iterate, state []decision, places int, cutoff flo
 	}
 }
 
-// side returns the problem of asset i on one side, with slope·w added. Its most is 0 if the
-// asset cannot be held there.
-func (r *relaxation) side(i int, s decision, sign, slope float64) side {
-	inner, outer := r.priced.slopes(i, sign, r.current[i])
-	d := side{sign, r.upper[i], -sign*slope - inner, outer - inner, sign * r.current[i]}
-	if sign < 0 {
-		d.most = r.short[i]
-	}
-	if s == long && sign < 0 || s == short && sign > 0 {
-		d.most = 0
-	}
-	return d
+// open reports whether an asset in the given state can be held on this side.
+func (d *side) open(s decision) bool {
+	return d.most > 0 && (s != long || d.sign > 0) && (s != short || d.sign < 0)
 }
 
 // least returns the size from lo to most at which the linear part plus x²/2·invCurve is least.
@@ -244,15 +248,17 @@ func (r *relaxation) step(it *iterate, state []decision, places int) {
 		if r.v[i] = over*w + (1-over)*it.z[i] + it.u[i]; state[i] == excluded {
 			continue
 		}
-		if r.sides[i] = r.side(i, state[i], 1, -r.rho*r.v[i]); r.short[i] > 0 {
-			if d := r.side(i, state[i], -1, -r.rho*r.v[i]); r.sides[i].most == 0 || d.most > 0 && d.pull > r.sides[i].pull {
-				r.sides[i] = d
+		d := &r.both[2*i]
+		if d.pull, r.sides[i] = d.rest+r.rho*r.v[i], d; r.short[i] > 0 {
+			other := &r.both[2*i+1]
+			if other.pull = other.rest - r.rho*r.v[i]; other.open(state[i]) && (!d.open(state[i]) || other.pull > d.pull) {
+				r.sides[i] = other
 			}
 		}
 	}
 	r.reprice(it, state)
 	for i, v := range r.v {
-		x, d := 0.0, &r.sides[i]
+		x, d := 0.0, r.sides[i]
 		switch r.y[i], r.yield[i] = 0, 0; {
 		case state[i] == held && r.upper[i] > 0 && r.short[i] > 0:
 			x, r.y[i] = d.least(r.invCurve[i], 0), 1
@@ -311,16 +317,18 @@ func (r *relaxation) bound(it *iterate, state []decision, places int) (bound, es
 			continue
 		}
 		score, lambda, z := math.Inf(-1), r.lambda[i], it.z[i]
-		for sign := 1.0; sign > 0 || sign == -1 && r.short[i] > 0; sign -= 2 {
-			d := r.side(i, s, sign, slope[i])
-			if d.most == 0 {
+		for k := range 2 {
+			d := &r.both[2*i+k]
+			if !d.open(s) {
 				continue
 			}
+			d.pull = d.rest - d.sign*slope[i]
 			x := d.least(r.invRoot[i]*r.invRoot[i]/2, r.lower[i])
 			if gain := -lambda*x*x - d.at(x); !(gain <= score) {
 				score = gain
 			}
-			if x = sign * z / r.y[i]; x > 0 {
+			if d.sign*z > 0 {
+				x = d.sign * z / r.y[i]
 				estimate += r.y[i] * (lambda*x*x + d.at(x))
 			}
 		}

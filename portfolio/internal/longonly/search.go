@@ -101,6 +101,7 @@ func (w *worker) load(t bnb.Task[subtree]) *node {
 	r := &w.r
 	r.load(w.model, assets)
 	nd.iterate = iterate{make([]float64, r.n+r.m), make([]float64, r.n+r.m), from.threshold, make([]float64, len(r.bends)+len(r.quotas)+len(r.floors))}
+	r.aim(&nd.iterate, 0, 0)
 	if from.root {
 		return nd
 	}
@@ -181,7 +182,9 @@ func (w *worker) fit(ctx context.Context, nd *node) {
 // Under Ratio the goal is the variance less ratio times the chord of the squared excess mean.
 func (w *worker) aim(nd *node, ratio float64) (cutoff float64) {
 	if w.Goal != Ratio {
-		w.r.aim(&nd.iterate, 0, 0)
+		if len(nd.prices) > 0 { // Otherwise nothing has changed since load.
+			w.r.aim(&nd.iterate, 0, 0)
+		}
 		return w.cutoff()
 	}
 	w.r.aim(&nd.iterate, ratio*(nd.means.lo+nd.means.hi), ratio*nd.means.lo*nd.means.hi)
