@@ -113,6 +113,12 @@ func firstIntegers(n int) []int {
 // That error grows with the basic unknowns of source, which the section leaves
 // out; the gauges, the steepest of them along each axis, stand in for them.
 func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int) {
+	d.Cut(m, source, unknowns, rows)
+	d.Load()
+}
+
+// Cut is Section without the Load, which may follow calls of Place and Detach.
+func (d *Dictionary) Cut(m *Model, source *Dictionary, unknowns, rows []int) {
 	from, n := &source.t, len(unknowns)
 	places := d.pending[:0]
 	if source.exact == nil {
@@ -150,25 +156,19 @@ func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int)
 		d.columns[j] = source.where[k]
 	}
 	if source.exact != nil {
-		m.Exact = exactSection{source.exact, slices.Clone(places), slices.Clone(d.columns)}
+		s := &d.selection
+		*s = exact.Selection{From: source.exact, Rows: append(s.Rows[:0], places...), Cols: append(s.Cols[:0], d.columns...), Cleared: s.Cleared[:0]}
+		m.Exact = s
 	} else if source.modular() {
 		d.section.Select(&source.twin, places, d.columns)
 		m.Residues = &d.section
 	}
 	d.Reset(m, source.precision)
 	d.Begin(source.ctx)
-	d.Load()
 }
 
-// exactSection is the exact model of a Section, whose unknowns all start at zero.
-type exactSection struct {
-	source     exact.Tableau
-	rows, cols []int
-}
-
-func (s exactSection) NewTableau([]int, []float64) exact.Tableau {
-	return s.source.Select(s.rows, s.cols)
-}
+// Detach makes row variable k of an exact Cut independent of the last unknown.
+func (d *Dictionary) Detach(k int) { d.selection.Cleared = append(d.selection.Cleared, k-d.model.Cols) }
 
 // steepest appends, once each, the row of the basic unknown that changes fastest
 // along each of the given nonbasic variables, if it changes much at all.
@@ -197,8 +197,18 @@ next:
 // given nonbasic unknowns. It appends those that change to varying, and those that
 // stay at their bound to active. It reports false if one stays below its bound.
 func (d *Dictionary) Split(unknowns, varying, active []int) (_, _ []int, ok bool) {
+	// Most rows respond to the first unknown.
+	lower, weight := d.t.Lower[:len(d.basic)], d.t.Weight[:len(d.basic)]
+	first, zero := weight, math.Inf(1)
+	if len(unknowns) > 0 {
+		first, zero = d.t.Column(d.where[unknowns[0]])[:len(d.basic)], d.t.Norm[d.where[unknowns[0]]]
+	}
 	for i, k := range d.basic {
-		if math.IsInf(d.t.Lower[i], -1) {
+		if lower[i] < -math.MaxFloat64 {
+			continue
+		}
+		if math.Abs(first[i]) > d.precision.Entry*weight[i]*zero {
+			varying = append(varying, k)
 			continue
 		}
 		j := 0

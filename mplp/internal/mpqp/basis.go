@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // oracle is one worker's workspace. It holds the tableau of one basis, a set of active
@@ -23,14 +24,20 @@ import (
 type oracle struct {
 	*stage
 	level level
+	// only, if not nil, picks the facets to cross, and says that the law is not needed.
+	only func(*facet, *doorway) bool
 	// point, if not nil, is the θ at which bases are loaded, in place of the center.
 	point []float64
 
-	basis   []int32 // ascending
-	place   []int32 // by row: its position in basis plus 1, or 0
-	tableau simplex.Dictionary
-	model   simplex.Model
-	shrink  float64 // the factor that the model's cost has been multiplied by
+	basis     []int32 // ascending
+	place     []int32 // by row: its position in basis plus 1, or 0
+	extra     []int32 // inactive rows whose multipliers are the last unknowns
+	tableau   simplex.Dictionary
+	model     simplex.Model
+	selection exact.Selection // the model's Exact
+	// firstMultiplier is the unknown of the first active row, and 0 if the model is from the reduction.
+	firstMultiplier int
+	shrink          float64 // the factor that the model's cost has been multiplied by
 	// slice and its model, section, are the region within the space of θ, and
 	// plane and its model, sheet, a part of that.
 	slice, plane   simplex.Dictionary
@@ -39,45 +46,52 @@ type oracle struct {
 
 	// The basic variables that vary with θ, and those that are zero throughout.
 	varying, idle []int
-	scratch       [3][]int
+	scratch       [2][]int
+	multiples     []float64
 
 	// Of the region last described: its facets, the storage of their rows, and
 	// the size below which its values are rounding errors, for Model.Floor.
 	doorways []doorway
+	found    []doorway // before they are sorted
 	doorRows []int32
+	facetOf  []int32 // by row: the facet that it bounds, or none
 	floor    float64
 	crossing crossing
+
+	// The storage of nodes, apart by how long it is needed.
+	laws, planes                  partition.Arena[float64]
+	newBases, neighbors, adjacent partition.Arena[int32]
+	records                       partition.Arena[facet]
+	exitLists                     partition.Arena[exit]
 
 	exchanges, crossings int
 }
 
-// selection is the exact model of a basis.
-type selection struct {
-	whole         exact.Tableau
-	rows, columns []int
+// count moves the oracle's work so far to stats.
+func (o *oracle) count(stats *partition.Stats) {
+	stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots, stats.AdjacencyLPs+o.crossings
+	o.exchanges, o.slice.Pivots, o.plane.Pivots, o.crossings = 0, 0, 0, 0
 }
 
-func (s selection) NewTableau([]int, []float64) exact.Tableau {
-	return s.whole.Select(s.rows, s.columns)
-}
-
+func (o *oracle) reduced() bool       { return o.firstMultiplier == 0 }
 func (o *oracle) active(i int32) bool { return o.place[i] != 0 }
 func (o *oracle) slack(i int32) int   { return o.model.Cols + int(i) }
 
-// gradient returns the variable that is the Lagrangian's derivative by unknown j.
+// gradient returns the variable that is the Lagrangian's derivative by entry j of y.
+// The functions of the hull follow those.
 func (o *oracle) gradient(j int) int { return o.model.Cols + o.m + j }
 
 // variable returns the basic variable of row i, and row is its inverse.
 func (o *oracle) variable(i int32) int {
 	if o.active(i) {
-		return o.n + o.d + int(o.place[i]) - 1
+		return o.firstMultiplier + int(o.place[i]) - 1
 	}
 	return o.slack(i)
 }
 
 func (o *oracle) row(k int) int32 {
 	if k < o.model.Cols {
-		return o.basis[k-o.n-o.d]
+		return o.basis[k-o.firstMultiplier]
 	}
 	return int32(k - o.model.Cols)
 }
@@ -93,20 +107,26 @@ func (o *oracle) rows(dst []int32, variables []int) []int32 {
 // load computes the tableau of a basis from the data. The multipliers of some inactive
 // rows may get columns too, as the last unknowns.
 func (o *oracle) load(basis []int32, extra ...int32) error {
-	o.basis, o.place = basis, kernel.Grow(o.place, o.m)
+	o.basis, o.extra, o.place = basis, extra, kernel.Grow(o.place, o.m)
 	clear(o.place)
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
 	}
-	o.shrink = 1
+	o.shrink, o.firstMultiplier = 1, 0
+	if o.reduction != nil && o.level == inFloats && o.point == nil && len(basis) <= o.n {
+		if weight, regular := o.factoriseReduced(); regular && weight <= modestWeight {
+			return nil
+		}
+	}
+	o.firstMultiplier = o.n + o.d
 	weight, err := o.factorise(extra)
-	if err == nil && weight > tol.RegionRescale && !o.Linear {
+	if err == nil && weight > modestWeight && !o.Linear {
 		// Rows at an angle α make multipliers of 1/α². Shrinking the cost by α leaves
 		// the conditions no worse conditioned than the rows are (Björck 1967).
 		o.shrink = scaling.Reciprocal(math.Sqrt(weight))
 		weight, err = o.factorise(extra)
 	}
-	if err == nil && !(weight*o.precise().Value <= tol.RegionWeight*o.precision.Value) {
+	if err == nil && !(weight*o.precise().Value <= maxWeight*o.precision.Value) {
 		return errSensitive
 	}
 	return err
@@ -143,7 +163,7 @@ func (o *oracle) factorise(extra []int32) (weight float64, err error) {
 		d.Place(o.slack(i), simplex.AtLower)
 	}
 	for h := range o.dependent {
-		d.Place(o.gradient(o.n+o.d+h), simplex.AtLower)
+		d.Place(o.gradient(o.n+h), simplex.AtLower)
 	}
 	d.Begin(o.ctx)
 	if regular := d.Load(); !regular || d.Err() != nil {
@@ -184,7 +204,7 @@ func (o *oracle) gather(extra []int32) {
 	m.Lower, m.Upper, m.Exact = kernel.Grow(m.Lower, m.Cols+m.Rows), kernel.Grow(m.Upper, m.Cols+m.Rows), nil
 	for j, k := range columns {
 		if m.A = append(m.A, whole.A[k*m.Stride:][:m.Stride]...); j < o.n+o.d && o.shrink != 1 {
-			floats.Scale(o.shrink, m.Column(j)[o.m:][:o.n+o.d])
+			floats.Scale(o.shrink, m.Column(j)[o.m:][:o.n])
 		}
 		m.Lower[j], m.Upper[j] = whole.Lower[k], whole.Upper[k]
 	}
@@ -202,21 +222,30 @@ func (o *oracle) gather(extra []int32) {
 		}
 		source = o.exact[o.level]().NewTableau(make([]int, whole.Cols), at)
 	}
-	m.Exact = selection{source, span(0, whole.Rows), slices.Clone(columns)}
+	if len(o.selection.Rows) != whole.Rows {
+		o.selection.Rows = span(0, whole.Rows)
+	}
+	o.selection.From, o.selection.Cols = source, append(o.selection.Cols[:0], columns...)
+	m.Exact = &o.selection
 }
 
 // flipped returns the basis with the given rows made active if they were not, and
 // inactive if they were.
 func (o *oracle) flipped(rows ...int32) []int32 {
-	basis := append(make([]int32, 0, len(o.basis)+1), o.basis...)
+	return o.appendFlipped(make([]int32, 0, len(o.basis)+1), rows)
+}
+
+func (o *oracle) appendFlipped(dst, rows []int32) []int32 {
+	from := len(dst)
+	dst = append(dst, o.basis...)
 	for _, i := range rows {
-		if p, found := slices.BinarySearch(basis, i); found {
-			basis = slices.Delete(basis, p, p+1)
+		if p, found := slices.BinarySearch(dst[from:], i); found {
+			dst = slices.Delete(dst, from+p, from+p+1)
 		} else {
-			basis = slices.Insert(basis, p, i)
+			dst = slices.Insert(dst, from+p, i)
 		}
 	}
-	return basis
+	return dst
 }
 
 // flips reports whether row r can be flipped alone, which takes a nonzero on the
@@ -230,6 +259,8 @@ func (o *oracle) flips(r int32) bool {
 		return false
 	case o.active(r):
 		return !o.Semidefinite || slices.ContainsFunc(o.basis, func(j int32) bool { return o.tableau.Sign(o.variable(j), o.slack(r)) != 0 })
+	case o.reduced():
+		return len(o.basis) < o.n && o.independent(r)
 	}
 	for j := 0; j < o.n && len(o.basis) < o.n; j++ {
 		if !o.held[j] && o.tableau.Sign(o.slack(r), o.gradient(j)) != 0 {
