@@ -99,7 +99,7 @@ func TestRiccatiAgainstPolicyIteration(t *testing.T) {
 		}
 		weight := mul(root.T(), root)
 		o.Q, o.R = weight.Slice(0, n, 0, n), weight.Slice(n, n+m, n, n+m)
-		var cross mat.Matrix = weight.Slice(0, n, n, n+m)
+		cross := weight.Slice(0, n, n, n+m)
 		switch rng.IntN(4) {
 		case 0:
 			cross = nil

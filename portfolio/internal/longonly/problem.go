@@ -25,6 +25,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
@@ -151,7 +152,10 @@ func Feasible(ctx context.Context, p *Problem, s bnb.Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	t.firstOnly = true
+	// A sum of squares is at most the largest size times the sum of the sizes. So low a ceiling lets
+	// the relaxation prove a node empty long before its prices have diverged.
+	t.firstOnly, t.ceiling = true, 1.01*(slices.Max(t.reach)*(1+p.MaxShort)+slices.Max(t.short)*p.MaxShort)
+	t.best.Value = t.ceiling
 	err = t.finish(ctx)
 	return t.result(), err
 }
