@@ -3,14 +3,18 @@ package lqr
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
+
+// defaultGap is the relative gap at which a search ends. It is finer than tol.Default, since the
+// choices of late steps change the cost little once the state has decayed.
+const defaultGap = 1e-12
 
 // Errors, to be tested with errors.Is. The first three are the same values in every
 // package of the library that exports them.
@@ -21,11 +25,13 @@ var (
 	ErrLimit = errs.ErrLimit
 	// ErrNumerical says that a cost overflows, or that an answer failed its check.
 	ErrNumerical = errs.ErrNumerical
-	// ErrNotStabilizable says that B cannot move a mode of A on or outside the unit circle.
-	ErrNotStabilizable = riccati.ErrNotStabilizable
-	// ErrMarginalMode says that Q ignores a mode of A on the unit circle, so that
-	// no stabilising feedback is optimal.
-	ErrMarginalMode = riccati.ErrMarginalMode
+	// ErrNotStabilizable says that B cannot move a mode of A that is not stable.
+	ErrNotStabilizable = errors.New("not stabilisable")
+	// ErrNotDetectable says that C cannot see a mode of A that is not stable.
+	ErrNotDetectable = errors.New("not detectable")
+	// ErrMarginalMode says that the weights ignore a mode on the unit circle, or in continuous
+	// time on the imaginary axis, so that no stabilising feedback is optimal.
+	ErrMarginalMode = errors.New("unweighted marginal mode")
 )
 
 // Unlimited is a number of moves or switches that is no limit.
@@ -48,10 +54,16 @@ const (
 	// SDP (Gao 2009, Procedure 1).
 	SemidefiniteTree
 	// Condensed eliminates the states and solves a sparse QP (Gao 2009, §2.3.1). It is
-	// for Sparse only, and gives ErrNumerical if that QP is too ill-conditioned.
+	// not for Switched, and gives ErrNumerical if that QP is too ill-conditioned.
 	Condensed
-	// CondensedBox is Condensed with the thesis's own search, on the box bound alone (§5.3.1).
+	// CondensedBox is Condensed with a search on the box bound alone (§5.2.1).
 	CondensedBox
+	// CondensedDiagonal is the thesis's own search (§5.3.1): CondensedBox, with the bound
+	// of the best axis-aligned ellipsoid at the root.
+	CondensedDiagonal
+	// CondensedScalar is Condensed with a search that bounds each node by the nearest problem
+	// with one state (§2.3.2). That takes an SDP for each node, so it is for short horizons.
+	CondensedScalar
 )
 
 // Options adjusts a solve. Nil and the zero value mean the defaults.
@@ -87,6 +99,9 @@ type Stats struct {
 	Forms int
 	// SDPs counts the semidefinite programs solved.
 	SDPs int
+	// Fallbacks counts the times that an SDP could not be set up or trusted, and a weaker bound
+	// took its place. For problem (SP) that is the parallel sum of the set. The bounds still hold.
+	Fallbacks int
 }
 
 // Progress says how far a solve has come.
@@ -106,13 +121,13 @@ func (o *Options) settings(ctx context.Context, n int) (s settings, err error) {
 	if o != nil {
 		s.Options = *o
 	}
-	if s.Method < Auto || s.Method > CondensedBox {
+	if s.Method < Auto || s.Method > CondensedScalar {
 		return s, errs.Invalid("Options.Method is %d", s.Method)
 	}
 	_, bad := input.Tolerance(s.Tolerance)
 	s.search, err = bnb.NewSettings(s.Workers, s.MaxNodes)
 	err = cmp.Or(err, bad, input.Count("Options.MaxForms", s.MaxForms), input.Context(ctx))
-	s.Tolerance, s.MaxForms = cmp.Or(s.Tolerance, tol.SequenceGap), cmp.Or(s.MaxForms, 200<<20/(16*n*n+128))
+	s.Tolerance, s.MaxForms = cmp.Or(s.Tolerance, defaultGap), cmp.Or(s.MaxForms, 200<<20/(16*n*n+128))
 	return s, err
 }
 

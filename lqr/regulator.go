@@ -15,24 +15,6 @@ import (
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
-// DARE returns the stabilising solution of the discrete algebraic Riccati equation
-//
-//	P = A'PA − A'PB(R + B'PB)⁻¹B'PA + Q,
-//
-// and the gain of the feedback u = −Kx, which minimises Σ x'Qx + u'Ru among those that
-// stabilise x⁺ = Ax + Bu. A may be singular, and Q may ignore unstable modes.
-//
-// If there is no such solution the error is ErrNotStabilizable or ErrMarginalMode,
-// and names the eigenvalue at fault.
-func DARE(a, b, q, r mat.Matrix) (p *mat.SymDense, k *mat.Dense, err error) {
-	n, _ := input.Dims(a)
-	stage, err := Mode{a, b, q, r}.stage("", n, input.Any)
-	if err != nil {
-		return nil, nil, err
-	}
-	return riccati.Steady(stage)
-}
-
 // Problem is to minimise
 //
 //	Σ u_t'R_t·u_t + x_{t+1}'Q_t·x_{t+1} for t from 0 to Horizon−1,
@@ -93,18 +75,25 @@ func (p *Problem) compile() (*riccati.Problem, error) {
 		return nil, err
 	}
 	var none input.Matrix
-	stages, final := make([][2]*riccati.Stage, p.Horizon), []*riccati.Form{riccati.NewForm(input.Matrix{Cols: n}, 0)}
+	stages := make([][2]*riccati.Stage, p.Horizon)
 	for t := range stages {
 		stages[t] = [2]*riccati.Stage{
 			idle: riccati.NewStage(a[t], none, none, none, q[t].Root),
 			act:  riccati.NewStage(a[t], b[t], none, r[t].Root, q[t].Root),
 		}
 	}
+	return choices(stages, Unlimited, 0), nil
+}
+
+// choices returns the problem of acting or not at each time, without a terminal cost.
+func choices(stages [][2]*riccati.Stage, budget int, price float64) *riccati.Problem {
+	n := stages[0][act].A.Rows
+	final := []*riccati.Form{riccati.NewForm(input.Matrix{Cols: n}, 0)}
 	return &riccati.Problem{
-		Horizon: p.Horizon, States: n, Choices: 2, Budget: Unlimited,
+		Horizon: len(stages), States: n, Choices: 2, Budget: budget, Price: price,
 		Stage: func(t, choice int) *riccati.Stage { return stages[t][choice] },
 		Final: func(int, bool) []*riccati.Form { return final },
-	}, nil
+	}
 }
 
 // Regulator is the optimal feedback of a Problem. It is immutable.

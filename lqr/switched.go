@@ -20,14 +20,13 @@ type Mode struct{ A, B, Q, R mat.Matrix }
 
 // stage checks and copies a mode with n states and m inputs.
 func (o Mode) stage(prefix string, n, m int) (*riccati.Stage, error) {
-	if n == 0 {
-		return nil, errs.Invalid("%sA is nil or empty", prefix)
+	a, b, err := readPlant(prefix, o.A, o.B, n, m)
+	if err != nil {
+		return nil, err
 	}
-	a, errA := input.Read(prefix+"A", o.A, n, n)
-	b, errB := input.Read(prefix+"B", o.B, n, m)
-	q, errQ := spd.Read(prefix+"Q", o.Q, n)
+	q, errQ := spd.Read(prefix+"Q", o.Q, a.Rows)
 	r, errR := spd.ReadDefinite(prefix+"R", o.R, b.Cols)
-	if err := cmp.Or(errA, errB, errQ, errR); err != nil {
+	if err := cmp.Or(errQ, errR); err != nil {
 		return nil, err
 	}
 	return riccati.NewStage(a, b, q.Root, r.Root, input.Matrix{}), nil
@@ -54,14 +53,13 @@ func (p *Switched) modes() (*riccati.Problem, error) {
 	if p == nil || len(p.Modes) == 0 {
 		return nil, errs.Invalid("the problem is nil, or has no Modes")
 	}
-	n, _ := input.Dims(p.Modes[0].A)
-	stages, m := make([]*riccati.Stage, len(p.Modes)), input.Any
+	stages, n, m := make([]*riccati.Stage, len(p.Modes)), input.Any, input.Any
 	for i, mode := range p.Modes {
 		var err error
 		if stages[i], err = mode.stage(fmt.Sprintf("Modes[%d].", i), n, m); err != nil {
 			return nil, err
 		}
-		m = stages[i].B.Cols
+		n, m = stages[i].B.Dims()
 	}
 	return &riccati.Problem{
 		States: n, Choices: len(stages), Switching: true, Budget: p.MaxSwitches, Price: p.SwitchCost,
@@ -124,10 +122,19 @@ func (p *Switched) Plan(ctx context.Context, x0 []float64, mode int, o *Options)
 // (Procedure 1). At each of the given times it replaces every set of the dynamic
 // program by one quadratic below it, found by an SDP and checked. More times make it
 // cheaper and weaker, and with none it is exact. It is +Inf if prefix has too many switches.
+//
+// Where an SDP fails, the set's parallel sum takes its place. LowerBoundStats reports that.
 func (p *Switched) LowerBound(ctx context.Context, x0 []float64, mode int, prefix, times []int, o *Options) (float64, error) {
+	bound, _, err := p.LowerBoundStats(ctx, x0, mode, prefix, times, o)
+	return bound, err
+}
+
+// LowerBoundStats is LowerBound with the work that it took. The bound is that of Procedure 1 if
+// Stats.Fallbacks is 0, and may otherwise be weaker.
+func (p *Switched) LowerBoundStats(ctx context.Context, x0 []float64, mode int, prefix, times []int, o *Options) (float64, Stats, error) {
 	c, err := p.compile()
 	if err != nil {
-		return 0, err
+		return 0, Stats{}, err
 	}
 	s, err := start(ctx, c, x0, mode, o)
 	err = cmp.Or(err, checkRange("the length of prefix", len(prefix), c.Horizon))
@@ -138,22 +145,22 @@ func (p *Switched) LowerBound(ctx context.Context, x0 []float64, mode int, prefi
 		err = cmp.Or(err, checkRange("one of times", t, c.Horizon))
 	}
 	if err != nil {
-		return 0, err
+		return 0, Stats{}, err
 	}
 	var work riccati.Work
 	arrival, state := c.Arrive(&work, x0, mode, prefix)
 	if state.Budget < 0 {
-		return math.Inf(1), nil
+		return math.Inf(1), Stats{}, nil
 	}
 	r := s.reduction()
 	r.From, r.Collapse = len(prefix), func(t, _ int) bool { return slices.Contains(times, t) }
 	table, err := c.Tabulate(ctx, r)
 	if err != nil {
-		return 0, err
+		return 0, Stats{}, err
 	}
 	bound := work.Total(arrival, table.Set(state))
 	if math.IsInf(bound, 1) {
-		return 0, errs.Numerical("the bound overflows")
+		return 0, Stats{}, errs.Numerical("the bound overflows")
 	}
-	return bound, nil
+	return bound, Stats{Forms: table.Forms, SDPs: table.SDPs, Fallbacks: table.Fallbacks}, nil
 }
