@@ -27,8 +27,8 @@ import (
 // the Lagrangian. Function i is scaled by factor[i].
 type frame struct {
 	*Program
-	options              lp.Options // the tolerance, and whether the data is literal
-	n, d, m              int        // the lengths of y, θ and B
+	settings             partition.Settings
+	n, d, m              int // the lengths of y, θ and B
 	center, unit, factor []float64
 	offset               float64 // the size of center, in units
 	// pinned, if not nil, marks the entries of y at which center must be zero.
@@ -54,8 +54,7 @@ func (p *Program) TooLarge() error {
 
 // blankFrame returns a frame that has no center yet.
 func blankFrame(p *Program, s partition.Settings) (*frame, error) {
-	options := lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
-	return &frame{Program: p, options: options, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B)}, p.TooLarge()
+	return &frame{Program: p, settings: s, n: len(p.C), d: p.Rows.Cols - len(p.C), m: len(p.B)}, p.TooLarge()
 }
 
 // settle finds whether the program is infeasible, and otherwise frames it.
@@ -80,16 +79,8 @@ func (f *frame) complete(ctx context.Context, out *partition.Partition) error {
 			return errs.Numerical("the data spans more than the range of float64")
 		}
 	}
-	f.rationals = sync.OnceValue(func() [][]*big.Rat { return f.exactFunctions(ctx, reader(f.options.Exact)) })
+	f.rationals = sync.OnceValue(func() [][]*big.Rat { return f.exactFunctions(ctx, f.settings.Reader()) })
 	return nil
-}
-
-// reader returns the way from the data to rationals.
-func reader(literal bool) func([]float64) []*big.Rat {
-	if literal {
-		return exact.Rats
-	}
-	return exact.Intended
 }
 
 // feasible returns a point that meets the rows.
@@ -98,22 +89,13 @@ func (f *frame) feasible(ctx context.Context, out *partition.Partition) ([]float
 	if f.m == 0 || slices.Min(f.B) >= 0 {
 		return x, nil
 	}
-	p := &lp.Problem{C: x, A: f.Rows, RowUpper: f.B}
+	var lower, upper []float64
 	if f.pinned != nil {
-		p.Lower, p.Upper = slices.Repeat([]float64{math.Inf(-1)}, len(x)), slices.Repeat([]float64{math.Inf(1)}, len(x))
-		f.pin(p.Lower)
-		f.pin(p.Upper)
+		lower, upper = slices.Repeat([]float64{math.Inf(-1)}, len(x)), slices.Repeat([]float64{math.Inf(1)}, len(x))
+		f.pin(lower)
+		f.pin(upper)
 	}
-	r, err := lp.Solve(ctx, p, &f.options)
-	if errors.Is(err, lp.ErrInfeasible) {
-		for _, y := range r.Farkas {
-			out.Farkas = append(out.Farkas, max(-y, 0))
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	return r.X, nil
+	return f.FeasiblePoint(ctx, f.settings, lower, upper, out)
 }
 
 // pin sets the pinned entries of x to zero.
@@ -143,10 +125,10 @@ func (f *frame) bounded(ctx context.Context, out *partition.Partition) error {
 		copy(a.Row(f.m+j), f.Form.Row(j))
 	}
 	minus := floats.ScaleTo(make([]float64, f.n), -1, f.C)
-	_, err := lp.Solve(ctx, &lp.Problem{
+	_, err := f.settings.SolveLP(ctx, &lp.Problem{
 		C: make([]float64, a.Cols), A: a, Lower: append(slices.Repeat(none, width), make([]float64, f.m)...),
 		RowLower: append(slices.Repeat(none, f.m), minus...), RowUpper: slices.Concat(f.B, minus),
-	}, &f.options)
+	})
 	if !errors.Is(err, lp.ErrInfeasible) {
 		return err
 	}
@@ -159,7 +141,7 @@ func (f *frame) bounded(ctx context.Context, out *partition.Partition) error {
 	for j, c := range f.C {
 		cone.C[j] = c + floats.Dot(f.Form.Row(j), f.center)
 	}
-	r, err := lp.Solve(ctx, cone, &f.options)
+	r, err := f.settings.SolveLP(ctx, cone)
 	if errors.Is(err, lp.ErrUnbounded) {
 		out.Ray = r.Ray[:f.n]
 	}
@@ -302,11 +284,7 @@ func (f *frame) exactFunctions(ctx context.Context, toRationals func([]float64) 
 		}
 		return toRationals(x)
 	}
-	var rows [][]*big.Rat
-	if f.ExactRows != nil {
-		rows = f.ExactRows(read)
-	}
-	rows = completeRows(rows, f.Rows, read)
+	rows := f.RationalRows(read)
 	form, cost := f.exactCost(ctx, read)
 	constants := slices.Concat(read(f.B), cost)
 	center, unit, zero := exact.Rats(f.center), exact.Rats(append(slices.Clone(f.unit), 1)), new(big.Rat)
@@ -343,13 +321,7 @@ func (f *frame) exactFunctions(ctx context.Context, toRationals func([]float64) 
 // absolute rewrites, in place, an affine function of the z of θ as one of θ itself,
 // multiplied by scale.
 func (f *frame) absolute(function []float64, scale float64) {
-	unit, center := f.unit[f.n:][:f.d], f.center[f.n:][:f.d]
-	var shift float64
-	for j, a := range function[:f.d] {
-		function[j] = float64(a*scale)/unit[j] + 0 // no negative zeros
-		shift += function[j] * center[j]
-	}
-	function[f.d] = float64(function[f.d]*scale) - shift + 0
+	partition.Absolute(function, scale, f.center[f.n:], f.unit[f.n:][:f.d])
 }
 
 // reciprocal is scaling.Reciprocal over the whole range of float64, as a cost may need.

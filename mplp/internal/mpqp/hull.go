@@ -3,7 +3,6 @@ package mpqp
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"math/big"
 	"slices"
@@ -55,16 +54,6 @@ type stage struct {
 	reduction *reduction // or nil
 	exact     [inIntegers + 1]func() exact.Source
 	tableaux  [inIntegers + 1]func() exact.Tableau // of exact, at zero
-}
-
-func uncertain(err error) bool { return errors.Is(err, exact.ErrUncertain) }
-
-// failure returns the error of an algorithm that should have reached an optimum.
-func failure(d *simplex.Dictionary, status simplex.Status, otherwise error) error {
-	if err := d.Err(); err != nil || status == simplex.Optimal {
-		return err
-	}
-	return otherwise
 }
 
 // newStage analyses f in the given arithmetic. It may move the center of f, which out records.
@@ -253,8 +242,7 @@ func (s *stage) attach(d *simplex.Dictionary, m *simplex.Model, rows system, col
 }
 
 // interior sets inside, and returns the conditions that hold with
-// equality throughout. It maximises a margin on the others; while that is zero, those
-// that prove it are equalities too.
+// equality throughout.
 func (s *stage) interior(rows system, columns []int, l level) (equalities []int, err error) {
 	s.inside = make([]float64, s.d)
 	if s.definite() && s.offset == 0 && !slices.ContainsFunc(s.B, func(b float64) bool { return b <= 0 }) && s.wide() {
@@ -266,33 +254,15 @@ func (s *stage) interior(rows system, columns []int, l level) (equalities []int,
 		clear(margin[s.m:][:s.n])
 	}
 	var d simplex.Dictionary
-	for t := len(columns); ; {
-		if _, err := s.open(&d, rows, columns, margin, l); err != nil {
-			return nil, err
-		}
-		status := d.Restore(simplex.NoCost)
-		if status == simplex.Optimal {
-			status = d.Minimize(simplex.Objective{Var: t, Sign: -1})
-		}
-		if err := failure(&d, status, errBorderline); err != nil {
-			return nil, err
-		}
-		if d.State(t) == simplex.AtUpper || d.State(t) == simplex.Basic && d.Gap(t, simplex.AtLower) > 0 {
-			for j := range s.inside {
-				s.inside[j] = d.Value(t - s.d + j)
-			}
-			return equalities, nil
-		}
-		known := len(equalities)
-		for _, k := range d.Nonbasic() {
-			if i := k - t - 1; i >= 0 && margin[i] != 0 && d.Sign(t, k) != 0 {
-				margin[i], equalities = 0, append(equalities, i)
-			}
-		}
-		if len(equalities) == known {
-			return nil, inconsistent("the constraints have neither an interior nor an equality")
-		}
+	t := len(columns)
+	found, err := partition.FindInterior(&d, margin, t, t+1, func() error {
+		_, err := s.open(&d, rows, columns, margin, l)
+		return err
+	})
+	for j := 0; j < s.d && err == nil; j++ {
+		s.inside[j] = d.Value(t - s.d + j)
 	}
+	return append(equalities, found...), err
 }
 
 // wide reports whether the center is well inside every row.
@@ -363,7 +333,7 @@ func (s *stage) flatten(rows system, columns, equalities []int, l level) error {
 // dropRepeats marks the rows that a later one repeats, as a terminal set often does the
 // state constraints. The perturbation would pass them over too, but at a cost.
 func (s *stage) dropRepeats() {
-	if s.options.Exact && s.ExactRows != nil {
+	if s.settings.Exact && s.ExactRows != nil {
 		return // rows that round alike may differ
 	}
 	order := span(0, s.m)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // jumpAlone is jump for a facet on which only row r is zero, the usual case. The points
@@ -41,7 +42,7 @@ func (c *crossing) jumpAlone(r int32) error {
 	for p := range c.upper {
 		c.upper[p] += first
 	}
-	if err := failure(&c.plane, c.finder.Among(&c.plane, c.upper), errMismatch); err != nil {
+	if err := partition.Failure(&c.plane, c.finder.Among(&c.plane, c.upper), errMismatch); err != nil {
 		return err
 	}
 	// The exits go in the order of the rows, whatever way the search took.

@@ -63,21 +63,18 @@ type Program struct {
 // definite reports whether the cost is strictly convex, so that each feasible parameter has one optimiser.
 func (p *Program) definite() bool { return !p.Linear && !p.Semidefinite }
 
-// inconsistent is the error of decisions that contradict each other.
-type inconsistent string
-
-func (e inconsistent) Error() string { return string(e) }
-
 const (
-	errBorderline = inconsistent("the problem has no optimum when taken literally")
-	errMismatch   = inconsistent("two regions disagree about a facet")
-	errNoRegion   = inconsistent("a neighbour's basis is optimal on no region")
-	errSensitive  = inconsistent("a region is too ill conditioned for floats")
+	errBorderline = partition.ErrNoOptimum
+	errMismatch   = partition.ErrMismatch
+	errNoRegion   = partition.Inconsistent("a neighbour's basis is optimal on no region")
+	errSensitive  = partition.Inconsistent("a region is too ill conditioned for floats")
 )
+
+func uncertain(err error) bool { return errors.Is(err, exact.ErrUncertain) }
 
 // unsettled reports whether a finer arithmetic might avoid err.
 func unsettled(err error) bool {
-	return errors.As(err, new(inconsistent)) || errors.Is(err, simplex.ErrStalled) || uncertain(err)
+	return errors.As(err, new(partition.Inconsistent)) || errors.Is(err, simplex.ErrStalled) || uncertain(err)
 }
 
 // level is how signs are decided.
@@ -137,7 +134,7 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 		out.Stats.Regions = 0
 		stage, err := newStage(ctx, f, least, zero, out)
 		if err == nil {
-			err = enumerate(stage, least, s, out)
+			err = enumerate(stage, least, out)
 		}
 		if !unsettled(err) {
 			return out, err

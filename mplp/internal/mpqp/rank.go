@@ -9,6 +9,7 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/residue"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // A product such as G'G is singular only until it is rounded. Taken literally it then has
@@ -153,7 +154,7 @@ func (p *Program) exactCost(ctx context.Context, read func([]float64) []*big.Rat
 	if p.ExactForm != nil {
 		form = p.ExactForm(ctx, read)
 	}
-	form, c = completeRows(form, p.Form, read), read(p.C)
+	form, c = partition.CompleteRows(form, p.Form, read), read(p.C)
 	if p.remainder != nil {
 		for i, row := range p.remainder.exact(ctx, read) {
 			form[i], c[i] = row[:len(form)], row[len(form)]
@@ -163,14 +164,6 @@ func (p *Program) exactCost(ctx context.Context, read func([]float64) []*big.Rat
 		}
 	}
 	return form, c
-}
-
-// completeRows appends to rows those of m that it lacks.
-func completeRows(rows [][]*big.Rat, m input.Matrix, read func([]float64) []*big.Rat) [][]*big.Rat {
-	for i := len(rows); i < m.Rows; i++ {
-		rows = append(rows, read(m.Row(i)))
-	}
-	return rows
 }
 
 // hidesCurvature reports whether the block for y of a Semidefinite program has eigenvalues

@@ -126,7 +126,7 @@ func (o *oracle) describe(n *node) error {
 	if !wide || slices.ContainsFunc(idle, func(i int32) bool { return o.perturbed(i) < 0 }) {
 		return cmp.Or[error](d.Err(), errNoRegion)
 	}
-	if err := failure(&o.slice, o.finder.Find(&o.slice), errMismatch); err != nil {
+	if err := partition.Failure(&o.slice, o.finder.Find(&o.slice), errMismatch); err != nil {
 		return err
 	}
 

@@ -15,10 +15,9 @@ import (
 // problem alone, so the number of workers changes nothing.
 type search struct {
 	*stage
-	settings partition.Settings
-	least    level
-	out      *partition.Partition
-	oracles  []*oracle
+	least   level
+	out     *partition.Partition
+	oracles []*oracle
 
 	nodes   []*node
 	queue   []int32 // the nodes that are waiting
@@ -29,9 +28,9 @@ type search struct {
 }
 
 // enumerate runs the search, in no coarser arithmetic than least, and fills in out.
-func enumerate(stage *stage, least level, settings partition.Settings, out *partition.Partition) (err error) {
+func enumerate(stage *stage, least level, out *partition.Partition) (err error) {
 	ctx := stage.ctx
-	s := &search{stage: stage, settings: settings, least: least, out: out, oracles: make([]*oracle, settings.Workers)}
+	s := &search{stage: stage, least: least, out: out, oracles: make([]*oracle, stage.settings.Workers)}
 	for l := least; ; l++ {
 		o := s.oracle(0)
 		o.level = l

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // A cost that is not strictly convex may have many optimisers. One is chosen by adding to
@@ -56,7 +57,7 @@ func (s *stage) breakTies(equalities []int, l level) error {
 	}
 	// The cost is constant on the cone, so the zero function stands for it.
 	order, status := d.Unique(simplex.Objective{Var: s.n + s.m + s.n, Sign: 1})
-	if err := failure(&d, status, errBorderline); err != nil {
+	if err := partition.Failure(&d, status, errBorderline); err != nil {
 		return err
 	}
 	for j := range s.held {

@@ -10,6 +10,7 @@ import (
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
@@ -120,7 +121,7 @@ func (c *climber) nearest(basis []int32) (s standing, err error) {
 	if status == simplex.Optimal {
 		status = slice.Minimize(simplex.Objective{Var: distance, Sign: 1})
 	}
-	if err := cmp.Or(d.Err(), failure(slice, status, errNoRegion)); err != nil {
+	if err := cmp.Or(d.Err(), partition.Failure(slice, status, errNoRegion)); err != nil {
 		return s, err
 	}
 	c.scratch[1], _ = slice.Tight(append(c.scratch[1][:0], slice.Nonbasic()...))

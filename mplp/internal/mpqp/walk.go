@@ -20,7 +20,6 @@ import (
 // goes and can't take any back, so its signs are exact from the start. tree.go has its rule.
 type Walk struct {
 	*stage
-	settings partition.Settings
 	least    level
 	climbers []*climber // by worker
 	memo     memo
@@ -33,7 +32,7 @@ type Walk struct {
 
 // NewWalk returns the walk of the subtrees in from, or of all regions if that is nil.
 func NewWalk(ctx context.Context, p *Program, s partition.Settings, from *partition.Cursor) (*Walk, error) {
-	w := &Walk{settings: s, least: filtered, climbers: make([]*climber, s.Workers), fromRoot: from == nil}
+	w := &Walk{least: filtered, climbers: make([]*climber, s.Workers), fromRoot: from == nil}
 	if s.Exact {
 		w.least = inIntegers
 	}
@@ -206,7 +205,7 @@ func (w *Walk) Split(n int) []*partition.Cursor {
 // Digest is partition.Digest for a program with a Form.
 func Digest(ctx context.Context, p *Program, s partition.Settings) string {
 	hash := sha256.New()
-	form, c := p.exactCost(ctx, reader(s.Exact))
+	form, c := p.exactCost(ctx, s.Reader())
 	rows := *p.Program
 	rows.C = nil // which may have been rounded
 	_, _ = fmt.Fprintln(hash, partition.Digest(&rows, s), c, form)

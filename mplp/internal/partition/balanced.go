@@ -35,36 +35,23 @@ type frame struct {
 
 // blankFrame returns a frame that lacks its center and units.
 func blankFrame(p *Program, s Settings) *frame {
-	f := &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), toRationals: exact.Intended}
-	if s.Exact {
-		f.toRationals = exact.Rats
-	}
-	return f
+	return &frame{Program: p, n: len(p.C), d: p.Rows.Cols - len(p.C), toRationals: s.Reader()}
 }
 
 // newFrame settles whether p is infeasible or unbounded, and otherwise frames it.
 func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*frame, error) {
 	f := blankFrame(p, s)
-	options := &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}
-	joint := &lp.Problem{C: make([]float64, f.n+f.d), A: p.Rows, RowUpper: p.B}
-	r, err := lp.Solve(ctx, joint, options)
-	if errors.Is(err, lp.ErrInfeasible) {
-		out.Farkas = r.Farkas
-		for i, y := range r.Farkas {
-			out.Farkas[i] = max(-y, 0)
-		}
-	}
-	if err != nil {
+	var err error
+	if f.center, err = p.FeasiblePoint(ctx, s, nil, nil, out); err != nil {
 		return nil, err
 	}
-	f.center = r.X
 
 	// A ray with θ fixed is one for every θ, wherever the rows lie.
-	copy(joint.C, p.C)
-	joint.RowUpper = make([]float64, len(p.B))
+	joint := &lp.Problem{C: slices.Concat(p.C, make([]float64, f.d)), A: p.Rows, RowUpper: make([]float64, len(p.B))}
 	joint.Lower = append(slices.Repeat([]float64{math.Inf(-1)}, f.n), make([]float64, f.d)...)
 	joint.Upper = append(slices.Repeat([]float64{math.Inf(1)}, f.n), make([]float64, f.d)...)
-	if r, err = lp.Solve(ctx, joint, options); errors.Is(err, lp.ErrUnbounded) {
+	r, err := s.SolveLP(ctx, joint)
+	if errors.Is(err, lp.ErrUnbounded) {
 		out.Ray = r.Ray[:f.n]
 	}
 	if err != nil {
@@ -153,11 +140,8 @@ func (f *frame) model(a arithmetic, margin []float64) *simplex.Model {
 
 // rationalRows returns the program's rows as exact models read them.
 func (f *frame) rationalRows() [][]*big.Rat {
-	if f.exactRows == nil && f.ExactRows != nil {
-		f.exactRows = f.ExactRows(f.toRationals)
-	}
-	for i := len(f.exactRows); i < f.Rows.Rows; i++ {
-		f.exactRows = append(f.exactRows, f.toRationals(f.Rows.Row(i)))
+	if f.exactRows == nil {
+		f.exactRows = f.RationalRows(f.toRationals)
 	}
 	return f.exactRows
 }
@@ -198,10 +182,5 @@ func (f *frame) exactModel(m *simplex.Model) *exact.Model {
 // absolute rewrites, in place, an affine function of the z of θ as one of θ itself,
 // multiplied by scale.
 func (f *frame) absolute(function []float64, scale float64) {
-	constant := function[f.d] * scale
-	for j, a := range function[:f.d] {
-		function[j] = a*scale/f.unit[f.n+j] + 0
-		constant -= function[j] * f.center[f.n+j]
-	}
-	function[f.d] = constant + 0
+	Absolute(function, scale, f.center[f.n:], f.unit[f.n:])
 }

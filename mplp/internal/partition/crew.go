@@ -3,11 +3,11 @@ package partition
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/parallel"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // crew runs the oracles on batches of regions.
@@ -21,9 +21,8 @@ type crew struct {
 
 func newCrew(ctx context.Context, f *frame, r rung, settings Settings, earlier Stats) *crew {
 	blank := &stage{frame: f, ctx: ctx, tolerance: settings.Tolerance, perturbation: new(perturbation)}
-	random := rand.NewPCG(1, 2)
-	for range f.B {
-		blank.hashes = append(blank.hashes, key{random.Uint64(), random.Uint64()})
+	for i := range f.B {
+		blank.hashes = append(blank.hashes, rowset.Of(int32(i)))
 	}
 	c := &crew{settings: settings, oracles: make([]*oracle, settings.Workers), earlier: earlier}
 	for _, a := range r {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // search is the state of one enumeration that keeps its regions. Workers run the oracles
@@ -17,9 +18,9 @@ type search struct {
 
 	nodes    []*node // the regions discovered
 	finished int     // how many of them have been through the facet oracle
-	entries  arena[entry]
-	byBasis  map[key]int32 // the key of a basis to its node
-	open     map[key]side  // the facets that have been seen from one side only
+	entries  Arena[entry]
+	byBasis  map[rowset.Key]int32 // the key of a basis to its node
+	open     map[rowset.Key]side  // the facets that have been seen from one side only
 	dual     *dualHull
 }
 
@@ -37,7 +38,7 @@ type node struct {
 
 // entry is a crossing into a node, in a linked list.
 type entry struct {
-	name key // of the facet
+	name rowset.Key // of the facet
 	from int32
 	next *entry
 }
@@ -45,7 +46,7 @@ type entry struct {
 // enumerate runs the search on one rung, and fills in out.
 func enumerate(ctx context.Context, f *frame, r rung, settings Settings, out *Partition) error {
 	out.Regions, out.Stats.Regions = nil, 0
-	s := &search{crew: newCrew(ctx, f, r, settings, out.Stats), out: out, byBasis: map[key]int32{}}
+	s := &search{crew: newCrew(ctx, f, r, settings, out.Stats), out: out, byBasis: map[rowset.Key]int32{}}
 	first, err := s.start(out)
 	if err == nil {
 		err = s.run(first)
@@ -79,7 +80,7 @@ func (s *search) run(first []int32) (err error) {
 }
 
 // discover returns the number of the node with a basis, adding it if it is new.
-func (s *search) discover(k key, basis []int32) int32 {
+func (s *search) discover(k rowset.Key, basis []int32) int32 {
 	number, known := s.byBasis[k]
 	if !known {
 		number = int32(len(s.nodes))
@@ -135,7 +136,7 @@ func (s *search) crossOpen(o *oracle, n *node) error {
 		} else if number, known := s.byBasis[f.beyond]; known {
 			n.Neighbors[i] = number
 		} else {
-			f.basis = o.basis(o.ints.take(len(n.Basis))[:0], o.nonbasic)
+			f.basis = o.basis(o.ints.Take(len(n.Basis))[:0], o.nonbasic)
 		}
 	}
 	return nil
@@ -182,7 +183,7 @@ func (s *search) noteEntries(first int) {
 		n.entries = nil
 		for f, j := range n.Neighbors {
 			if int(j) >= s.finished {
-				e := &s.entries.take(1)[0]
+				e := &s.entries.Take(1)[0]
 				*e, s.nodes[j].entries = entry{n.facets[f].name, int32(i), s.nodes[j].entries}, e
 			}
 		}
@@ -209,7 +210,7 @@ func (s *search) mutual(i int32) bool {
 // facet, but for regions that one batch reaches twice. With a dual hull to screen the
 // rows of each region, it is Algorithm 9.5.
 func (s *search) facetBased() error {
-	s.open = map[key]side{}
+	s.open = map[rowset.Key]side{}
 	var waiting, batch []*node
 	for {
 		for s.finished < len(s.nodes) {

@@ -7,31 +7,21 @@ import (
 
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
-// key identifies a set of rows by the exclusive or of their random keys. Two sets
-// share one with probability 2^-128.
-type key [2]uint64
-
-func (a key) with(b key) key { return key{a[0] ^ b[0], a[1] ^ b[1]} }
-
 // key returns the key of the rows among the given variables.
-func (s *stage) key(variables []int) (sum key) {
+func (s *stage) key(variables []int) (sum rowset.Key) {
 	for _, k := range variables {
 		if k > s.model.Cols {
-			sum = sum.with(s.hashes[s.row(k)])
+			sum = sum.With(s.hashes[s.row(k)])
 		}
 	}
 	return sum
 }
 
 // basisKey returns the key of some rows.
-func (s *stage) basisKey(rows []int32) (sum key) {
-	for _, i := range rows {
-		sum = sum.with(s.hashes[i])
-	}
-	return sum
-}
+func (s *stage) basisKey(rows []int32) rowset.Key { return rowset.Of(rows...) }
 
 // oracle is one worker's workspace for the facet and adjacency oracles.
 type oracle struct {
@@ -49,9 +39,9 @@ type oracle struct {
 	// Rows of a section, and of the neighbour that it is of.
 	known, loose, rivals, beside, idle []int
 
-	floats  arena[float64]
-	ints    arena[int32]
-	records arena[facet]
+	floats  Arena[float64]
+	ints    Arena[int32]
+	records Arena[facet]
 }
 
 // count adds the oracle's work to stats.
@@ -85,7 +75,7 @@ func (o *oracle) load(basis []int32) error {
 		o.varying, o.active, ok = d.Split(o.free, o.varying[:0], o.active[:0])
 	}
 	if !ok || !d.Settled(o.order, o.active) {
-		return cmp.Or[error](d.Err(), inconsistent("a neighbour's basis is not optimal"))
+		return cmp.Or[error](d.Err(), Inconsistent("a neighbour's basis is not optimal"))
 	}
 	return d.Err()
 }
@@ -96,12 +86,12 @@ type facet struct {
 	rows []int32
 	// name is the key of all rows that are tight on it, its equality set, which is
 	// the same from both sides (Remark 9.16).
-	name key
+	name rowset.Key
 	// accuracy grows with the number of correct digits in its function.
 	accuracy float64
 	// beyond is the key of the basis on its other side, or of the rows that make
 	// that side infeasible. basis is that basis, until it has a region.
-	beyond key
+	beyond rowset.Key
 	basis  []int32
 }
 
@@ -112,25 +102,25 @@ func (o *oracle) facets(r *Region, s *screen) ([]facet, error) {
 	o.section.Section(&o.sectionModel, d, o.free, o.varying)
 	first, tight := o.firstRow(), o.tight()
 	s.sort(o)
-	if err := failure(&o.section, o.finder.FindGiven(&o.section, o.known, o.loose), "a region is empty"); err != nil {
+	if err := Failure(&o.section, o.finder.FindGiven(&o.section, o.known, o.loose), "a region is empty"); err != nil {
 		return nil, err
 	}
 	if len(o.loose) > 0 && !s.box.holds(o.finder.Vertices[:len(o.free)]) {
 		return o.facets(r, nil)
 	}
-	facets := o.records.take(len(o.finder.Facets))
+	facets := o.records.Take(len(o.finder.Facets))
 	for f, k := range o.finder.Facets {
 		o.rows = o.finder.Group(o.rows[:0], k)
-		facets[f].rows = o.ints.take(len(o.rows))
+		facets[f].rows = o.ints.Take(len(o.rows))
 		for q, k := range o.rows {
 			facets[f].rows[q] = o.row(o.varying[k-first])
 		}
 		slices.Sort(facets[f].rows)
-		facets[f].name = tight.with(o.basisKey(facets[f].rows))
+		facets[f].name = tight.With(o.basisKey(facets[f].rows))
 	}
 	slices.SortFunc(facets, func(a, b facet) int { return int(a.rows[0] - b.rows[0]) })
 
-	r.Facets, r.Neighbors = o.floats.take(len(facets)*width), o.ints.take(len(facets))
+	r.Facets, r.Neighbors = o.floats.Take(len(facets)*width), o.ints.Take(len(facets))
 	for f := range facets {
 		k := o.steepest(facets[f].rows)
 		function := r.Facets[f*width:][:width]
@@ -143,7 +133,7 @@ func (o *oracle) facets(r *Region, s *screen) ([]facet, error) {
 }
 
 // tight returns the key of the rows that are tight throughout the loaded region.
-func (o *oracle) tight() key { return o.key(o.region.Nonbasic()).with(o.key(o.active)) }
+func (o *oracle) tight() rowset.Key { return o.key(o.region.Nonbasic()).With(o.key(o.active)) }
 
 // firstRow returns the section's variable for the first of the rows that it was given.
 func (o *oracle) firstRow() int { return o.sectionModel.Cols + o.sectionModel.Gauges }
@@ -167,7 +157,7 @@ func (o *oracle) axis(k int) int { return o.region.Clearest(k, o.free) }
 
 // seed sets the region's seed to the mean of the vertices that the facet oracle saw.
 func (o *oracle) seed(r *Region) {
-	r.Seed = o.floats.take(o.d)
+	r.Seed = o.floats.Take(o.d)
 	copy(r.Seed, o.center[o.n:])
 	vertices := o.finder.Vertices
 	for j, k := range o.free {
@@ -182,7 +172,7 @@ func (o *oracle) seed(r *Region) {
 // solution reads the primal law, the cost and the multipliers of the loaded region.
 func (o *oracle) solution(r *Region) error {
 	d, width := &o.region, o.d+1
-	r.Law, r.Steepness = o.floats.take((o.n+1)*width), 1
+	r.Law, r.Steepness = o.floats.Take((o.n+1)*width), 1
 	var centerCost float64
 	for k := range o.n + 1 {
 		function := r.Law[k*width:][:width]
@@ -200,9 +190,9 @@ func (o *oracle) solution(r *Region) error {
 		o.absolute(function, scale)
 		function[o.d] += origin
 	}
-	r.Dual = o.floats.take(len(r.Basis))
+	r.Dual = o.floats.Take(len(r.Basis))
 	if !o.duals(r, (*simplex.Dictionary).CleanRate) && !o.duals(r, (*simplex.Dictionary).Rate) {
-		return inconsistent("a region's multipliers don't add up to the cost")
+		return Inconsistent("a region's multipliers don't add up to the cost")
 	}
 	for b, i := range r.Basis {
 		r.Dual[b] *= o.factor[i+1] / o.factor[0]
@@ -248,16 +238,4 @@ func (o *oracle) cross(f *facet) (inner bool, err error) {
 	o.nonbasic, inner, err = o.region.Cross(o.nonbasic[:0], &o.crossing, o.order, o.rows, len(o.active), across)
 	f.beyond = o.key(o.nonbasic)
 	return inner, cmp.Or(err, o.region.Err())
-}
-
-// arena hands out zeroed slices from large blocks.
-type arena[T int32 | float64 | entry | facet] struct{ block []T }
-
-func (a *arena[T]) take(n int) []T {
-	if len(a.block) < n {
-		a.block = make([]T, max(n, 1024))
-	}
-	s := a.block[:n:n]
-	a.block = a.block[n:]
-	return s
 }

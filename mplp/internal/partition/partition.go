@@ -18,7 +18,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
@@ -126,17 +125,7 @@ func (p *Partition) MultipliersOf(r *Region) (dual, gain []float64) {
 	return r.Dual, r.DualGain
 }
 
-// inconsistent is the error of an enumeration whose decisions contradict each other.
-type inconsistent string
-
-func (e inconsistent) Error() string { return string(e) }
-
-// contradictory reports whether an error may be due to rounding.
-func contradictory(err error) bool {
-	return errors.Is(err, simplex.ErrStalled) || errors.As(err, new(inconsistent))
-}
-
-const errBorderline = inconsistent("the problem has no optimum when taken literally")
+const errBorderline, errMismatch = ErrNoOptimum, ErrMismatch
 
 // arithmetic says how signs are decided. The zero value is integers.
 type arithmetic struct {

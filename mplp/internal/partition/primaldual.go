@@ -10,6 +10,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hull"
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // dualHull is the convex hull of the pieces of the cost found so far, each piece g·θ + c
@@ -60,7 +61,7 @@ type screen struct {
 	// on that function's error. The cost's comes last.
 	rows      []int32
 	functions []float64
-	tight     key
+	tight     rowset.Key
 	// known lists the rows that are facets of earlier regions, and loose the redundant ones.
 	known, loose []int32
 }
@@ -75,7 +76,7 @@ func (c *crew) newDualHull() (*dualHull, error) {
 		d.Begin(o.ctx)
 		d.Load()
 		h.box = box{open: make([][2]bool, len(o.free))}
-		if err := failure(d, d.Restore(simplex.NoCost), errBorderline); err != nil {
+		if err := Failure(d, d.Restore(simplex.NoCost), errBorderline); err != nil {
 			return err
 		}
 		for j, k := range o.free {
@@ -112,7 +113,7 @@ func (s *search) screen(batch []*node) error {
 			return err
 		}
 		for _, i := range n.screen.rows {
-			if _, seen := s.open[n.screen.tight.with(s.hashes[i])]; seen {
+			if _, seen := s.open[n.screen.tight.With(s.hashes[i])]; seen {
 				n.screen.known = append(n.screen.known, i)
 			}
 		}

@@ -98,7 +98,7 @@ func (o *oracle) isParent() (bool, error) {
 		o.rivals[q] += o.firstRow()
 	}
 	beaten, status := o.finder.Any(&o.section, o.rivals)
-	return !beaten, failure(&o.section, status, "a region is empty")
+	return !beaten, Failure(&o.section, status, "a region is empty")
 }
 
 // collect runs a reverse search and keeps its regions. It looks them up only to number

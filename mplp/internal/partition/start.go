@@ -9,6 +9,7 @@ import (
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // stage is a frame at one precision, with its perturbation. It is read-only once
@@ -20,8 +21,8 @@ type stage struct {
 	model      *simplex.Model
 	precision  simplex.Precision
 	tolerance  float64
-	// hashes has a random key for each row.
-	hashes []key
+	// hashes has the key of each row.
+	hashes []rowset.Key
 	*perturbation
 }
 
@@ -53,14 +54,6 @@ func (s *stage) cost() simplex.Objective { return simplex.Objective{Var: s.model
 // variable returns the variable of the program's row i, and row is its inverse.
 func (s *stage) variable(i int32) int { return s.model.Cols + 1 + int(i) }
 func (s *stage) row(k int) int32      { return int32(k - s.model.Cols - 1) }
-
-// failure returns the error of an algorithm that should have reached an optimum.
-func failure(d *simplex.Dictionary, status simplex.Status, what inconsistent) error {
-	if d.Err() == nil && status != simplex.Optimal {
-		return what
-	}
-	return d.Err()
-}
 
 // start finds the affine hull of the feasible set, which it stores in out, and
 // returns the basis of a first region.
@@ -96,7 +89,7 @@ func (s *stage) start(d *simplex.Dictionary, out *Partition) ([]int32, error) {
 		s.order = slices.DeleteFunc(slices.Clone(s.order), func(o simplex.Objective) bool { return d.State(o.Var) == simplex.Between })
 		status = d.Settle(s.order, shifts, false)
 	}
-	if err := failure(d, status, errBorderline); err != nil {
+	if err := Failure(d, status, errBorderline); err != nil {
 		return nil, err
 	}
 	for k := range s.model.Cols {
@@ -120,48 +113,30 @@ func (s *stage) basis(dst []int32, nonbasic []int) []int32 {
 }
 
 // interior returns a point in the relative interior of the constraints on (y, θ),
-// and the rows that hold with equality throughout. It maximises a margin on all
-// other rows; while that is zero, the rows that prove it are equalities too.
-func (s *stage) interior(d *simplex.Dictionary) (point []float64, equalities []int32, err error) {
+// and the rows that hold with equality throughout.
+func (s *stage) interior(d *simplex.Dictionary) (point []float64, equalities []int, err error) {
 	margin, t := slices.Repeat([]float64{1}, len(s.B)), s.model.Cols
-	for {
+	equalities, err = FindInterior(d, margin, t, t+2, func() error {
 		d.Reset(s.frame.model(s.arithmetic, margin), s.precision)
 		d.Begin(s.ctx)
 		d.Load()
-		status := d.Restore(simplex.NoCost)
-		if status == simplex.Optimal {
-			status = d.Minimize(simplex.Objective{Var: t, Sign: -1})
-		}
-		if err := failure(d, status, errBorderline); err != nil {
-			return nil, nil, err
-		}
-		if d.State(t) != simplex.Basic || d.Gap(t, simplex.AtLower) > 0 {
-			for k := range t {
-				point = append(point, d.Value(k))
-			}
-			return point, equalities, nil
-		}
-		known := len(equalities)
-		for _, k := range d.Nonbasic() {
-			if i := k - t - 2; i >= 0 && margin[i] != 0 && d.Sign(t, k) != 0 {
-				margin[i], equalities = 0, append(equalities, int32(i))
-			}
-		}
-		if len(equalities) == known {
-			return nil, nil, inconsistent("the constraints have neither an interior nor an equality")
-		}
+		return nil
+	})
+	for k := 0; k < t && err == nil; k++ {
+		point = append(point, d.Value(k))
 	}
+	return point, equalities, err
 }
 
 // findFree eliminates y from the equalities, solves those that remain for as many
 // entries of θ, and returns them in that form.
-func (s *stage) findFree(d *simplex.Dictionary, equalities []int32) (functions []float64, err error) {
+func (s *stage) findFree(d *simplex.Dictionary, equalities []int) (functions []float64, err error) {
 	d.Reset(s.model, s.precision)
 	d.Begin(s.ctx)
 	d.Load()
 	for _, limit := range [...]int{s.n, s.n + s.d} {
 		for _, i := range equalities {
-			d.Eliminate(s.variable(i), limit)
+			d.Eliminate(s.variable(int32(i)), limit)
 		}
 	}
 	if d.Err() != nil {

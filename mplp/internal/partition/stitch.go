@@ -6,9 +6,8 @@ import (
 
 	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
-
-const errMismatch = inconsistent("two regions disagree about a facet")
 
 func (s *search) function(n *node, f int) []float64 { return n.Facets[f*(s.d+1):][:s.d+1] }
 
@@ -98,7 +97,7 @@ func (s *search) publish() {
 // with the same proof lie in one plane, and all get the most accurate function for it.
 func (s *search) limits(nodes []*node) (functions []float64) {
 	width := s.d + 1
-	place := map[key]int{}
+	place := map[rowset.Key]int{}
 	var accuracy []float64
 	eachLimit := func(visit func(f facet, function []float64)) {
 		for _, n := range nodes {

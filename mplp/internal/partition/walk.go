@@ -162,17 +162,11 @@ func (n *node) finite() error {
 // Split deals the subtrees that are left among at most n cursors.
 func (w *Walk) Split(n int) []*Cursor {
 	c := w.crew
-	return Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}.Deal(w.stack, n)
-}
-
-// Deal returns at most n copies of c, which has no Bases, and deals the given ones among them.
-func (c Cursor) Deal(bases [][]int32, n int) []*Cursor {
-	cursors := make([]*Cursor, min(n, len(bases)))
+	cursors := make([]*Cursor, min(n, len(w.stack)))
 	for i := range cursors {
-		own := c
-		cursors[i] = &own
+		cursors[i] = &Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}
 	}
-	for i, basis := range bases {
+	for i, basis := range w.stack {
 		cursors[i%n].Bases = append(cursors[i%n].Bases, basis)
 	}
 	return cursors
