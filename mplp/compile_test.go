@@ -34,7 +34,7 @@ func inFloat32(x []float64) (rounded []float64) {
 
 // seamProbes returns points at which planes meet: the ends of walks within regions that turn
 // along each facet they reach, and those moved by a few roundings of float32.
-func seamProbes(t *testing.T, rng *rand.Rand, s *mplp.Solution, n int) (points [][]float64) {
+func seamProbes(t testing.TB, rng *rand.Rand, s *mplp.Solution, n int) (points [][]float64) {
 	t.Helper()
 	for range n {
 		r, err := s.Region(rng.IntN(s.NumRegions()))
@@ -143,7 +143,7 @@ func TestCompiledStiffLaws(t *testing.T) {
 		c, err := s.Controller(1)
 		require.NoError(t, err)
 		points := slices.Concat(thinProbes(t, rng, regionsOf(t, s), 60, reach), seamProbes(t, rng, s, 50))
-		for _, o := range []*mplp.ExportOptions{{}, {Clip: true}} {
+		for _, o := range []*mplp.ExportOptions{{}, {Clip: true}, {Float32: true, Accuracy: 1e9}} {
 			requireWithinReport(t, c, compiled(t, c, o), o.Float32, points)
 		}
 	})
@@ -183,12 +183,22 @@ func TestClippingAndDroppingMakeLawsSmaller(t *testing.T) {
 	require.Zero(t, clipped.Report().InputError)
 	requireWithinReport(t, c, clipped, false, points)
 
-	c = explicit(t, jones.Masses(1, 1, 12))
-	whole, points = compiled(t, c, nil).Report(), seamProbes(t, rng, c.Solution(), 300)
-	coarse := compiled(t, c, &mplp.ExportOptions{DropThin: true, Accuracy: 0.1})
+	// y is the greatest of some tangents to θ², of which most touch near 0 or 1.
+	p := &mplp.Problem{C: []float64{1}, Domain: jones.Cube(1, 2)}
+	var slopes [][]float64
+	for _, at := range []float64{-1, 0, 0.001, 0.002, 0.003, 0.004, 1, 1.001, 1.002, 1.003} {
+		slopes, p.B = append(slopes, []float64{-2 * at}), append(p.B, at*at)
+	}
+	p.A, p.E = matrix(slices.Repeat([][]float64{{-1}}, len(slopes))), matrix(slopes)
+	s, err := mplp.Solve(t.Context(), p, nil)
+	require.NoError(t, err)
+	c, err = s.Controller(1)
+	require.NoError(t, err)
+	whole, points = compiled(t, c, nil).Report(), probes(t, rng, s, 500)
+	coarse := compiled(t, c, &mplp.ExportOptions{DropThin: true, Accuracy: 1e-4})
 	require.Less(t, coarse.Report().Bytes, whole.Bytes)
-	require.LessOrEqual(t, coarse.Report().InputError, 0.1)
-	requireWithinReport(t, c, coarse, false, points)
+	require.LessOrEqual(t, coarse.Report().InputError, 1e-4)
+	require.Positive(t, requireWithinReport(t, c, coarse, false, points))
 }
 
 func TestFloat32WorksInAnyUnits(t *testing.T) {

@@ -87,7 +87,7 @@ func depth(r *mplp.Region, theta []float64) float64 {
 
 // inner returns a point well inside r, or inside its facet if that is not -1, and
 // the distance to the other facets, capped at 1.
-func inner(t *testing.T, r *mplp.Region, facet int) (theta []float64, margin float64) {
+func inner(t testing.TB, r *mplp.Region, facet int) (theta []float64, margin float64) {
 	t.Helper()
 	a, upper := r.Polytope.Inequalities()
 	aEq, bEq := r.Polytope.Equalities()

@@ -9,13 +9,20 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hedra-go/hedra/internal/testkit/jones"
 	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/polytope"
 )
 
 // doubleIntegrator returns the law of the example of MPC.Explicit, under InfNorm.
 func doubleIntegrator() *mplp.Controller {
-	law, err := jones.DoubleIntegrator(5).Explicit(context.Background(), nil)
+	states, _ := polytope.Box([]float64{-5, -5}, []float64{5, 5})
+	inputs, _ := polytope.Box([]float64{-1}, []float64{1})
+	m := &mplp.MPC{
+		A: mat.NewDense(2, 2, []float64{1, 1, 0, 1}), B: mat.NewDense(2, 1, []float64{1, 0.5}),
+		Q: mat.NewDiagDense(2, []float64{1, 1}), R: mat.NewDiagDense(1, []float64{1}),
+		Horizon: 5, Norm: mplp.InfNorm, X: states, U: inputs,
+	}
+	law, err := m.Explicit(context.Background(), nil)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -72,6 +79,27 @@ func ExampleController_WriteGo() {
 		}
 	}
 	// Output: func Force(x [2]float64) (u [1]float64, ok bool) {
+}
+
+func ExampleController_Compile() {
+	law, err := doubleIntegrator().Compile(context.Background(), &mplp.ExportOptions{Float32: true, Accuracy: 1e-3})
+	if err != nil {
+		log.Fatal(err)
+	}
+	var header strings.Builder
+	if err := law.WriteHeader(&header, "force"); err != nil {
+		log.Fatal(err)
+	}
+	for line := range strings.Lines(header.String()) {
+		if strings.HasPrefix(line, "int force") {
+			fmt.Print(line)
+		}
+	}
+	report := law.Report()
+	fmt.Println(report.Bytes < 4096, report.MultiplyAdds < 100, report.InputError < 1e-3)
+	// Output:
+	// int force(float u[1], const float x[2]);
+	// true true true
 }
 
 func ExampleNewPowerDiagram() {

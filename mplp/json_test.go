@@ -154,6 +154,29 @@ func TestGoldenFilesOfVersion1(t *testing.T) {
 	require.Len(t, s.Farkas(), 2)
 }
 
+func TestGoldenFileOfVersion2(t *testing.T) {
+	data, err := os.ReadFile("testdata/quadratic-v2.json")
+	require.NoError(t, err)
+	m, loaded := quadratic(jones.DoubleIntegrator(2)), new(mplp.Controller)
+	m.R = matrix([][]float64{{0.1}})
+	require.NoError(t, json.Unmarshal(data, loaded))
+	require.JSONEq(t, string(data), string(marshal(t, loaded)))
+	c := explicit(t, m)
+	points := probes(t, rand.New(rand.NewPCG(1, 1)), c.Solution(), 100)
+	requireSameInputs(t, c, loaded, points)
+	for _, x := range points {
+		want, _ := c.Cost(x)
+		got, _ := loaded.Cost(x)
+		require.InDelta(t, want, got, 1e-9)
+	}
+	for _, damage := range [][3]string{
+		{`"version":2`, `"version":1`, "needs version 2"}, {`"linear":[`, `"linear":[0,`, "cost.linear"},
+		{`"correction":[[`, `"correction":[[0,`, "cost.correction"}, {`"steepness"`, `"costOffset":0,"steepness"`, "no cost of its own"},
+	} {
+		require.ErrorContains(t, loaded.UnmarshalJSON([]byte(strings.Replace(compact(t, data), damage[0], damage[1], 1))), damage[2])
+	}
+}
+
 func compact(t testing.TB, data []byte) string {
 	t.Helper()
 	var b bytes.Buffer

@@ -54,8 +54,8 @@ func newPowerDiagram(ctx context.Context, pieces input.Matrix) (*PowerDiagram, e
 
 // PowerDiagram returns the diagram whose piece i is the cost in region i. With the
 // parameter in the cost alone, the optimal value is concave and the pieces are negated.
-// A cost that is not piecewise affine gives ErrInvalid, and a solve that ended in an
-// error gives that.
+// A cost that is not piecewise affine gives ErrInvalid, for which there is
+// [Solution.Lifting], and a solve that ended in an error gives that.
 //
 // The diagram knows nothing of the feasible set, and regions of a degenerate problem
 // can share a piece (Jones 2005, §16.3). [Solution.LocateFrom] with the piece settles both.
@@ -77,6 +77,30 @@ func (s *Solution) PowerDiagram(ctx context.Context) (*PowerDiagram, error) {
 	// The multipliers vary with θ only if the cost does.
 	if regions[0].DualGain != nil {
 		floats.Scale(-1, pieces.Data)
+	}
+	return newPowerDiagram(ctx, pieces)
+}
+
+// Lifting is PowerDiagram for regions of any cost. Its pieces make a convex function that is
+// affine on each region and bends at every facet, which a linear program with a variable for
+// each facet looks for (Jones 2005, Remark 17.1). Piece i is greatest in region i, and its
+// value means nothing. The regions of a quadratic cost need not have such a function, and
+// then the error is ErrInvalid.
+func (s *Solution) Lifting(ctx context.Context) (*PowerDiagram, error) {
+	switch {
+	case s.Dim() == 0:
+		return nil, errNoSolution
+	case s.err != nil:
+		return nil, s.err
+	case s.pieces != nil:
+		return nil, errs.Invalid("a law with modes or binary variables has no lifting")
+	}
+	if err := input.Context(ctx); err != nil {
+		return nil, err
+	}
+	pieces, err := power.Lift(ctx, s.withFacets())
+	if err != nil {
+		return nil, err
 	}
 	return newPowerDiagram(ctx, pieces)
 }
@@ -116,6 +140,9 @@ func (p *PowerDiagram) Locate(x []float64) (piece int, value float64, err error)
 // LocateApprox is Locate, but settles for a piece whose site is at most 1+epsilon times
 // as far from x as the nearest (Jones 2005, §16.4). If the nearest has the squared
 // distance D, the value is thus within (2·epsilon + epsilon²)·D of the greatest.
+//
+// For a given dimension and a positive epsilon it takes time O(log n). A search that runs
+// long goes on in a balanced box-decomposition tree, which the first such search builds.
 func (p *PowerDiagram) LocateApprox(x []float64, epsilon float64) (piece int, value float64, err error) {
 	if p.Dim() == 0 {
 		return 0, 0, errs.Invalid("the PowerDiagram is nil or zero")

@@ -72,3 +72,19 @@ func TestPowerDiagramRejects(t *testing.T) {
 	cancel()
 	require.ErrorIs(t, errorOf(mplp.NewPowerDiagram(ended, g, offsets)), context.Canceled)
 }
+
+// Jones (2005), Example 17.1.
+func TestQuadraticLawIsLifted(t *testing.T) {
+	s := explicit(t, quadratic(jones.DoubleIntegrator(10))).Solution()
+	diagram, err := s.Lifting(t.Context())
+	require.NoError(t, err)
+	require.Equal(t, s.NumRegions(), diagram.NumPieces())
+	regions := regionsOf(t, s)
+	for _, x := range probes(t, rand.New(rand.NewPCG(1, 1)), s, 2000) {
+		if _, err := s.Locate(x); err == nil {
+			piece, _, err := diagram.Locate(x)
+			require.NoError(t, err)
+			require.Greater(t, depth(regions[piece], x), -1e-7)
+		}
+	}
+}

@@ -2,10 +2,12 @@ package mplp_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
@@ -193,6 +195,40 @@ func TestWarmStartAllocatesNothing(t *testing.T) {
 			_, region, _ = c.ControlFrom(u, x, region)
 		}
 	}))
+}
+
+// BenchmarkWorstCase reports how many times longer than the median the slowest state takes, among
+// states that are uniform in the constraints and states on facets, ridges and vertices.
+func BenchmarkWorstCase(b *testing.B) {
+	for _, m := range []*mplp.MPC{quadratic(jones.DoubleIntegrator(10)), jones.Masses(2, 1, 5), jones.FourStates(5), jones.Masses(2, 2, 6)} {
+		c, rng := explicit(b, m), rand.New(rand.NewPCG(1, 1))
+		var points [][]float64
+		for u := make([]float64, c.NumInputs()); len(points) < 2000; {
+			x := randomMatrix(1, c.Dim(), func() float64 { return 10*rng.Float64() - 5 }).RawRowView(0)
+			if _, err := c.Control(u, x); err == nil {
+				points = append(points, x)
+			}
+		}
+		points = append(points, seamProbes(b, rng, c.Solution(), 300)...)
+		for i, control := range []func(dst, x []float64) ([]float64, error){c.Control, compiled(b, c, nil).Control} {
+			b.Run(fmt.Sprint(c.NumRegions(), " regions/", []string{"walk", "compiled"}[i]), func(b *testing.B) {
+				u, times := make([]float64, c.NumInputs()), slices.Repeat([]float64{inf}, len(points))
+				for b.Loop() {
+					for k, x := range points {
+						start := time.Now()
+						for range 8 {
+							_, _ = control(u, x)
+						}
+						times[k] = min(times[k], float64(time.Since(start))/8)
+					}
+				}
+				median := slices.Sorted(slices.Values(times[:2000]))[1000]
+				b.ReportMetric(median, "median-ns")
+				b.ReportMetric(slices.Max(times[:2000])/median, "uniform-worst/median")
+				b.ReportMetric(slices.Max(times)/median, "worst/median")
+			})
+		}
+	}
 }
 
 // BenchmarkLocate compares the searches on Example 10.3 and on a quadratic law, at states that are uniform in

@@ -90,6 +90,7 @@ func init() {
 			call((*mplp.Solution).Dim, solution),
 			call((*mplp.Solution).Farkas, solution),
 			call((*mplp.Solution).FeasibleSet, solution, ctx),
+			call((*mplp.Solution).Lifting, solution, ctx),
 			call((*mplp.Solution).Locate, solution, x),
 			call((*mplp.Solution).LocateFrom, solution, x, 0),
 			call((*mplp.Solution).MarshalJSON, solution),

@@ -50,7 +50,7 @@ func (w *worker) furnish(n *node) {
 	w.order(n)
 	// A point that is just outside a thick cell is next to one inside, whose region is listed.
 	// That argument has digits to spare only in float64.
-	n.hosts = w.Float32 || n.fallback != none && w.Clip || !w.thick(n, pieces)
+	n.hosts = w.Float32 || w.DropThin || n.fallback != none && w.Clip || !w.thick(n, pieces)
 }
 
 // order sorts a leaf's regions, the thickest first, as they are the likeliest to hold a point.

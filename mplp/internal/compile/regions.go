@@ -22,6 +22,10 @@ var inf = math.Inf(1)
 // roundoff32 is the relative error of rounding to float32.
 const roundoff32 = 0x1p-24
 
+// surplus is the share of the blur in float32 that no rounding can use up. So the doubt of a
+// region thinner than that is always large, and a thick one beside it wins.
+const surplus = 0.2
+
 // law is a control law in the coordinates of its tables, z = (x − shift)·scale. Its linear
 // programs measure from the center, so that their errors don't grow with the center's distance.
 type law struct {
@@ -67,6 +71,8 @@ type region struct {
 
 	// hidden says that all of it is thinner than grain. It is then never more than a visitor.
 	hidden bool
+	// void says that it has no points of its own: all are within the tolerance of other regions.
+	void bool
 	// server is the region that is listed for it: itself, or if it was dropped, a neighbour.
 	server int32
 	// slack is how far outside of it the regions that it serves reach.
@@ -210,7 +216,7 @@ func (l *law) chooseCoordinates(p *partition.Partition, tolerance float64) error
 	}
 	// A plane's value has d+1 terms, whose magnitudes add up to at most 2. Each is rounded in its
 	// coefficient, its coordinate, its product and up to d sums. The state was rounded too.
-	blur := 2 * float64(d+3) * roundoff32
+	blur := 2 * float64(d+3) * roundoff32 / (1 - surplus)
 	stated := roundoff32 * (1 + floats.Norm(floats.MulTo(low, l.shift, l.scale), inf))
 	l.rule = Rule{Reach: 1, Blur: blur, Tolerance: (coverage+2)*blur + stated}
 	l.radius, l.typical, l.offset = 1, 1, 0
@@ -277,6 +283,10 @@ func (l *law) read(p *partition.Partition) {
 		r.witnesses = floats.SubTo(make([]float64, d), seed, l.center)
 	}
 	for i, shape := range locate.Shapes(scaled) {
+		// In float32 weights only have to put slivers last. Equal ones keep the error's bound low.
+		if l.Float32 && shape.Weight(1) < 1/(4*l.rule.Blur) {
+			shape.Aspect = 1 / (4 * l.rule.Blur)
+		}
 		l.regions[i].shape = shape
 	}
 	l.localPlanes, l.localLaws = l.localize(l.planes.Rows), l.localize(l.laws.Rows)
@@ -320,6 +330,7 @@ func (w *worker) measure(r *region) {
 	r.blur = w.rule.Blur*max(r.radius, w.rule.Reach) + w.rule.Noise*(r.radius+w.offset)
 	w.load(r, -r.grain/2)
 	r.hidden = len(w.regions) > 1 && w.empty()
+	r.void = r.hidden && (!w.Float32 || r.shape.PerDepth*4*w.truthGrain(r) > 1)
 }
 
 // weight returns a region's greatest weight over the feasible set, or if that is unbounded,

@@ -97,6 +97,13 @@ func (l *law) tabulate(root *node) *Tables {
 	for k := 0; k < l.inputs && (l.Clip || l.Nearest); k++ {
 		t.Ranges = append(t.Ranges, l.lower[k], l.upper[k])
 	}
+	// C has no empty arrays, and its compilers warn of code that would read past one, even if it never runs.
+	if len(t.Law) == 0 {
+		t.First, t.Shapes = []int32{0, 0}, make([]float64, t.ShapeEntries())
+	}
+	if len(t.Planes) == 0 {
+		t.Planes = make([]float64, width)
+	}
 	// Neither language has a literal for infinity, which stands for no limit, or no depth.
 	huge := math.MaxFloat64
 	if l.Float32 {

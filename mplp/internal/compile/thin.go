@@ -55,7 +55,7 @@ func (l *law) dropThin(allowed float64) error {
 		r := &l.regions[i]
 		harmful[i] = r.slack > 0 && w.trespass(int32(i), r.slack, func(j int32) float64 {
 			if l.regions[j].server == j && !l.Clip {
-				return -1
+				return -inf
 			}
 			return r.slack
 		}) > allowed

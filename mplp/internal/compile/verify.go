@@ -39,7 +39,7 @@ func (w *worker) difference(law, truth int32, enough float64) (most float64) {
 }
 
 // trespass returns a bound on the error of a region's law in other regions, at the points that
-// break its facets by at most what reach gives for each. That is at most widest, and negative for
+// break its facets by at most what reach gives for each. That is at most widest, and -Inf for
 // a region that does not count.
 func (w *worker) trespass(i int32, widest float64, reach func(other int32) float64) (most float64) {
 	r := &w.regions[i]
@@ -59,7 +59,7 @@ func (w *worker) trespass(i int32, widest float64, reach func(other int32) float
 			if w.cut(inner, widest); w.empty() {
 				continue
 			}
-			if queue = append(queue, j); other.law != r.law && reach(j) >= 0 {
+			if queue = append(queue, j); other.law != r.law && !other.void && reach(j) > -inf {
 				w.load(other, -w.truthGrain(other))
 				w.cut(inner, reach(j))
 				most = max(most, w.difference(r.law, other.law, most))
@@ -78,8 +78,8 @@ func (l *law) markSafe() error {
 		}
 		r.safe = !l.Float32 && l.weight(r) <= 10*locate.Sturdy || l.Clip && w.trespass(int32(i), 2*r.blur, func(j int32) float64 {
 			// A steep neighbour's own law moves as much within the tolerance.
-			if other := &l.regions[j]; !l.Float32 && (other.hidden || l.weight(other) > fragile && !l.constant(other.law)) {
-				return -1
+			if other := &l.regions[j]; !l.Float32 && l.weight(other) > fragile && !l.constant(other.law) {
+				return -inf
 			}
 			return 2 * r.blur
 		}) <= allowed
@@ -107,10 +107,13 @@ func (l *law) inputError(root *node, t *Tables, seams []seam) (float64, error) {
 			bounds[i] = w.trespass(int32(i), widest, func(j int32) float64 {
 				s := &seams[j]
 				if !l.Float32 && l.regions[j].server == j && !s.unrivalled {
-					return -1
+					return -inf
 				}
 				// The excess covers the rounding of the doubts.
 				reach := min(widest, 1.01*s.doubt/r.shape.Weight(l.rule.Reach))
+				if l.Float32 {
+					reach -= surplus * r.blur
+				}
 				if s.unrivalled {
 					reach = max(reach, 2*r.blur+r.slack)
 				}

@@ -14,8 +14,8 @@ import (
 // in for them. Only the others are listed.
 
 // coverage is how many times its blur a visitor may reach out of the region that stands in for it,
-// in float32. That is the ratio at a corner of about 4 degrees.
-const coverage = 32
+// in float32. That is the ratio at a corner of about 15 degrees.
+const coverage = 8
 
 // seam is what the leaves may do to the points of one region.
 type seam struct {
@@ -40,8 +40,8 @@ func (l *law) admitVisitors(root *node) ([]seam, error) {
 		if !l.Float32 {
 			seams[i].doubt = l.ownDoubt(r) // not every leaf that lists it is visited
 		}
-		// A region that float64 can't tell from its neighbours has no points of its own, only limits.
-		if !r.hidden || l.Float32 || r.inner < len(r.sides) {
+		// A void region visits only to leave its limits.
+		if !r.void || r.inner < len(r.sides) {
 			w.load(r, 0)
 			w.visit(root, int32(i), &seams[i], slices.Clone(r.witnesses[:l.dim]))
 		}
@@ -156,46 +156,88 @@ func (w *worker) host(n *node, i int32, s *seam) {
 		s.doubt = max(s.doubt, w.ownDoubt(r))
 		return
 	}
-	if r.hidden && !w.Float32 {
+	if r.void {
 		return
 	}
 	if n.fallback != none {
 		w.hostByDefault(n, i, s)
 		return
 	}
-	middle := make([]float64, w.dim)
+	// The region that stands in must be within the margin, with room for its own rounding.
+	c := cover{node: n, visitor: r, allowed: coverage * r.blur, parts: maxParts}
+	if !w.Float32 {
+		c.allowed = r.grain / locate.Blur(1) / 2
+	}
+	if w.cover(&c) {
+		s.doubt = max(s.doubt, c.doubt)
+	} else {
+		s.joins = append(s.joins, n)
+	}
+}
+
+// maxParts is the most parts that a visitor is cut into, each with a region to stand in for it.
+const maxParts = 64
+
+// cover is the search for the regions of a leaf that stand in for a visitor.
+type cover struct {
+	*node
+	visitor *region
+	// allowed is how far the visitor may reach out of them, and doubt the most that they then have.
+	allowed, doubt float64
+	parts          int
+}
+
+// cover reports whether the leaf's regions stand in for all of the polyhedron. It takes the one of
+// least doubt in its middle, and then covers the parts that are well beyond that one's facets.
+func (w *worker) cover(c *cover) bool {
+	r, middle := c.visitor, make([]float64, w.dim)
 	for _, sign := range [...]float64{1, -1} {
 		for j := range w.dim {
 			w.function[j] = 1 / float64(j+w.dim)
 		}
 		if w.lp.Max(w.function, sign, -inf) == -inf {
-			return
+			return true
 		}
-		if point := w.lp.Point(); point != nil {
-			floats.AddScaled(middle, 0.5, point)
+		floats.AddScaled(middle, 0.5, w.lp.Vertex())
+	}
+	var best *region
+	least, from := inf, 0.0
+	for _, k := range c.listed {
+		other, violation := &w.regions[k], 0.0
+		for f := 0; f < other.inner && violation <= c.allowed/2; f++ {
+			violation = max(violation, w.value(other.sides[f], middle))
+		}
+		weight := w.weight(other)
+		if doubt := (violation + r.blur) * weight; violation <= c.allowed/2 && doubt < least && weight <= max(w.weight(r), fragile) {
+			best, least, from = other, doubt, violation
 		}
 	}
-	// The region that stands in must be within the margin, with room for its own rounding.
-	allowed := coverage * r.blur
-	if !w.Float32 {
-		allowed = r.grain / locate.Blur(1) / 2
+	if c.parts--; best == nil || c.parts < 0 {
+		return false
 	}
-	for _, k := range n.listed {
-		other := &w.regions[k]
-		sides := other.sides[:other.inner]
-		if w.weight(other) > max(w.weight(r), fragile) || slices.ContainsFunc(sides, func(side int32) bool { return w.value(side, middle) > allowed }) {
-			continue
-		}
-		reach := r.blur
-		for f := 0; f < len(sides) && reach <= allowed; f++ {
-			if side := sides[f]; !slices.Contains(r.sides, side) && !slices.Contains(n.path, side) && w.overBox(side, r) > reach {
-				reach = max(reach, w.most(side, reach))
+	reach := r.blur
+	var beyond []int32
+	for _, side := range best.sides[:best.inner] {
+		if !slices.Contains(r.sides, side) && !slices.Contains(c.path, side) && w.overBox(side, r) > reach {
+			if most := w.most(side, reach); most <= c.allowed {
+				reach = max(reach, most)
+			} else {
+				beyond = append(beyond, side)
 			}
 		}
-		if reach <= allowed {
-			s.doubt = max(s.doubt, (reach+2*r.blur)*w.weight(other))
-			return
-		}
 	}
-	s.joins = append(s.joins, n)
+	if len(beyond) > 0 {
+		reach = max(reach, from+c.allowed/4)
+		defer w.lp.Truncate(w.lp.Len())
+	}
+	for _, side := range beyond {
+		rows := w.lp.Len()
+		if w.cut([]int32{side ^ 1}, -reach); !w.cover(c) {
+			return false
+		}
+		w.lp.Truncate(rows)
+		w.cut([]int32{side}, reach)
+	}
+	c.doubt = max(c.doubt, (reach+2*r.blur)*w.weight(best))
+	return true
 }

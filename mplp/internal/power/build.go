@@ -5,12 +5,16 @@
 // errors. The few pieces that pass are compared in float64, so the answer is that of a
 // scan. Where most pieces have no cell, those that have one lie far out among the
 // others. The tree then begins with shells about their middle.
+//
+// That tree is fast, but has no proven bound. An approximate search that it has not finished in
+// logarithmic time goes on in a BBD-tree (bbd.go), which has. Read search.go first.
 package power
 
 import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -31,6 +35,9 @@ type Diagram struct {
 	reach []float64
 	// shift makes the least weight of (16.4) zero.
 	shift float64
+
+	// bbd returns the tree that bounds an approximate search. It is built at the first use.
+	bbd func() *bbdTree
 
 	root int32
 	// A node has boxes laid out for kernel.BoxBounds, or a sketch for kernel.SketchBounds.
@@ -72,6 +79,7 @@ func New(ctx context.Context, pieces input.Matrix) (*Diagram, error) {
 	if largest := slices.Max(p.largest); largest > huge {
 		return nil, errs.Invalid("a gradient or offset has magnitude %g, want at most %g", largest, huge)
 	}
+	p.bbd = sync.OnceValue(func() *bbdTree { return newBBD(p) })
 	leaves := (n + bucket - 1) / bucket
 	p.leaves, p.members = make([]float32, 0, leaves*bucket*width), make([][bucket]int32, 0, leaves)
 	b := builder{Diagram: p, ctx: ctx, width: width, sites: make([]float32, n*width), flat: make([]float32, n)}

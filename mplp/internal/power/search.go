@@ -55,7 +55,8 @@ type entry struct {
 // Find returns the first of the pieces that are greatest at x, and its value. If epsilon
 // is positive, it returns one whose site is at most 1+epsilon times as far as the nearest
 // (Jones 2005, §16.4). The piece is -1 if the values could overflow. Work counts the
-// nodes and leaves examined. In up to 31 dimensions it allocates nothing.
+// nodes and leaves examined. In up to 31 dimensions it allocates nothing, unless it
+// turns to the BBD-tree.
 func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, work int) {
 	var store [32]kernel.Probe
 	probes := kernel.Grow(store[:0], len(x)+1)
@@ -75,12 +76,19 @@ func (p *Diagram) Find(x []float64, epsilon float64) (piece int, value float64, 
 	// A level leaves at most fan−1 entries, and 2³¹ pieces make ten levels.
 	var stack [12 * fan]entry
 	var bounds [fan]float32
+	// In many dimensions no tree is fast, and the vector kernels of this one count for more.
+	patience := 16 * len(probes) * bits.Len(uint(p.Len()))
 	stack[0] = entry{float32(math.Inf(1)), p.root}
 	for n := 1; n > 0; {
 		n--
 		next := stack[n]
 		if next.bound < q.floor {
 			continue
+		}
+		if work == patience && epsilon > 0 {
+			p.compare(&q)
+			piece, value, more := p.bbd().find(p, x, epsilon, q.piece)
+			return piece, value, work + more
 		}
 		if work++; next.at < 0 {
 			p.leaf(&q, next.at, probes)

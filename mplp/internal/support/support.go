@@ -20,8 +20,11 @@ import (
 )
 
 const (
-	// pivot is the least entry that the method divides by. A smaller one is rounding error.
-	pivot = 64 * tol.Epsilon
+	// pivot is the least entry that the method divides by, relative to the length of its edge. A
+	// smaller one is rounding error.
+	pivot = 1e-13
+	// small is a pivot that costs half the digits, and a gap in a bound that shows them lost.
+	small = 1e-7
 	// far is the size of the box about a polyhedron that may be unbounded, in radii. It
 	// costs Point six digits at worst, and has no effect on a bound.
 	far = 1e6
@@ -44,7 +47,7 @@ type Polyhedron struct {
 	x        []float64
 	atVertex bool
 
-	multipliers, rates, residual []float64
+	multipliers, rates, weights, residual []float64
 }
 
 // Reset makes p the points within radius of the origin along each axis. If bounded is
@@ -59,7 +62,8 @@ func (p *Polyhedron) Reset(dim int, radius float64, bounded bool) {
 		p.row(i)[i/2], p.row(i)[dim] = float64(1-i%2*2), -radius
 	}
 	p.basis, p.edges, p.x = kernel.Grow(p.basis, dim), kernel.Grow(p.edges, dim*dim), kernel.Grow(p.x, dim)
-	p.multipliers, p.rates, p.residual = kernel.Grow(p.multipliers, dim), kernel.Grow(p.rates, dim), kernel.Grow(p.residual, dim)
+	p.multipliers, p.rates = kernel.Grow(p.multipliers, dim), kernel.Grow(p.rates, dim)
+	p.weights, p.residual = kernel.Grow(p.weights, dim), kernel.Grow(p.residual, dim)
 }
 
 // Add cuts p down to where sign times the function is at most slack.
@@ -84,38 +88,68 @@ func (p *Polyhedron) Point() []float64 {
 	return p.x
 }
 
+// Vertex is Point, but also returns a point that is not in p.
+func (p *Polyhedron) Vertex() []float64 { return p.x }
+
 // Max returns an upper bound on sign times the function over p, which is the maximum unless
 // the arithmetic is poor. It is -Inf if p is proven empty. It may return as soon as it has a
 // bound of at most enough. Calls with no change of the rows between them start warm.
 func (p *Polyhedron) Max(function []float64, sign, enough float64) float64 {
 	if p.atVertex && p.climb(function, sign) {
-		return p.certify(function, sign)
+		if bound := p.certify(function, sign); p.tight(function, sign, bound) {
+			return bound
+		}
 	}
+	bound, settled := p.descend(function, sign, enough, 0)
+	if !settled {
+		// It has circled among ties, or lost its way after a small pivot.
+		again, _ := p.descend(function, sign, enough, tol.Default)
+		return min(bound, again)
+	}
+	return bound
+}
+
+// tight reports whether x all but attains a bound, or is on the box of an unbounded polyhedron.
+func (p *Polyhedron) tight(function []float64, sign, bound float64) bool {
+	if math.IsInf(bound, 1) {
+		return slices.Min(p.basis) < 2*p.dim
+	}
+	return bound <= sign*value(function, p.x)+small*p.radius*math.Sqrt(dot(function, function[:p.dim]))
+}
+
+// descend is the dual simplex method: every basis gives a bound, and the most violated row enters.
+// It breaks ties by changing the function by the share tilt. It reports whether it came to an end.
+func (p *Polyhedron) descend(function []float64, sign, enough, tilt float64) (bound float64, settled bool) {
 	p.atVertex = false
 	clear(p.edges)
+	var size float64
+	for _, c := range function[:p.dim] {
+		size += math.Abs(c)
+	}
 	for k, c := range function[:p.dim] {
 		if p.basis[k], p.edge(k)[k] = 2*k, 1; sign*c < 0 {
 			p.basis[k], p.edge(k)[k] = 2*k+1, -1
 		}
-		p.multipliers[k] = math.Abs(c)
+		p.multipliers[k] = math.Abs(c) + tilt*size*math.Sqrt(float64(k+2))
 	}
-	// The dual simplex method: every basis gives a bound, and the most violated row enters.
 	for range 20 + 10*p.dim {
 		p.locate()
 		if sign*value(function, p.x) <= enough {
 			if bound := p.certify(function, sign); bound <= enough {
-				return bound
+				return bound, true
 			}
 		}
 		entering := p.violated()
 		if p.atVertex = entering < 0; p.atVertex {
-			break
+			bound = p.certify(function, sign)
+			return bound, p.tight(function, sign, bound)
 		}
-		leaving := p.leaving(entering)
+		leaving := p.leaving(entering, tol.Rounding*size)
+		// A small pivot spoils the inverse. Between the sides of a sliver there is no need for it.
+		if (leaving < 0 || p.rates[leaving] < small) && p.certify(p.row(entering), -1) < 0 {
+			return math.Inf(-1), true
+		}
 		if leaving < 0 {
-			if p.certify(p.row(entering), -1) < 0 {
-				return math.Inf(-1)
-			}
 			break
 		}
 		step := max(p.multipliers[leaving], 0) / p.rates[leaving]
@@ -125,7 +159,7 @@ func (p *Polyhedron) Max(function []float64, sign, enough float64) float64 {
 		p.multipliers[leaving] = step
 		p.exchange(leaving, entering)
 	}
-	return p.certify(function, sign)
+	return p.certify(function, sign), false
 }
 
 func (p *Polyhedron) row(i int) []float64  { return p.rows[i*(p.dim+1):][:p.dim+1] }
@@ -191,14 +225,18 @@ func (p *Polyhedron) violated() int {
 // leaving sets the rates of a row along the edges, and returns the place in the basis that
 // it can take with all multipliers staying nonnegative, or -1. Of near ties it takes the
 // largest pivot (Harris 1973).
-func (p *Polyhedron) leaving(entering int) int {
+func (p *Polyhedron) leaving(entering int, slack float64) int {
 	limit, row := math.Inf(1), p.row(entering)
 	for k := range p.rates {
-		if p.rates[k] = dot(row, p.edge(k)); p.rates[k] > pivot {
-			limit = min(limit, (max(p.multipliers[k], 0)*(1+tol.Noise)+tol.Epsilon)/p.rates[k])
+		edge := p.edge(k)
+		if p.rates[k] = dot(row, edge); p.rates[k] > 0 && p.rates[k]*p.rates[k] < pivot*pivot*dot(edge, edge) {
+			p.rates[k] = 0
+		}
+		if p.rates[k] > 0 {
+			limit = min(limit, (max(p.multipliers[k], 0)*(1+tol.Noise)+slack)/p.rates[k])
 		}
 	}
-	best, most := -1, pivot
+	best, most := -1, 0.0
 	for k, rate := range p.rates {
 		if rate > most && p.multipliers[k] <= limit*rate {
 			best, most = k, rate
@@ -225,7 +263,7 @@ func (p *Polyhedron) exchange(place, row int) {
 // reached the top.
 func (p *Polyhedron) climb(function []float64, sign float64) bool {
 	for range 4 + 3*p.dim {
-		place, least := -1, -pivot
+		place, least := -1, -tol.Rounding*math.Sqrt(dot(function, function[:p.dim]))
 		for k := range p.basis {
 			if multiplier := sign * dot(function, p.edge(k)); multiplier < least {
 				place, least = k, multiplier
@@ -263,7 +301,7 @@ func (p *Polyhedron) certify(function []float64, sign float64) float64 {
 	for j := range p.residual {
 		p.residual[j], size = sign*function[j], size+math.Abs(function[j])
 	}
-	bound, weights := sign*function[p.dim], p.rates
+	bound, weights := sign*function[p.dim], p.weights
 	clear(weights)
 	// The second round corrects the errors of the inverse.
 	for range 2 {

@@ -13,7 +13,7 @@ int LAW(REAL u[INPUTS], const REAL x[STATES]);
 #define TIMER_RELOAD REGISTER(0x40000008)
 
 /* The words under the stack pointer that are marked before a call, and their mark. */
-#define WATCHED 4096
+#define WATCHED 1024
 #define MARK 0xA5C3E187u
 
 /* Operations of Arm's semihosting. */
