@@ -6,11 +6,13 @@ import (
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp/internal/certify"
 )
 
-// The checks in this file judge a proof against the caller's own numbers. Each
-// sum is compared with the magnitudes of its terms, so no check depends on the
-// units of rows or columns. Comparisons are written so that NaN fails them.
+// The checks in this file form the sums of a proof of the dense engine, in the
+// caller's own numbers, and judge them by the rules of package certify.
+
+func (s *Solver) tolerance() certify.Tolerance { return certify.Tolerance(s.options.Tolerance) }
 
 // provesFeasible reports whether proof.x meets every row, and lies on the rows
 // that the basis says it does.
@@ -20,20 +22,14 @@ func (s *Solver) provesFeasible() bool {
 	rows, extent := d.given.Rows, -1.0
 	lower, upper, status := d.given.Lower[d.cols():][:rows], d.given.Upper[d.cols():][:rows], p.status[d.cols():][:rows]
 	for i, sum := range d.sum[:rows] {
-		below, above := lower[i]-sum, sum-upper[i]
-		switch status[i] {
-		case AtLower:
-			below = math.Abs(below)
-		case AtUpper:
-			above = math.Abs(above)
-		}
-		if limit := tol.Rounding * d.size[i]; below <= limit && above <= limit && limit <= math.MaxFloat64 {
+		miss := certify.Miss(sum, lower[i], upper[i], status[i] == AtLower, status[i] == AtUpper)
+		if certify.Rounded(miss, d.size[i]) {
 			continue
 		}
 		if extent < 0 {
 			extent = s.extent()
 		}
-		if limit := s.allowance(i, extent); !(max(below, above) <= limit && input.Finite(limit)) {
+		if limit := s.allowance(i, extent); !(miss <= limit && input.Finite(limit)) {
 			return false
 		}
 	}
@@ -42,12 +38,8 @@ func (s *Solver) provesFeasible() bool {
 
 // allowance returns how far proof.x may be outside row i, given the extent of the
 // problem. It needs data.multiply(proof.x) to have run.
-//
-// Relative to the row's terms alone, the tolerance would grow with the distance
-// from the origin, so it is also held to a share of the extent.
 func (s *Solver) allowance(i int, extent float64) float64 {
-	size := s.data.size[i]
-	return tol.Rounding*size + s.options.Tolerance*min(size, extent/s.data.factor[s.data.cols()+i])
+	return s.tolerance().Allowance(s.data.size[i], extent/s.data.factor[s.data.cols()+i])
 }
 
 // extent returns the greatest scaled distance from proof.x to a bound.
@@ -60,11 +52,7 @@ func (s *Solver) extent() (extent float64) {
 		} else {
 			value = d.sum[k-d.cols()]
 		}
-		for _, bound := range [...]float64{d.given.Lower[k], d.given.Upper[k]} {
-			if distance := math.Abs(bound-value) * factor; distance > extent && input.Finite(distance) {
-				extent = distance
-			}
-		}
+		extent = certify.Extend(extent, value, d.given.Lower[k], d.given.Upper[k], factor)
 	}
 	return extent
 }
@@ -88,7 +76,7 @@ func (s *Solver) addsUp(share float64) bool {
 				residual, size = residual-term, size+math.Abs(term)
 			}
 		}
-		if !(math.Abs(residual) <= share*size && input.Finite(size)) || size < tol.Underflow && !s.exact && s.hasTerms(column) {
+		if !(math.Abs(residual) <= share*size && input.Finite(size)) || size < certify.Underflow && !s.exact && s.hasTerms(column) {
 			return false
 		}
 		if math.Abs(residual) > p.miss {
@@ -126,7 +114,7 @@ func (s *Solver) residuals() (primal, dual float64) {
 // bounds add up to more than the row that they blame is allowed.
 func (s *Solver) provesInfeasible() bool {
 	d, p := &s.data, &s.proof
-	if !s.addsUp(min(s.options.Tolerance, tol.Pivot)) {
+	if !s.addsUp(s.tolerance().Cancellation()) {
 		return false
 	}
 	d.multiply(p.x)
@@ -157,7 +145,7 @@ func (s *Solver) provesInfeasible() bool {
 // by more than the tolerance.
 func (s *Solver) provesUnbounded() bool {
 	d := &s.data
-	return s.provesRay() && -d.sense*d.sum[0] > s.options.Tolerance*d.size[0]
+	return s.provesRay() && s.tolerance().Improves(d.sense*d.sum[0], d.size[0])
 }
 
 // provesRay reports whether proof.ray leaves no bound.
@@ -174,10 +162,10 @@ func (s *Solver) provesRay() bool {
 	}
 	d.multiply(ray)
 	for i := 1; i < m.Rows; i++ {
-		if leaves(m.Cols+i, d.sum[i]) && !(math.Abs(d.sum[i]) <= min(s.options.Tolerance, tol.Pivot)*d.size[i]) {
+		if leaves(m.Cols+i, d.sum[i]) && !(math.Abs(d.sum[i]) <= s.tolerance().Cancellation()*d.size[i]) {
 			return false
 		}
-		for j := 0; d.size[i] < tol.Underflow && j < m.Cols; j++ {
+		for j := 0; d.size[i] < certify.Underflow && j < m.Cols; j++ {
 			if ray[j] != 0 && m.At(i, j) != 0 {
 				return false
 			}

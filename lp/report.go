@@ -42,6 +42,10 @@ func (s *Solver) report(status simplex.Status) error {
 func (s *Solver) reportOnce(status simplex.Status) error {
 	d, p, r := &s.data, &s.proof, &s.result
 	s.beginReport()
+	// An exact answer is proven, but for its point if that was found for widened rows.
+	if s.exact && len(s.widened) > 0 && status != simplex.Infeasible && !s.provesFeasible() {
+		return errUnproven
+	}
 	proven, err := s.exact, error(nil)
 	switch status {
 	case simplex.Infeasible:

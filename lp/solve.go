@@ -94,13 +94,25 @@ func (s *Solver) solve(ctx context.Context) error {
 		s.result.ExactFallbacks = 1
 	}
 	if unproven || s.options.Exact && s.engine.Err() == nil {
+		if err = s.attemptExactly(ctx, !s.options.Exact); errors.Is(err, errUnproven) {
+			err = s.attemptExactly(ctx, false)
+		}
+	}
+	return err
+}
+
+// attemptExactly is attempt in exact arithmetic. Only an answer for widened rows can fail its check.
+func (s *Solver) attemptExactly(ctx context.Context, widen bool) error {
+	defer s.narrow()
+	for {
 		if err := s.loadExact(ctx); err != nil {
 			s.reportStopped()
 			return err
 		}
-		err = s.attempt()
+		if status := s.optimize(); status != simplex.Infeasible || !widen || !s.widen() {
+			return s.conclude(status)
+		}
 	}
-	return err
 }
 
 func (s *Solver) loadFloat(p simplex.Precision) {
@@ -110,7 +122,7 @@ func (s *Solver) loadFloat(p simplex.Precision) {
 
 func (s *Solver) loadExact(ctx context.Context) (err error) {
 	s.loaded, s.exact = false, true
-	model := s.data.given
+	model := s.widenedModel()
 	if model.Exact, err = model.Rationals(ctx); err == nil {
 		s.engine.Reload(&model, simplex.Precision{})
 	}
@@ -120,6 +132,17 @@ func (s *Solver) loadExact(ctx context.Context) (err error) {
 // attempt optimises from the engine's basis and fills in the result.
 func (s *Solver) attempt() error {
 	status := s.optimize()
+	err := s.conclude(status)
+	for errors.Is(err, errUnproven) && status == simplex.Infeasible && s.engine.Err() == nil && !s.options.Exact && s.widen() {
+		status = s.optimize()
+		err = s.conclude(status)
+	}
+	s.narrow()
+	return err
+}
+
+// conclude fills in the result for the way that optimize has ended.
+func (s *Solver) conclude(status simplex.Status) error {
 	if status == simplex.Optimal && s.options.Lexicographic {
 		if _, status = s.engine.Unique(s.data.cost()); status == simplex.Infeasible {
 			return errUnproven

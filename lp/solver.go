@@ -23,9 +23,10 @@ type Solver struct {
 	data    data
 	options Options
 	engine  simplex.Dictionary
-	ready   bool // a problem is set
-	loaded  bool // the engine's tableau matches the scaled model
-	exact   bool // the engine is working on the given model in rationals
+	ready   bool       // a problem is set
+	loaded  bool       // the engine's tableau matches the scaled model
+	exact   bool       // the engine is working on the given model in rationals
+	widened []widening // of the present attempt
 
 	sparse   *sparseSolver // kept for its buffers
 	isSparse bool          // it has the problem, and the dense engine is idle

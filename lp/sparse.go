@@ -178,14 +178,15 @@ func (s *sparseSolver) optimize() error {
 // polish makes attempts, each from the basis of the last, while they fail their check.
 func (s *sparseSolver) polish(method revised.Method) error {
 	e := &s.engine
-	e.Tolerance, e.Slack = tol.SparseSearch, tol.Rounding
-	for range 7 {
+	e.Tolerance, e.Slack, e.Graded = tol.SparseSearch, tol.Rounding, false
+	for round := range 7 {
 		outcome, err := s.attempt(method)
 		switch {
 		case !errors.Is(err, errUnproven) || outcome == revised.Stopped:
 			return err
 		case outcome == revised.Optimal:
-			method = revised.Auto
+			// A point that still breaks a row has values too far below the others for any one tolerance.
+			method, e.Graded = revised.Auto, e.Graded || round >= 3 && !s.proof.Feasible()
 		case s.proof.Narrow && e.Slack <= tol.Rounding:
 			e.Slack, method = s.options.Tolerance/2, revised.Dual
 		default:

@@ -104,7 +104,7 @@ func (s *Solver) dualRestart(factorize bool) bool {
 	s.leaving.reset(s.m)
 	for p := range s.basics {
 		b := &s.basics[p]
-		s.leaving.set(p, b.violation(), s.Tolerance, b.weight)
+		s.leaving.set(p, b.violation(), s.overlooked(), b.weight)
 	}
 	return true
 }
@@ -223,7 +223,7 @@ func (s *Solver) chooseRow() int {
 		if b.weight = weight; !(weight > 4*estimate) || retries == 20 {
 			return p
 		}
-		s.leaving.set(p, b.violation(), s.Tolerance, weight)
+		s.leaving.set(p, b.violation(), s.overlooked(), weight)
 	}
 }
 
@@ -247,7 +247,7 @@ func (s *Solver) dualStep(p, q int, rowPivot float64, side sparse.Status) {
 	edge.Index, s.inverseRow.Index = s.inverseRow.Index, edge.Index
 	s.factors.Solve(edge, false)
 
-	basics, column, tolerance, ranks := s.basics, s.column.Value, s.Tolerance, s.leaving
+	basics, column, tolerance, ranks := s.basics, s.column.Value, s.overlooked(), s.leaving
 	pivot, bound := column[p], basics[p].lower
 	if side == sparse.AtUpper {
 		bound = basics[p].upper
@@ -289,6 +289,6 @@ func (s *Solver) flipAll() {
 	for _, i := range s.flow.Index {
 		b := &s.basics[i]
 		b.value -= s.flow.Value[i]
-		s.leaving.set(i, b.excess(), s.Tolerance, b.weight)
+		s.leaving.set(i, b.excess(), s.overlooked(), b.weight)
 	}
 }

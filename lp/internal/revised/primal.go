@@ -29,7 +29,7 @@ func (s *Solver) primalPhaseOne() Outcome {
 		for p, k := range s.basis {
 			b := &s.basics[p]
 			switch b.lower, b.upper = s.lower[k], s.upper[k]; {
-			case b.violation() <= s.Tolerance:
+			case b.violation() <= s.overlooked():
 				continue
 			case b.value < b.lower:
 				s.cost[k], b.lower, b.upper = -1, math.Inf(-1), b.lower

@@ -18,9 +18,9 @@ func (r *ranking) reset(n int) {
 }
 
 // set scores k by violation²/weight if the violation exceeds the tolerance, and
-// otherwise by zero.
+// otherwise by zero. A score that underflows stays positive.
 func (r *ranking) set(k int, violation, tolerance, weight float64) {
-	score := math.Float64bits(violation*violation/weight) & -uint64(one(violation > tolerance))
+	score := (math.Float64bits(violation*violation/weight) | 1) & -uint64(one(violation > tolerance))
 	r.score[k] = score
 	r.bound[k>>blockBits] = max(r.bound[k>>blockBits], score)
 }

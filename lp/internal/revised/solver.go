@@ -70,6 +70,8 @@ type Solver struct {
 	// Tolerance is the violation that a run overlooks, and Slack is the share
 	// of its terms by which a row may be widened if no step can mend a violation.
 	Tolerance, Slack float64
+	// Graded makes a run overlook no violation of a bound, however small beside the other values.
+	Graded bool
 
 	m, n     int
 	columns  sparse.Matrix // [A -I]
@@ -119,7 +121,7 @@ type Solver struct {
 
 // Load replaces the model, which it does not keep, and starts from the basis of rows.
 func (s *Solver) Load(model *sparse.Model, c *Control) {
-	s.Control, s.Tolerance, s.Slack = c, tol.SparseSearch, tol.Rounding
+	s.Control, s.Tolerance, s.Slack, s.Graded = c, tol.SparseSearch, tol.Rounding, false
 	s.m, s.n = model.Dims()
 	m, all := s.m, s.m+s.n
 	s.scale(model)
@@ -220,7 +222,7 @@ func (s *Solver) begin() bool {
 	if s.costsMoved {
 		s.restoreCosts()
 	}
-	if s.boundsMoved {
+	if s.boundsMoved || s.Graded {
 		s.restoreBounds()
 	}
 	if !s.factored && !s.factorize() {
@@ -308,9 +310,17 @@ func (s *Solver) gain(k int) float64 {
 	return -s.move[k] * s.reduced[k]
 }
 
+// overlooked returns the violation of a bound that does not count.
+func (s *Solver) overlooked() float64 {
+	if s.Graded {
+		return 0
+	}
+	return s.Tolerance
+}
+
 func (s *Solver) primalFeasible() bool {
 	for p := range s.basics {
-		if s.basics[p].violation() > s.Tolerance {
+		if s.basics[p].violation() > s.overlooked() {
 			return false
 		}
 	}

@@ -3,7 +3,6 @@ package revised
 import (
 	"math"
 
-	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/sparse"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -23,7 +22,8 @@ func (s *Solver) correct(transposed bool) (factor, noise float64) {
 		largest = max(largest, math.Float64bits(math.Abs(r)))
 	}
 	size := math.Float64frombits(largest)
-	v, scale := &s.full, 0x1p20*scaling.Reciprocal(size)
+	_, exponent := math.Frexp(size)
+	v, scale := &s.full, math.Ldexp(1, min(20-exponent, 1020))
 	v.Clear()
 	if size == 0 {
 		return 0, 0
@@ -86,7 +86,9 @@ func (s *Solver) snap() {
 }
 
 func (s *Solver) refinePrimal() {
-	s.refineBasics(s.x)
+	if s.refineBasics(s.x); s.Graded {
+		s.refineSmallRows()
+	}
 	for p, k := range s.basis {
 		s.basics[p].value = s.x[k]
 	}
@@ -97,6 +99,31 @@ func (s *Solver) refineBasics(x []float64) {
 	for i := range s.residual {
 		s.residual[i] = sparse.Residual(x[s.n+i], s.rows.Line(i), x)
 	}
+	s.correctBasics(x)
+}
+
+// refineSmallRows goes on refining until each row holds to the rounding of its own terms. One solve sees about
+// eleven decades below its largest residual, so the rows that hold already are left out of the next.
+func (s *Solver) refineSmallRows() {
+	for range 64 {
+		done := true
+		for i := range s.residual {
+			line := s.rows.Line(i)
+			_, size := sparse.DotSize(line, s.x)
+			if s.residual[i] = sparse.Residual(s.x[s.n+i], line, s.x); math.Abs(s.residual[i]) <= tol.Noise*size {
+				s.residual[i] = 0
+			}
+			done = done && s.residual[i] == 0
+		}
+		if done {
+			return
+		}
+		s.correctBasics(s.x)
+	}
+}
+
+// correctBasics takes s.residual out of the basic entries of x.
+func (s *Solver) correctBasics(x []float64) {
 	factor, noise := s.correct(false)
 	for p, k := range s.basis {
 		if x[k] += s.full.Value[p] * factor; math.Abs(x[k]) <= noise {

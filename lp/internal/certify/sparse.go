@@ -1,8 +1,3 @@
-// Package certify reads the answer of the sparse simplex method and checks it
-// against the caller's own numbers.
-//
-// Each sum is compared with the magnitudes of its terms, so no check depends on the
-// units of rows or columns. Comparisons are written so that NaN fails them.
 package certify
 
 import (
@@ -15,6 +10,10 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lp/internal/revised"
 )
+
+// residue is the scaled size up to which a value may be read as zero, if the answer then passes its check. It is the
+// default tolerance: a wrong guess costs only another attempt.
+const residue = tol.Default
 
 // Proof is an answer in the units of the model.
 type Proof struct {
@@ -30,7 +29,7 @@ type Proof struct {
 
 	model     *sparse.Model
 	engine    *revised.Solver
-	tolerance float64
+	tolerance Tolerance
 	n         int
 	extent    float64 // negative until it is needed
 }
@@ -38,7 +37,7 @@ type Proof struct {
 // Reset prepares p for the answers of an engine that works on the model.
 func (p *Proof) Reset(model *sparse.Model, engine *revised.Solver, tolerance float64) {
 	m, n := model.Dims()
-	p.model, p.engine, p.tolerance, p.n = model, engine, tolerance, n
+	p.model, p.engine, p.tolerance, p.n = model, engine, Tolerance(tolerance), n
 	p.X, p.Ray, p.Reduced, p.Y = kernel.Grow(p.X, n), kernel.Grow(p.Ray, n), kernel.Grow(p.Reduced, n), kernel.Grow(p.Y, m)
 }
 
@@ -62,7 +61,7 @@ func (p *Proof) ReadPoint() bool {
 // A value that should be zero comes out as a rounding error, and a sum of nothing
 // but such terms is wrong by all of its size. So where a line fails, the entries of
 // v that may be such a residue become zero, and all lines are checked again.
-func settle(lines *sparse.Matrix, v []float64, restart func(), holds func(k int, sum, size float64) bool, residue func(i int) bool) bool {
+func settle(lines *sparse.Matrix, v []float64, restart func(), holds func(k int, sum, size float64) bool, mayBeZero func(i int) bool) bool {
 	for range 64 {
 		restart()
 		failed, changed := false, false
@@ -73,7 +72,7 @@ func settle(lines *sparse.Matrix, v []float64, restart func(), holds func(k int,
 			}
 			failed = true
 			for _, e := range line {
-				if v[e.Index] != 0 && residue(e.Index) {
+				if v[e.Index] != 0 && mayBeZero(e.Index) {
 					v[e.Index], changed = 0, true
 				}
 			}
@@ -87,15 +86,15 @@ func settle(lines *sparse.Matrix, v []float64, restart func(), holds func(k int,
 
 // underflows reports whether the product of a line and v has terms, and they are lost.
 func underflows(line []sparse.Entry, v []float64, size float64) bool {
-	return size < tol.Underflow && slices.ContainsFunc(line, func(e sparse.Entry) bool { return e.Value != 0 && v[e.Index] != 0 })
+	return size < Underflow && slices.ContainsFunc(line, func(e sparse.Entry) bool { return e.Value != 0 && v[e.Index] != 0 })
 }
 
 func (p *Proof) smallColumn(v []float64, j int) bool {
-	return p.Status[j] == sparse.Basic && math.Abs(v[j]) <= tol.SparseResidue*p.engine.Unit(j)
+	return p.Status[j] == sparse.Basic && math.Abs(v[j]) <= residue*p.engine.Unit(j)
 }
 
 func (p *Proof) smallMultiplier(i int) bool {
-	return math.Abs(p.Y[i]) <= tol.SparseResidue*p.engine.DualUnit(p.n+i)
+	return math.Abs(p.Y[i]) <= residue*p.engine.DualUnit(p.n+i)
 }
 
 // Feasible reports whether X meets every row, and lies on those that the basis says.
@@ -103,24 +102,15 @@ func (p *Proof) Feasible() bool {
 	m := p.model
 	lower, upper, status := m.Lower[p.n:], m.Upper[p.n:], p.Status[p.n:]
 	return settle(&m.Rows, p.X, func() { p.PrimalResidual = 0 }, func(i int, sum, size float64) bool {
-		below, above := lower[i]-sum, sum-upper[i]
-		if below > p.PrimalResidual || above > p.PrimalResidual {
-			p.PrimalResidual = max(below, above)
+		if outside := Miss(sum, lower[i], upper[i], false, false); outside > p.PrimalResidual {
+			p.PrimalResidual = outside
 		}
-		switch status[i] {
-		case sparse.AtLower:
-			below = math.Abs(below)
-		case sparse.AtUpper:
-			above = math.Abs(above)
-		}
-		limit := tol.Rounding * size
-		return below <= limit && above <= limit || max(below, above) <= p.allowance(i, size)
+		miss := Miss(sum, lower[i], upper[i], status[i] == sparse.AtLower, status[i] == sparse.AtUpper)
+		return Rounded(miss, size) || miss <= p.allowance(i, size)
 	}, func(j int) bool { return p.smallColumn(p.X, j) && m.Lower[j] <= 0 && m.Upper[j] >= 0 })
 }
 
 // allowance returns how far X may be outside row i, whose terms have the given size.
-// Relative to those alone it would grow with the distance from the origin, so it is
-// also held to a share of the greatest scaled distance from X to a bound.
 func (p *Proof) allowance(i int, size float64) float64 {
 	if m := p.model; p.extent < 0 {
 		p.extent = 0
@@ -131,14 +121,10 @@ func (p *Proof) allowance(i int, size float64) float64 {
 			} else {
 				value = sparse.Dot(m.Rows.Line(k-p.n), p.X)
 			}
-			for _, bound := range [...]float64{lower, m.Upper[k]} {
-				if distance := math.Abs(bound-value) / p.engine.Unit(k); distance > p.extent && input.Finite(distance) {
-					p.extent = distance
-				}
-			}
+			p.extent = Extend(p.extent, value, lower, m.Upper[k], 1/p.engine.Unit(k))
 		}
 	}
-	return tol.Rounding*size + p.tolerance*min(size, p.extent*p.engine.Unit(p.n+i))
+	return p.tolerance.Allowance(size, p.extent*p.engine.Unit(p.n+i))
 }
 
 // admit returns the reduced cost of variable k, or zero if its place in the basis
@@ -169,7 +155,7 @@ func (p *Proof) Optimal() bool {
 			p.DualResidual = residual
 		}
 		size += math.Abs(c)
-		return residual <= p.tolerance*size && !underflows(p.model.Columns.Line(j), p.Y, size)
+		return residual <= float64(p.tolerance)*size && !underflows(p.model.Columns.Line(j), p.Y, size)
 	}, p.smallMultiplier)
 }
 
@@ -192,7 +178,7 @@ func (p *Proof) Infeasible(literal bool) bool {
 		}
 	}
 	var gap, terms, allowed float64
-	share := min(p.tolerance, tol.Pivot)
+	share := p.tolerance.Cancellation()
 	if !settle(&p.model.Columns, p.Y, func() { gap, terms = 0, 0 }, func(j int, sum, size float64) bool {
 		bound := p.pressed(j, -sum)
 		if math.Abs(sum) <= share*size && !(math.Abs(bound) <= math.Abs(p.X[j])) {
@@ -213,7 +199,7 @@ func (p *Proof) Infeasible(literal bool) bool {
 	if literal {
 		allowed = 0
 	}
-	p.Narrow = !(gap > min(allowed, p.tolerance*terms)+tol.Rounding*terms && input.Finite(gap))
+	p.Narrow = !(gap > min(allowed, float64(p.tolerance)*terms)+tol.Rounding*terms && input.Finite(gap))
 	return !p.Narrow
 }
 
@@ -226,7 +212,7 @@ func (p *Proof) Unbounded() bool {
 			p.Ray[j] = 0
 		}
 	}
-	share := min(p.tolerance, tol.Pivot)
+	share := p.tolerance.Cancellation()
 	if !settle(&p.model.Rows, p.Ray, func() {}, func(i int, sum, size float64) bool {
 		return (math.Abs(sum) <= share*size || math.IsInf(p.pressed(p.n+i, -sum), 0)) && !underflows(p.model.Rows.Line(i), p.Ray, size)
 	}, func(j int) bool { return p.smallColumn(p.Ray, j) }) {
@@ -236,6 +222,6 @@ func (p *Proof) Unbounded() bool {
 	for j, c := range p.model.Cost {
 		sum, size = sum+c*p.Ray[j], size+math.Abs(c*p.Ray[j])
 	}
-	p.Narrow = !(-sum > p.tolerance*size)
+	p.Narrow = !p.tolerance.Improves(sum, size)
 	return !p.Narrow
 }
