@@ -588,7 +588,7 @@ func TestInvalidCosts(t *testing.T) {
 		"H has 1 rows":               func(p *mplp.Problem) { p.H = mat.NewDense(1, 2, nil) },
 		"H[1,1]":                     func(p *mplp.Problem) { p.H = mat.NewDiagDense(2, []float64{1, math.NaN()}) },
 		"H is not symmetric":         func(p *mplp.Problem) { p.H = skew },
-		"H is not positive definite": func(p *mplp.Problem) { p.H = singular },
+		"H is not positive semidefi": func(p *mplp.Problem) { p.H = matrix([][]float64{{1, 2}, {2, 1}}) },
 		"Y is not symmetric":         func(p *mplp.Problem) { p.Y = skew },
 		"Y has 1 rows":               func(p *mplp.Problem) { p.Y = mat.NewDense(1, 2, nil) },
 		"Y is given":                 func(p *mplp.Problem) { p.H, p.Y = nil, singular },
@@ -603,7 +603,7 @@ func TestInvalidCosts(t *testing.T) {
 	for field, spoil := range map[string]func(*mplp.MPC){
 		"Q is nil":                        func(m *mplp.MPC) { m.Q = nil },
 		"Q is not symmetric":              func(m *mplp.MPC) { m.Q = skew },
-		"R is not positive definite":      func(m *mplp.MPC) { m.R = mat.NewDense(1, 1, nil) },
+		"R is not positive semidefinite":  func(m *mplp.MPC) { m.R = mat.NewDense(1, 1, []float64{-1}) },
 		"QF is not positive semidefinite": func(m *mplp.MPC) { m.QF = mat.NewDiagDense(2, []float64{1, -1}) },
 		"X0 has dimension":                func(m *mplp.MPC) { m.X0 = jones.Cube(3, 1) },
 	} {
