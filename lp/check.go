@@ -76,7 +76,7 @@ func (s *Solver) addsUp(share float64) bool {
 				residual, size = residual-term, size+math.Abs(term)
 			}
 		}
-		if !(math.Abs(residual) <= share*size && input.Finite(size)) || size < certify.Underflow && !s.exact && s.hasTerms(column) {
+		if !(math.Abs(residual) <= share*size && input.Finite(size)) || size < tol.Underflow && !s.exact && s.hasTerms(column) {
 			return false
 		}
 		if math.Abs(residual) > p.miss {
@@ -165,7 +165,7 @@ func (s *Solver) provesRay() bool {
 		if leaves(m.Cols+i, d.sum[i]) && !(math.Abs(d.sum[i]) <= s.tolerance().Cancellation()*d.size[i]) {
 			return false
 		}
-		for j := 0; d.size[i] < certify.Underflow && j < m.Cols; j++ {
+		for j := 0; d.size[i] < tol.Underflow && j < m.Cols; j++ {
 			if ray[j] != 0 && m.At(i, j) != 0 {
 				return false
 			}

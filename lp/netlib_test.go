@@ -278,9 +278,6 @@ func TestNetlibVariants(t *testing.T) {
 // of every verdict.
 func TestNetlibWithFewerDigits(t *testing.T) {
 	eachNetlib(t, 40000, func(t *testing.T, p *lp.Problem, value float64) {
-		if len(p.RowLower) > 1000 {
-			t.Skip("on this edge a large problem may end in ErrNumerical")
-		}
 		seeds.Run(t, 2, func(t *testing.T, rng *rand.Rand) {
 			rng = rand.New(rand.NewPCG(rng.Uint64(), math.Float64bits(value)))
 			q, bits := disguise(t, rng, p, float64(rng.IntN(2))), 8+rng.IntN(24)
@@ -296,7 +293,8 @@ func TestNetlibWithFewerDigits(t *testing.T) {
 				q.C[j] = round(c)
 			}
 			q.A = sparseMatrix(t, len(q.RowLower), len(q.C), entries)
-			_, _ = solveSparse(t, q, lp.Options{}) // any verdict will do, with its proof
+			r, err := solveSparse(t, q, lp.Options{}) // any verdict will do, with its proof
+			t.Log(bits, "bits:", r.Value, err, r.Pivots)
 		})
 	})
 }
@@ -347,5 +345,33 @@ func TestNetlibLexicographic(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+// Neither the order nor the units of the rows have a say in the lexicographic optimiser.
+func TestNetlibLexicographicFromAnyStart(t *testing.T) {
+	eachNetlib(t, 30000, func(t *testing.T, p *lp.Problem, _ float64) {
+		first, err := solveSparse(t, p, lp.Options{Lexicographic: true})
+		require.NoError(t, err)
+		seeds.Run(t, 1, func(t *testing.T, rng *rand.Rand) {
+			q, place, entries := *p, rng.Perm(len(p.RowLower)), triplets(p.A)
+			q.RowLower, q.RowUpper, q.C = slices.Clone(p.RowLower), slices.Clone(p.RowUpper), slices.Clone(p.C)
+			unit := make([]float64, len(place))
+			for i, to := range place {
+				unit[i] = math.Ldexp(1, rng.IntN(7)-3)
+				q.RowLower[to], q.RowUpper[to] = unit[i]*p.RowLower[i], unit[i]*p.RowUpper[i]
+			}
+			for k, e := range entries {
+				entries[k] = lp.Triplet{Row: place[e.Row], Col: e.Col, Value: unit[e.Row] * e.Value}
+			}
+			q.A = sparseMatrix(t, len(place), len(p.C), entries)
+			second, err := solveSparse(t, &q, lp.Options{Lexicographic: true, Method: methods[rng.IntN(3)], SkipPresolve: rng.IntN(2) == 0})
+			require.NoError(t, err)
+			for j, x := range first.X {
+				if math.Abs(x-second.X[j]) > 1e-6*(1+math.Abs(x)) {
+					t.Fatalf("x[%d] is %v, and %v", j, x, second.X[j])
+				}
+			}
+		})
 	})
 }

@@ -20,6 +20,10 @@ import (
 // when no answer of the sparse one passes its check.
 const denseRescue = 1 << 18
 
+// preciseRows is the most rows of a problem that is solved in 32 digits when floats fail. Each factorisation then takes
+// time quadratic in them.
+const preciseRows = 1 << 14
+
 // sparseSolver is the part of a Solver that runs the sparse engine.
 type sparseSolver struct {
 	options *Options
@@ -145,7 +149,7 @@ func (s *sparseSolver) solve(ctx context.Context) (*Result, error) {
 }
 
 // optimize goes on until an answer passes its check: from the last basis at ever
-// finer tolerances, and then once more from scratch, without presolve.
+// finer tolerances, then once more from scratch, without presolve, and then in 32 digits.
 func (s *sparseSolver) optimize() error {
 	e, method := &s.engine, revised.Method(s.options.Method)
 	if !s.loaded {
@@ -166,19 +170,38 @@ func (s *sparseSolver) optimize() error {
 	if err := s.polish(method); !errors.Is(err, errUnproven) {
 		return err
 	}
-	e.Load(&s.model, &s.control)
-	if method = revised.Dual; errors.Is(e.Err(), revised.ErrStalled) {
-		method = revised.Primal
+	rows, _ := s.model.Dims()
+	precise := rows <= preciseRows && !s.options.Lexicographic
+	err, stalled := errUnproven, errors.Is(e.Err(), revised.ErrStalled)
+	if !stalled || !precise {
+		if method = revised.Dual; stalled {
+			method = revised.Primal
+		}
+		e.Load(&s.model, &s.control)
+		err = s.polish(method)
 	}
-	err := s.polish(method)
-	s.loaded = !errors.Is(err, errUnproven)
+	if s.loaded = !errors.Is(err, errUnproven); !s.loaded && precise {
+		return s.escalate()
+	}
 	return err
+}
+
+// escalate solves the problem in 32 digits.
+func (s *sparseSolver) escalate() error {
+	e := &s.engine
+	e.Load(&s.model, &s.control)
+	answer, outcome := e.Escalate()
+	if answer != nil {
+		s.proof.Reset(&s.model, answer, s.options.Tolerance)
+	}
+	e.Slack = s.options.Tolerance / 2 // no point has turned up, so any proof of infeasibility will do
+	return s.report(outcome, e.Err())
 }
 
 // polish makes attempts, each from the basis of the last, while they fail their check.
 func (s *sparseSolver) polish(method revised.Method) error {
 	e := &s.engine
-	e.Tolerance, e.Slack, e.Graded = tol.SparseSearch, tol.Rounding, false
+	e.Tolerance, e.Slack, e.Graded = revised.Search, tol.Rounding, false
 	for round := range 7 {
 		outcome, err := s.attempt(method)
 		switch {
@@ -192,7 +215,7 @@ func (s *sparseSolver) polish(method revised.Method) error {
 		default:
 			method = revised.Primal // it improves on a proof, where the dual would repeat it
 		}
-		e.Tolerance *= tol.SparsePolish
+		e.Tolerance *= revised.Polish
 	}
 	return errUnproven
 }
@@ -220,8 +243,8 @@ func (s *sparseSolver) presolve() error {
 func (s *sparseSolver) attempt(method revised.Method) (revised.Outcome, error) {
 	e := &s.engine
 	outcome := e.Solve(method)
-	if outcome == revised.Optimal && s.options.Lexicographic && e.Tolerance > tol.SparseTie {
-		e.Tolerance = tol.SparseTie
+	if outcome == revised.Optimal && s.options.Lexicographic && e.Tolerance > revised.Tie {
+		e.Tolerance = revised.Tie
 		outcome = e.Solve(revised.Auto)
 	}
 	if outcome == revised.Optimal && (!e.Vertex() || s.options.Lexicographic && !e.Unique()) {

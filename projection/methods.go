@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/projection/internal/eliminate"
 	"github.com/hedra-go/hedra/projection/internal/esp"
@@ -26,7 +25,7 @@ func (t *task) solve(out *outcome) (err error) {
 	if p.Dim == 0 {
 		return nil
 	}
-	zeros := []float64{p.Zero, tol.FineShadow, 16 * p.Zero}
+	zeros := []float64{p.Zero, standard.FinelyOnPlane, 16 * p.Zero}
 	leave := len(zeros)
 	if out.method != Hull {
 		if t.Method == Auto && p.Dim <= 6 {
@@ -132,7 +131,7 @@ var errUnbounded = errs.Numerical("the set is too long to tell from an unbounded
 func (t *task) vertex(p standard.Polytope) ([]standard.Plane, error) {
 	o := t.forSets()
 	o.Exact, o.Tolerance, o.Progress = false, p.Zero, func(polytope.Progress) { t.report() }
-	if p.Zero > tol.Shadow {
+	if p.Zero > standard.OnPlane {
 		o.Tolerance *= 16 // conversions need their tolerance well clear of the rounding of the data
 	}
 	h, err := polytope.NewH(p.A, slices.Repeat([]float64{1}, p.A.Rows))

@@ -11,7 +11,6 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/projection/internal/standard"
 )
@@ -114,11 +113,15 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 	return out, t.fill(out, s, dim)
 }
 
+// stepFlatness is the share of its extent under which a set of a dynamical system is flat. Later steps
+// magnify what flattening loses, so it is as fine as floats allow.
+const stepFlatness = 1e-13
+
 // fill finds the frame of s, the planes of its projection, and the set.
 func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
-	if t.dynamic && t.Tolerance > tol.StepFlatness {
+	if t.dynamic && t.Tolerance > stepFlatness {
 		// Only the full tolerance may call the set empty, and it meets any other error again.
-		out.frame, _ = standard.NewFrame(hrep.Job{Context: t.ctx, Tolerance: tol.StepFlatness}, s, dim)
+		out.frame, _ = standard.NewFrame(hrep.Job{Context: t.ctx, Tolerance: stepFlatness}, s, dim)
 	}
 	if out.frame == nil {
 		out.frame, err = standard.NewFrame(hrep.Job{Context: t.ctx, Tolerance: t.Tolerance}, s, dim)
@@ -162,6 +165,10 @@ func (t *task) stopped(err error) bool { return errors.Is(err, ErrLimit) || t.ct
 // reducible is the most rows that are handed to H.Reduce, whose time is quadratic in them, when their neighbours are known.
 const reducible = 4096
 
+// orderGap is the gap that separates two coefficients when rows are sorted. It is far above their error, so that every
+// method gives the same order.
+const orderGap = 1e-6
+
 // finish makes the minimal form from the planes of a method. A plane that clearly cuts something off its neighbours is a facet.
 // If some do not, H.Irredundant has the last word, so that the tolerance means what it does there.
 func (t *task) finish(out *outcome) (err error) {
@@ -195,15 +202,15 @@ func (t *task) finish(out *outcome) (err error) {
 		}
 		order = append(order, i)
 		share := f.Slack(rows[i]) / floats.Norm(floats.MulTo(scaled.Row(i), rows[i][:dim], f.Width()), 1)
-		if share < tol.ShadowRank && f.Dim > 1 {
+		if share < standard.Dependent && f.Dim > 1 {
 			out.flat = rows[i]
 		}
-		if thin = thin || share < tol.ThinShadow; depths != nil && len(planes) <= reducible {
+		if thin = thin || share < standard.Thin; depths != nil && len(planes) <= reducible {
 			sure = sure && depths[i]*share > clearly
 		}
 		floats.Scale(1/floats.Norm(scaled.Row(i), 2), scaled.Row(i))
 	}
-	standard.Sort(order, scaled.Row, max(tol.ShadowOrder, 64*f.Zero), slices.Sort)
+	standard.Sort(order, scaled.Row, max(orderGap, 64*f.Zero), slices.Sort)
 	build := func() (*polytope.H, error) {
 		inequalities := make([][]float64, len(order))
 		for k, i := range order {

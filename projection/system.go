@@ -236,7 +236,7 @@ func (p *plant) crosses(set *polytope.H) bool {
 	normals, offsets := set.Equalities()
 	for i := range offsets {
 		for k := range p.b.Cols {
-			if rate, size := hrep.Dot(normals.RawRowView(i), mat.Col(nil, k, p.b)); math.Abs(rate) > tol.ThinShadow*size {
+			if rate, size := hrep.Dot(normals.RawRowView(i), mat.Col(nil, k, p.b)); math.Abs(rate) > standard.Thin*size {
 				return true
 			}
 		}

@@ -17,10 +17,6 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
-// Underflow is the size under which a sum of products may have lost terms altogether, so that its being zero
-// proves nothing. It is 2²² times the least normal float, which leaves room for the terms' own rounding.
-const Underflow = 0x1p-1000
-
 // Tolerance is the relative error that the data is taken to have.
 type Tolerance float64
 

@@ -8,12 +8,22 @@ import (
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/sparse"
 	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/lp/internal/revised"
 )
 
 // residue is the scaled size up to which a value may be read as zero, if the answer then passes its check. It is the
 // default tolerance: a wrong guess costs only another attempt.
 const residue = tol.Default
+
+// Engine is what has an answer. Its methods are those of revised.Solver.
+type Engine interface {
+	Basis() []sparse.Status
+	Point(x []float64) bool
+	Duals(y []float64)
+	Farkas(y []float64)
+	Ray(ray []float64)
+	Unit(k int) float64
+	DualUnit(k int) float64
+}
 
 // Proof is an answer in the units of the model.
 type Proof struct {
@@ -28,14 +38,14 @@ type Proof struct {
 	Narrow bool
 
 	model     *sparse.Model
-	engine    *revised.Solver
+	engine    Engine
 	tolerance Tolerance
 	n         int
 	extent    float64 // negative until it is needed
 }
 
 // Reset prepares p for the answers of an engine that works on the model.
-func (p *Proof) Reset(model *sparse.Model, engine *revised.Solver, tolerance float64) {
+func (p *Proof) Reset(model *sparse.Model, engine Engine, tolerance float64) {
 	m, n := model.Dims()
 	p.model, p.engine, p.tolerance, p.n = model, engine, Tolerance(tolerance), n
 	p.X, p.Ray, p.Reduced, p.Y = kernel.Grow(p.X, n), kernel.Grow(p.Ray, n), kernel.Grow(p.Reduced, n), kernel.Grow(p.Y, m)
@@ -86,7 +96,7 @@ func settle(lines *sparse.Matrix, v []float64, restart func(), holds func(k int,
 
 // underflows reports whether the product of a line and v has terms, and they are lost.
 func underflows(line []sparse.Entry, v []float64, size float64) bool {
-	return size < Underflow && slices.ContainsFunc(line, func(e sparse.Entry) bool { return e.Value != 0 && v[e.Index] != 0 })
+	return size < tol.Underflow && slices.ContainsFunc(line, func(e sparse.Entry) bool { return e.Value != 0 && v[e.Index] != 0 })
 }
 
 func (p *Proof) smallColumn(v []float64, j int) bool {

@@ -5,6 +5,8 @@
 // L and U are triangular as stored. An update (Forrest and Tomlin 1972) retires
 // one slot and opens a new one after the last. A solve can therefore find its next
 // nonzero in a bit set, and takes time by the nonzeros that it meets.
+//
+// Read factor.go first. markowitz.go chooses the pivots, and solve.go has the solves and the update.
 package lu
 
 import (
@@ -13,7 +15,14 @@ import (
 
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/sparse"
-	"github.com/hedra-go/hedra/internal/tol"
+)
+
+// These apply to a matrix whose entries are scaled to about 1.
+const (
+	// Drop is the size under which an entry of a solve is left out: some tens of roundings, so that what cancels makes no fill.
+	Drop = 1e-14
+	// Singular is the least pivot. It leaves a solve five digits, which refinement can build on.
+	Singular = 1e-11
 )
 
 // Factors is a factorised basis. The zero value is ready for Factorize.
@@ -126,7 +135,7 @@ func (f *Factors) columnSingletons() {
 	for next := 0; next < len(queue); next++ {
 		p := queue[next]
 		pivot := remaining(f.columns.Line(p), f.rowSlot)
-		if math.Abs(pivot.Value) < tol.SparseSingular {
+		if math.Abs(pivot.Value) < Singular {
 			continue
 		}
 		for _, e := range f.rows.Line(pivot.Index) {
@@ -152,7 +161,7 @@ func (f *Factors) rowSingletons() {
 	for next := 0; next < len(queue); next++ {
 		i := queue[next]
 		pivot := remaining(f.rows.Line(i), f.placeSlot)
-		if math.Abs(pivot.Value) < tol.SparseSingular {
+		if math.Abs(pivot.Value) < Singular {
 			continue
 		}
 		for _, e := range f.columns.Line(pivot.Index) {

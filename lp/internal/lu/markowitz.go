@@ -101,7 +101,7 @@ func (a *active) least(p int, threshold float64) float64 {
 		}
 		a.largest[p] = largest
 	}
-	return max(threshold*a.largest[p], tol.SparseSingular)
+	return max(threshold*a.largest[p], Singular)
 }
 
 // search returns a stable pivot that causes little fill, or -1 for its place.
@@ -176,7 +176,7 @@ func (f *Factors) pivot(i, p int) {
 		if q == p {
 			continue
 		}
-		if v := a.take(i, q); math.Abs(v) > tol.SparseDrop*tol.SparseDrop {
+		if v := a.take(i, q); math.Abs(v) > Drop*Drop {
 			f.pivotRows.Add(q, v)
 			a.visit++
 			column, visit := a.columns.at(q), a.visit
@@ -236,13 +236,13 @@ func (f *Factors) eliminateDense(ctx context.Context) error {
 			}
 		}
 		pivot, row := column[r], rows[r]
-		if !(math.Abs(pivot) >= tol.SparseSingular) {
+		if !(math.Abs(pivot) >= Singular) {
 			continue
 		}
 		column[r], rows[r] = column[last], rows[last]
 		column, rows = column[:last], rows[:last]
 		for i, v := range column {
-			if column[i] = v / pivot; math.Abs(column[i]) > tol.SparseDrop*tol.Pivot {
+			if column[i] = v / pivot; math.Abs(column[i]) > Drop*tol.Pivot {
 				f.l.Add(rows[i], column[i])
 			}
 		}

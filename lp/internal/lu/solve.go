@@ -5,7 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/hedra-go/hedra/internal/sparse"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // crowded is the density of a result from which looking at every slot is cheaper
@@ -50,7 +49,7 @@ func (f *Factors) Solve(v *sparse.Vector, keep bool) {
 		for word := f.firstL >> 6; word <= f.m>>6; word++ {
 			for rest := marks[word]; rest != 0; {
 				bit := bits.TrailingZeros64(rest)
-				if k := word<<6 | bit; math.Abs(w[k]) > tol.SparseDrop {
+				if k := word<<6 | bit; math.Abs(w[k]) > Drop {
 					subtractMarking(w, marks, w[k], f.l.Line(k))
 				}
 				rest = marks[word] & (^uint64(1) << (bit & 63))
@@ -58,7 +57,7 @@ func (f *Factors) Solve(v *sparse.Vector, keep bool) {
 		}
 	} else {
 		for k := f.firstL; k < f.m; k++ {
-			if x := w[k]; math.Abs(x) > tol.SparseDrop {
+			if x := w[k]; math.Abs(x) > Drop {
 				sparse.Subtract(w, x, f.l.Line(k))
 			}
 		}
@@ -99,7 +98,7 @@ func (f *Factors) pushEtas() {
 		for rest := marks[word]; rest != 0; {
 			bit := bits.TrailingZeros64(rest)
 			k := word<<6 | bit
-			if line := columns.at(k); len(line) > 0 && math.Abs(w[k]) > tol.SparseDrop {
+			if line := columns.at(k); len(line) > 0 && math.Abs(w[k]) > Drop {
 				f.waste += 3 * len(line)
 				if subtractMarking(w, marks, -w[k], line); f.inverse[k] == 0 {
 					w[k] = 0
@@ -114,7 +113,7 @@ func (f *Factors) pushEtas() {
 func (f *Factors) gather(to []sparse.Entry, marked bool) []sparse.Entry {
 	if !marked {
 		for k, x := range f.work {
-			if math.Abs(x) > tol.SparseDrop {
+			if math.Abs(x) > Drop {
 				to = append(to, sparse.Entry{Index: k, Value: x})
 			}
 		}
@@ -122,7 +121,7 @@ func (f *Factors) gather(to []sparse.Entry, marked bool) []sparse.Entry {
 	}
 	for word, rest := range f.marks {
 		for ; rest != 0; rest &= rest - 1 {
-			if k := word<<6 | bits.TrailingZeros64(rest); math.Abs(f.work[k]) > tol.SparseDrop {
+			if k := word<<6 | bits.TrailingZeros64(rest); math.Abs(f.work[k]) > Drop {
 				to = append(to, sparse.Entry{Index: k, Value: f.work[k]})
 			}
 		}
@@ -141,7 +140,7 @@ func (f *Factors) back(v *sparse.Vector, marked bool, lines *sparse.Matrix, inve
 			if inverse != nil {
 				x *= inverse[k]
 			}
-			if math.Abs(x) > tol.SparseDrop {
+			if math.Abs(x) > Drop {
 				value[target[k]], index = x, append(index, target[k])
 				sparse.Subtract(w, x, entries[start[k]:start[k+1]])
 			}
@@ -160,7 +159,7 @@ func (f *Factors) back(v *sparse.Vector, marked bool, lines *sparse.Matrix, inve
 			if w[k] = 0; inverse != nil {
 				x *= inverse[k]
 			}
-			if math.Abs(x) > tol.SparseDrop {
+			if math.Abs(x) > Drop {
 				value[target[k]], index = x, append(index, target[k])
 				subtractMarking(w, marks, x, entries[start[k]:start[k+1]])
 			}
@@ -183,7 +182,7 @@ func (f *Factors) SolveTransposed(v *sparse.Vector, keep bool) {
 				bit := bits.TrailingZeros64(rest)
 				k := word<<6 | bit
 				x := w[k] * f.inverse[k]
-				if w[k] = 0; math.Abs(x) > tol.SparseDrop {
+				if w[k] = 0; math.Abs(x) > Drop {
 					if w[k] = x; keep {
 						kept = append(kept, sparse.Entry{Index: k, Value: x})
 					}
@@ -195,7 +194,7 @@ func (f *Factors) SolveTransposed(v *sparse.Vector, keep bool) {
 	} else {
 		for k, inverse := range f.inverse {
 			x := w[k] * inverse
-			if w[k] = 0; math.Abs(x) > tol.SparseDrop {
+			if w[k] = 0; math.Abs(x) > Drop {
 				if w[k] = x; keep {
 					kept = append(kept, sparse.Entry{Index: k, Value: x})
 				}
@@ -206,7 +205,7 @@ func (f *Factors) SolveTransposed(v *sparse.Vector, keep bool) {
 	f.partial, f.waste = kept, f.waste+len(f.retired)
 	for t := len(f.retired) - 1; t >= 0; t-- {
 		x := w[f.m+t]
-		if w[f.m+t] = 0; math.Abs(x) <= tol.SparseDrop {
+		if w[f.m+t] = 0; math.Abs(x) <= Drop {
 			continue
 		}
 		if w[f.retired[t]] = x; marked {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/sparse"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 const (
@@ -59,7 +58,7 @@ func (p *Presolver) fix(j int, side sparse.Status) {
 
 // less returns a-b, or zero if that is all but cancelled.
 func less(a, b float64) float64 {
-	if d := a - b; !(math.Abs(d) < tol.Cancellation*math.Abs(b)) {
+	if d := a - b; !(math.Abs(d) < cancellation*math.Abs(b)) {
 		return d
 	}
 	return 0

@@ -3,6 +3,9 @@
 //
 // It never declares a program infeasible or unbounded. It leaves the rows and
 // columns that would say so in place, for the simplex method to prove it.
+//
+// Rules that each remove a row or a column are applied until none does anything. Each leaves a step, and the steps
+// are undone in reverse. Read presolve.go first; the rules are in rows.go and columns.go, and restore.go undoes them.
 package presolve
 
 import (
@@ -12,6 +15,10 @@ import (
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/sparse"
 )
+
+// cancellation is the share of its terms under which a sum is taken for zero. It allows for a few hundred roundings,
+// as substitutions build on each other.
+const cancellation = 1e-13
 
 // line is a row or a column. Its entries may still name removed lines.
 type line struct {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/sparse"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // huge is the size from which a term would drown the others in a sum.
@@ -38,7 +37,7 @@ func (x extreme) beyond(bound float64) float64 {
 	switch {
 	case x.unbounded > 0:
 		return math.NaN()
-	case math.Abs(x.sum-bound) <= tol.Cancellation*x.size:
+	case math.Abs(x.sum-bound) <= cancellation*x.size:
 		return 0
 	}
 	return math.Copysign(1, x.sum-bound)

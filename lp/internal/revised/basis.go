@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/hedra-go/hedra/internal/sparse"
-	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp/internal/lu"
 )
 
 // factorize factorises the basis, after replacing dependent columns by rows.
@@ -145,7 +145,7 @@ func (s *Solver) price() {
 		}
 		for j, a := range sum {
 			row[count] = sparse.Entry{Index: j, Value: a}
-			count += one(math.Abs(a) > tol.SparseDrop)
+			count += one(math.Abs(a) > lu.Drop)
 		}
 		clear(sum)
 	} else {
@@ -160,7 +160,7 @@ func (s *Solver) price() {
 		}
 		for _, j := range touched[:t] {
 			row[count] = sparse.Entry{Index: j, Value: sum[j]}
-			count += one(math.Abs(sum[j]) > tol.SparseDrop)
+			count += one(math.Abs(sum[j]) > lu.Drop)
 			sum[j] = 0
 		}
 	}
@@ -170,7 +170,7 @@ func (s *Solver) price() {
 // agree reports whether a pivot, as computed by column and by row, can be trusted.
 // Fresh factors have the benefit of more doubt, as nothing would improve on them.
 func (s *Solver) agree(byColumn, byRow float64) bool {
-	share := tol.SparseAgreement
+	share := agreement
 	if s.factors.Updates() == 0 {
 		share = 1e-3
 	}

@@ -14,7 +14,8 @@ const patience = 30
 
 // On a problem that is only just infeasible, the dual method can climb for ever
 // through nearly singular bases. After so many, and one more for every other row,
-// the primal method starts over: its first phase has a bounded objective.
+// the primal method starts over: its first phase has a bounded objective. After
+// so many more, the run has stalled.
 const wildSteps = 300
 
 // dual runs the dual simplex method to a feasible basis. That is optimal for the
@@ -64,7 +65,7 @@ func (s *Solver) dualPhaseOne() Outcome {
 // perturbCosts moves each column's cost a little, in the direction that keeps its
 // reduced cost feasible.
 func (s *Solver) perturbCosts() {
-	size := tol.SparsePerturbation * s.Tolerance / tol.SparseSearch
+	size := perturbation * s.Tolerance / Search
 	for k, move := range s.move {
 		if s.cold && s.boxed(k) && move != 0 {
 			move = math.Copysign(1, s.reduced[k])
@@ -115,7 +116,7 @@ func (s *Solver) dualSteps() Outcome {
 	putOff, daring := false, false
 	for stalled := 0; ; {
 		p := s.chooseRow()
-		if !s.primalKnown && (p < 0 || s.basics[p].violation() < tol.SparseSearch) {
+		if !s.primalKnown && (p < 0 || s.basics[p].violation() < Search) {
 			putOff, daring = false, daring || p < 0 && putOff
 			s.dualRestart(false)
 			continue
@@ -131,8 +132,8 @@ func (s *Solver) dualSteps() Outcome {
 		if !s.proceed() {
 			return Stopped
 		}
-		if s.basics[p].weight > tol.SparseWild {
-			if s.wild++; s.wild == wildSteps+s.m/2 {
+		if s.basics[p].weight > wildWeight {
+			if s.wild++; s.wild == wildSteps+s.m/2 || s.wild > wildSteps+s.m/2+wildSteps {
 				return diverged
 			}
 		}
@@ -142,7 +143,7 @@ func (s *Solver) dualSteps() Outcome {
 			side, way = sparse.AtLower, -1
 		}
 		q, pivot := s.dualRatio(way, b.violation())
-		if q >= 0 && math.Abs(pivot) < tol.SparseRisky && !daring {
+		if q >= 0 && math.Abs(pivot) < riskyPivot && !daring {
 			s.leaving.drop(p)
 			putOff = true
 			continue

@@ -5,7 +5,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/sparse"
-	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp/internal/lu"
 )
 
 // primal runs the primal simplex method. It may end with bounds shifted.
@@ -43,8 +43,8 @@ func (s *Solver) primalPhaseOne() Outcome {
 		}
 		s.boundsMoved = true
 		before := s.Pivots
-		if s.primalSteps(true) == Stopped {
-			return Stopped
+		if outcome := s.primalSteps(true); outcome != Optimal {
+			return outcome
 		}
 		if s.Pivots == before {
 			copy(s.scatter, s.cost)
@@ -78,7 +78,7 @@ func (s *Solver) resetFramework() {
 
 // perturbBounds moves the bounds of the basic variables apart a little.
 func (s *Solver) perturbBounds(phaseOne bool) {
-	size := tol.SparsePerturbation * s.Tolerance / tol.SparseSearch
+	size := perturbation * s.Tolerance / Search
 	for p, k := range s.basis {
 		if b := &s.basics[p]; b.lower < b.upper && (!phaseOne || s.cost[k] == 0) {
 			b.lower -= size * (1 + math.Abs(b.lower)) * s.jitter()
@@ -94,7 +94,7 @@ func (s *Solver) primalSteps(phaseOne bool) Outcome {
 	s.primalRestart(false)
 	for stalled := 0; !phaseOne || s.relaxed > 0; {
 		q := s.entering.best()
-		if !s.dualKnown && (q < 0 || s.gain(q) < tol.SparseSearch) {
+		if !s.dualKnown && (q < 0 || s.gain(q) < Search) {
 			s.primalRestart(false)
 			continue
 		}
@@ -106,9 +106,9 @@ func (s *Solver) primalSteps(phaseOne bool) Outcome {
 		}
 		way := -math.Copysign(1, s.reduced[q])
 		s.loadColumn(q)
-		p, step := s.primalRatio(way, tol.SparsePivot)
+		p, step := s.primalRatio(way, smallPivot)
 		if p < 0 && s.factors.Updates() == 0 {
-			p, step = s.primalRatio(way, tol.SparseSingular)
+			p, step = s.primalRatio(way, lu.Singular)
 		}
 		if width := s.upper[q] - s.lower[q]; width <= step && s.boxed(q) {
 			s.slide(way * width)
@@ -118,6 +118,8 @@ func (s *Solver) primalSteps(phaseOne bool) Outcome {
 			continue
 		}
 		switch {
+		case p >= 0 && s.basics[p].violation() > 1+math.Abs(s.basics[p].value)/2:
+			return diverged // no tolerance explains that: the basis has been singular, and was repaired
 		case p >= 0 && s.loadPivotRow(p, q):
 			if stalled++; step > s.Tolerance {
 				stalled = 0

@@ -24,7 +24,7 @@ func (r *Range) limit(room, rate float64) {
 // bound, while the basis stays optimal. Status must be a basis, or the error is
 // ErrStalled.
 func (s *Solver) Ranges(status []sparse.Status) (cost, value []Range, err error) {
-	s.Tolerance = tol.SparseSearch * tol.SparsePolish // so that values are refined
+	s.Tolerance = Search * Polish // so that values are refined
 	if s.SetBasis(status); !s.begin() {
 		return nil, nil, s.err
 	}

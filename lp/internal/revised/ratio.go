@@ -6,6 +6,7 @@ import (
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/sparse"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp/internal/lu"
 )
 
 // candidate is a nonbasic variable whose reduced cost has room to fall, and falls
@@ -19,11 +20,11 @@ type candidate struct {
 func (s *Solver) leastPivot() float64 {
 	switch updates := s.factors.Updates(); {
 	case updates < 10:
-		return tol.SparsePivot
+		return smallPivot
 	case updates < 20:
-		return 30 * tol.SparsePivot
+		return 30 * smallPivot
 	}
-	return 100 * tol.SparsePivot
+	return 100 * smallPivot
 }
 
 // dualRatio is the bound-flipping ratio test with the tolerances of Harris (1973).
@@ -36,13 +37,13 @@ func (s *Solver) dualRatio(way, violation float64) (q int, pivot float64) {
 	mends := func() bool {
 		var left float64
 		all, left = s.shortlist(all, violation)
-		return len(all) > 0 && left <= tol.SparseSearch*(1+violation)
+		return len(all) > 0 && left <= Search*(1+violation)
 	}
 	if s.flips = s.flips[:0]; !mends() {
 		if s.factors.Updates() > 0 {
 			return -1, 0
 		}
-		if all = s.collect(way, tol.SparseSingular); !mends() {
+		if all = s.collect(way, lu.Singular); !mends() {
 			return -1, 0
 		}
 	}

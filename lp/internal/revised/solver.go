@@ -4,6 +4,13 @@
 // The value of each row is a variable too, so the constraints are [A -I]x = 0 and
 // a row's dual value is its reduced cost. The solver scales its model and works to
 // absolute tolerances. It proves nothing: the caller checks what it returns.
+//
+// A place is a position in the basis. The terms are the costs and bounds; those in force differ from the given ones
+// while they are perturbed to break ties, or shifted to make the basis feasible. A run lets one method reach its
+// optimum, puts the given terms back, and lets the other method mend what that breaks, until nothing is left.
+//
+// Read solver.go first, then dual.go and primal.go, which share ratio.go and basis.go. values.go computes and refines
+// solutions, and unique.go finds the lexicographic optimiser. escalate.go is for problems on which floats fail.
 package revised
 
 import (
@@ -30,7 +37,7 @@ const (
 	Infeasible
 	Unbounded
 	Stopped
-	diverged // within a run only: the dual method has given up
+	diverged // within a run only: the method has run into singular bases
 )
 
 // Method selects the variant that does the bulk of a run. The other one removes
@@ -121,7 +128,7 @@ type Solver struct {
 
 // Load replaces the model, which it does not keep, and starts from the basis of rows.
 func (s *Solver) Load(model *sparse.Model, c *Control) {
-	s.Control, s.Tolerance, s.Slack, s.Graded = c, tol.SparseSearch, tol.Rounding, false
+	s.Control, s.Tolerance, s.Slack, s.Graded = c, Search, tol.Rounding, false
 	s.m, s.n = model.Dims()
 	m, all := s.m, s.m+s.n
 	s.scale(model)
@@ -185,6 +192,9 @@ func (s *Solver) Solve(method Method) Outcome {
 			outcome = s.primal()
 		} else {
 			outcome = s.dual(round == 0)
+		}
+		if outcome == diverged && method == Primal || s.wild > wildSteps+s.m/2+wildSteps {
+			break
 		}
 		if outcome == diverged {
 			if s.SetBasis(s.start); !s.begin() {

@@ -27,8 +27,8 @@ func (s *Solver) Vertex() bool {
 		}
 		s.loadColumn(q)
 		way := -1.0
-		p, step := s.primalRatio(way, tol.SparseAgreement)
-		if other, shorter := s.primalRatio(1, tol.SparseAgreement); shorter < step {
+		p, step := s.primalRatio(way, agreement)
+		if other, shorter := s.primalRatio(1, agreement); shorter < step {
 			p, step, way = other, shorter, 1
 		}
 		if p >= 0 {
@@ -52,7 +52,7 @@ func (s *Solver) pinLines() {
 				last = -1 // a row without bounds gives way to any column
 			}
 			for _, p := range s.column.Index {
-				if k := s.basis[p]; k > last && k < s.n && math.Abs(s.column.Value[p]) > tol.SparseAgreement {
+				if k := s.basis[p]; k > last && k < s.n && math.Abs(s.column.Value[p]) > agreement {
 					last, place = k, p
 				}
 			}
@@ -66,7 +66,7 @@ func (s *Solver) pinLines() {
 
 // Unique moves from an optimal vertex to the lexicographically smallest one, as
 // simplex.Dictionary.Unique defines it. The last run must have had a Tolerance of
-// at most tol.SparseTie. It reports false if stopped.
+// at most Tie. It reports false if stopped.
 //
 // Each variable in turn is minimised over what is left of the optimal face, and
 // the nonbasic variables that would undo that are then held where they are.
@@ -78,7 +78,7 @@ func (s *Solver) Unique() bool {
 	s.compute()
 	tie := max(s.Tolerance, tol.Rounding) // the share of its terms up to which a reduced cost is zero
 	// A dual value that would be zero but for the rounding of the data has no terms to show it.
-	residue := s.Tolerance * tol.Pivot / tol.SparseTie
+	residue := s.Tolerance * tol.Pivot / Tie
 	open := s.n // the nonbasic variables that may still move
 	hold := func(k int) {
 		s.lower[k], s.upper[k], s.move[k] = s.x[k], s.x[k], 0
@@ -133,7 +133,7 @@ func (s *Solver) placeOf(k int) int {
 func (s *Solver) refineRates(k int) {
 	refined := false
 	for i, e := range s.row {
-		if rate := math.Abs(e.Value); rate <= tol.Pivot || rate > tol.SparseAgreement || s.move[e.Index] == 0 {
+		if rate := math.Abs(e.Value); rate <= tol.Pivot || rate > agreement || s.move[e.Index] == 0 {
 			continue
 		}
 		if !refined {
@@ -169,7 +169,7 @@ func (s *Solver) minimize(k int, way float64) bool {
 		}
 		move := s.move[q]
 		s.loadColumn(q)
-		p, step := s.primalRatio(move, tol.SparsePivot)
+		p, step := s.primalRatio(move, smallPivot)
 		switch width := s.upper[q] - s.lower[q]; {
 		case s.boxed(q) && width <= step:
 			s.slide(move * width)

@@ -42,8 +42,8 @@ func (s *Solver) correct(transposed bool) (factor, noise float64) {
 }
 
 // fine reports whether the tolerance is so small that values must be refined. A
-// violation under SparseSearch is then acted on only if it is freshly computed.
-func (s *Solver) fine() bool { return s.Tolerance < tol.SparseSearch }
+// violation under Search is then acted on only if it is freshly computed.
+func (s *Solver) fine() bool { return s.Tolerance < Search }
 
 func (s *Solver) computePrimal() {
 	if s.primalKnown {

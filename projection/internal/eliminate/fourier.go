@@ -46,7 +46,7 @@ func FourierMotzkin(job *standard.Job, p standard.Polytope) ([]standard.Plane, e
 func (s *system) split(j int) (rising, falling, level []int) {
 	for i := range s.a.Rows {
 		switch a := s.a.At(i, j); {
-		case math.Abs(a) <= tol.FineShadow:
+		case math.Abs(a) <= standard.FinelyOnPlane:
 			level = append(level, i)
 		case a > 0:
 			rising = append(rising, i)

@@ -59,7 +59,7 @@ type layout struct {
 
 func newLayout(p standard.Polytope, attempt int) *layout {
 	m, n := p.A.Dims()
-	l := &layout{Polytope: p, bound: make([]int, m), entry: min(p.Zero, tol.Shadow) / 16}
+	l := &layout{Polytope: p, bound: make([]int, m), entry: min(p.Zero, standard.OnPlane) / 16}
 	for i := range m {
 		if l.bound[i] = max(standard.Sole(p.A.Row(i))-p.Dim, -1); l.bound[i] < 0 {
 			l.others = append(l.others, int32(i))

@@ -219,7 +219,7 @@ func (d *descent) solve(f face, l lead) (s solution, err error) {
 		}
 	}
 	for len(rest) > 0 {
-		r, column, most := -1, 0, min(d.zero, tol.Shadow)
+		r, column, most := -1, 0, min(d.zero, standard.OnPlane)
 		for k, row := range rest {
 			if j, size := standard.Largest(row[f.dim:n]); size > most {
 				if r, column, most = k, f.dim+j, size; k == 0 && bounds > 0 {
@@ -310,7 +310,7 @@ func (d *descent) restrict(f face, rows []int32, s solution, h reflection) (sub 
 				kept[k], size = row[j], size+v
 			}
 		}
-		if size <= min(d.zero, tol.Shadow) {
+		if size <= min(d.zero, standard.OnPlane) {
 			continue
 		}
 		sub.a.Rows, sub.b, origin = sub.a.Rows+1, append(sub.b, b), append(origin, int32(i))

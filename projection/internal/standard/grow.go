@@ -55,7 +55,7 @@ func (g *Growth) Release() {
 
 // Run returns the planes of the projection of p, which must have two dimensions or more. They share storage with g.
 func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
-	g.job, g.p, g.margin, g.loose, g.taken, g.listed = job, p, 4*p.Zero+4*min(p.Zero, tol.Shadow), false, 0, 0
+	g.job, g.p, g.margin, g.loose, g.taken, g.listed = job, p, 4*p.Zero+4*min(p.Zero, OnPlane), false, 0, 0
 	g.Points, g.Bounds, g.planes, g.touching = g.Points[:0], g.Bounds[:0], g.planes[:0], g.touching[:0]
 	g.settled, g.open, g.slivers = g.settled[:0], g.open[:0], g.slivers[:0]
 	defer job.Collect(&g.program)
@@ -154,7 +154,7 @@ func (g *Growth) start() (err error) {
 // vector returns a point as the hull takes it. It is moved by less than the margin, so that
 // floats can decide about points that share a facet.
 func (g *Growth) vector(v int) []float64 {
-	vector, joggle := g.room(g.p.Dim+1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
+	vector, joggle := g.room(g.p.Dim+1), min(g.p.Zero, OnPlane)*2/math.Sqrt(float64(g.p.Dim))
 	vector[0] = 1
 	for j, x := range g.Points[v] {
 		vector[1+j] = (x + joggle*Generic(v*g.p.Dim+j)) * g.unit
@@ -237,7 +237,7 @@ func (g *Growth) probe(s int32, last bool) error {
 		return err
 	}
 	gap := g.below(s, normal, value)
-	angle := tol.ShadowAngle
+	angle := edgeAngle
 	if last {
 		angle *= 1024 // the normal of a tiny simplex is rough
 	}
@@ -321,7 +321,7 @@ func Sharpen(job *Job, p Polytope, planes []Plane) error {
 		if _, err := program.Support(nil, normal); err != nil || job.Context.Err() != nil {
 			return cmp.Or(err, job.Context.Err())
 		}
-		level := program.Level(normal, tol.ShadowAngle)
+		level := program.Level(normal, edgeAngle)
 		if level == nil {
 			level = program.Level(normal, 1024*p.Zero)
 		}

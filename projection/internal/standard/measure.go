@@ -232,5 +232,5 @@ func (f *Frame) Flattens(ctx context.Context, s hrep.System) bool {
 	}
 	cost[n] = -1
 	r, err := lp.Solve(ctx, &lp.Problem{C: cost, A: a.Dense(), RowLower: lower, RowUpper: s.B}, nil)
-	return err == nil && r.X[n] > tol.ThinShadow
+	return err == nil && r.X[n] > Thin
 }

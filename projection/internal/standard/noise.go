@@ -100,7 +100,7 @@ func dependent(s hrep.System) (columns []int) {
 	}
 	for {
 		k, most := Largest(a.Data)
-		if !(most > tol.ShadowLine) {
+		if !(most > lineSlope) {
 			return slices.DeleteFunc(Range(0, n), func(j int) bool { return sizes[j] == 0 })
 		}
 		pivot := floats.ScaleTo(make([]float64, n), 1/a.Data[k], a.Row(k/n))

@@ -129,7 +129,7 @@ func (f *Frame) substitute(ctx context.Context, rows, equalities input.Matrix, d
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			r, s, most := -1, 0, tol.ShadowRank
+			r, s, most := -1, 0, Dependent
 			for i := done; i < equalities.Rows; i++ {
 				if j, size := Largest(equalities.Row(i)[block[0]:block[1]]); size > most {
 					r, s, most = i, block[0]+j, size
@@ -156,7 +156,7 @@ func (f *Frame) substitute(ctx context.Context, rows, equalities input.Matrix, d
 		}
 		for i := done; i < equalities.Rows; i++ {
 			for j := max(block[0], dim); j < block[1]; j++ {
-				f.Severed = f.Severed || given.At(i, j) != 0 && math.Abs(equalities.At(i, j)/given.At(i, j)) > tol.ThinShadow
+				f.Severed = f.Severed || given.At(i, j) != 0 && math.Abs(equalities.At(i, j)/given.At(i, j)) > Thin
 			}
 			clear(equalities.Row(i)[block[0]:block[1]])
 		}
@@ -229,9 +229,9 @@ func (f *Frame) shift(s hrep.System, equalities input.Matrix, move []float64, di
 		f.center[j] += u[j] * f.width[j]
 		reach[j] = math.Abs(f.center[j]) + f.width[j]/4
 	}
-	f.Zero = tol.Shadow
+	f.Zero = OnPlane
 	for _, i := range f.Origin {
 		_, size := hrep.Dot(s.A.Row(i), reach)
-		f.Zero = max(f.Zero, min(4*tol.Epsilon*size/math.Abs(slack(s.B[i], s.A.Row(i), f.center)), tol.CoarseShadow))
+		f.Zero = max(f.Zero, min(4*tol.Epsilon*size/math.Abs(slack(s.B[i], s.A.Row(i), f.center)), coarselyOnPlane))
 	}
 }

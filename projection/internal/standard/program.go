@@ -83,7 +83,7 @@ func (p *Program) Load(ctx context.Context, a input.Matrix, b []float64, zero fl
 // start finds a feasible point from scratch, with entries up to the given size taken for zero.
 func (p *Program) start(entry float64) error {
 	d := &p.dict
-	d.Reset(&p.model, simplex.Precision{Entry: entry, Value: min(p.zero, tol.Shadow) / 16, Drift: 64})
+	d.Reset(&p.model, simplex.Precision{Entry: entry, Value: min(p.zero, OnPlane) / 16, Drift: 64})
 	d.Begin(p.ctx)
 	d.Load()
 	return Failure(d, d.Restore(simplex.NoCost))
@@ -333,7 +333,7 @@ func (p *Program) Level(c []float64, angle float64) []float64 {
 		for j := range dim {
 			edges = append(edges, p.dict.Rate(j, k))
 		}
-		if size := Magnitude(edges[len(edges)-dim:]); size <= tol.Shadow || rate > angle*size {
+		if size := Magnitude(edges[len(edges)-dim:]); size <= OnPlane || rate > angle*size {
 			edges = edges[:len(edges)-dim]
 		}
 	}

@@ -16,7 +16,7 @@ import (
 func (f *Frame) bound(ctx context.Context) error {
 	cone := Columns(f.A, Range(f.Dim, f.A.Cols))
 	for i := range cone.Rows {
-		if size := Magnitude(cone.Row(i)); size > tol.ShadowRank*Magnitude(f.A.Row(i)) {
+		if size := Magnitude(cone.Row(i)); size > Dependent*Magnitude(f.A.Row(i)) {
 			floats.Scale(1/size, cone.Row(i))
 		} else {
 			clear(cone.Row(i))
@@ -25,10 +25,10 @@ func (f *Frame) bound(ctx context.Context) error {
 	}
 	if cone.Cols > 0 {
 		var p Program
-		if err := p.Load(ctx, cone, make([]float64, cone.Rows), tol.Shadow); err != nil {
+		if err := p.Load(ctx, cone, make([]float64, cone.Rows), OnPlane); err != nil {
 			return err
 		}
-		held, err := p.EqualitySet(tol.Shadow)
+		held, err := p.EqualitySet(OnPlane)
 		if err != nil {
 			return err
 		}
@@ -38,11 +38,11 @@ func (f *Frame) bound(ctx context.Context) error {
 		}
 		f.keepRows(rows)
 	}
-	if err := f.roundEliminated(ctx, tol.ShadowRank); err != nil {
+	if err := f.roundEliminated(ctx, Dependent); err != nil {
 		return err
 	}
 	// At the centre of the fibre, the rows add up to one without y.
-	if _, err := (&newton{first: f.Dim, goal: tol.Shadow, steps: 64}).center(ctx, f.A); err != nil {
+	if _, err := (&newton{first: f.Dim, goal: OnPlane, steps: 64}).center(ctx, f.A); err != nil {
 		return err
 	}
 	f.A.Rows, f.A.Data, f.Origin = f.A.Rows+1, append(f.A.Data, make([]float64, f.A.Cols)...), append(f.Origin, -1)
@@ -52,7 +52,7 @@ func (f *Frame) bound(ctx context.Context) error {
 // round takes rows for coordinates, first for y and then for x. With the largest pivots that leaves no large entry,
 // and it turns as many rows as it can into bounds. An unbounded set is tilted in between.
 func (f *Frame) round(ctx context.Context) error {
-	noise := tol.ShadowRank
+	noise := Dependent
 	if f.Bounded {
 		noise = tol.Noise
 	}
