@@ -2,6 +2,7 @@ package projection
 
 import (
 	"context"
+	"errors"
 	"math/big"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/esp"
 	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
@@ -22,7 +24,7 @@ type Result struct {
 	// Facets describes each inequality of Set. It is nil with an error, and for an empty set.
 	Facets []Facet
 	// Method is the one that gave the answer. It differs from the one asked for only after Auto, or
-	// after that one has failed its check at every tolerance.
+	// after that one has failed its check three times.
 	Method Method
 
 	Stats
@@ -40,19 +42,24 @@ type Facet struct {
 // ProjectDetailed is [Project], with the equality set and the neighbours of each facet, the work done, and an
 // inner approximation if Hull is stopped. The result is nil if the work never began.
 //
-// The neighbours are those that ESP and ESPRecursive have walked between. The other methods, and exact sets,
-// need the vertices of the projection for them.
+// The neighbours are those that ESP and ESPRecursive have walked between. Hull and Parametric find them by small LPs
+// if p is bounded. Otherwise, and for exact sets, they need the vertices of the projection.
 func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options) (*Result, error) {
 	t, columns, err := begin(ctx, p, keep, o)
 	if err != nil {
 		return nil, err
 	}
-	out, err := t.project(p, columns, len(keep))
+	return t.detailed(p, columns, len(keep))
+}
+
+// detailed is ProjectDetailed on the first dim of the given columns.
+func (t *task) detailed(p *polytope.H, columns []int, dim int) (*Result, error) {
+	out, err := t.project(p, columns, dim)
 	defer out.release()
 	r := &Result{Set: out.set, Method: out.method}
 	switch {
 	case err == nil:
-		if r.Facets, err = t.describe(p, keep, out); err != nil {
+		if r.Facets, err = t.describe(p, columns[:dim], out); err != nil {
 			r.Facets = nil
 		}
 	case out.set != nil && out.frame != nil:
@@ -112,6 +119,15 @@ func (t *task) describe(p *polytope.H, keep []int, out *outcome) ([]Facet, error
 }
 
 func (t *task) neighbors(facets []Facet, out *outcome) error {
+	if !out.adjacent && out.frame != nil && out.frame.Bounded && out.frame.Dim > 1 && out.planes[0].Near != nil {
+		lists, err := esp.Neighbors(&t.job, out.planes, out.frame.Zero)
+		if err != nil && !errors.Is(err, ErrNumerical) {
+			return err
+		}
+		for i, list := range lists {
+			out.planes[i].Near, out.adjacent = list, true
+		}
+	}
 	if out.adjacent {
 		for i, plane := range out.planes {
 			for _, k := range plane.Near {

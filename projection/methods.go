@@ -14,8 +14,11 @@ import (
 	"github.com/hedra-go/hedra/projection/internal/standard"
 )
 
-// solve finds the planes of the projection in the frame of out. A search that fails its check is repeated at other
-// tolerances. It is then left to Hull, whose orientation tests are exact, and in the end to exact LPs.
+// tries is how often a method may fail its check before it gives way.
+const tries = 3
+
+// solve finds the planes of the projection in the frame of out. A method that keeps failing its check gives way to Hull,
+// whose orientation tests are exact, then to ESP in general position, and in the end to exact LPs.
 func (t *task) solve(out *outcome) (err error) {
 	p := out.frame.Polytope
 	var patience func(pieces, facets int) bool
@@ -25,30 +28,39 @@ func (t *task) solve(out *outcome) (err error) {
 	if p.Dim == 0 {
 		return nil
 	}
-	zeros := []float64{p.Zero, standard.FinelyOnPlane, 16 * p.Zero}
-	leave := len(zeros)
-	if out.method != Hull {
-		if t.Method == Auto && p.Dim <= 6 {
-			leave = 1 // Hull costs no more than another try
-		}
-		zeros = slices.Concat(zeros[:leave], zeros)
+	if err = t.persist(out, p, 0, patience); errors.Is(err, esp.ErrDegenerate) {
+		out.method = forDegenerate(p)
+		err = t.persist(out, p, 0, nil)
 	}
-	for attempt, zero := range zeros {
-		if p.Zero = zero; attempt == leave {
-			out.method = Hull
-		}
-		if err = t.run(out, p, attempt, patience); errors.Is(err, esp.ErrDegenerate) {
-			out.method = forDegenerate(p)
-			err = t.run(out, p, attempt, nil)
+	first := out.method
+	if errors.Is(err, ErrNumerical) && first != Hull {
+		out.method = Hull
+		err = t.persist(out, p, 0, nil)
+	}
+	if errors.Is(err, ErrNumerical) && first != ESP && first != ESPRecursive {
+		out.method = ESP
+		err = t.persist(out, p, 1, nil)
+	}
+	if errors.Is(err, ErrNumerical) {
+		t.stats.ExactFallbacks++
+		out.adjacent = false
+		out.planes, err = t.exactPlanes(p)
+	}
+	return err
+}
+
+// persist makes the attempts of the method of out, from the given one on, until one passes its check. Each has another tolerance.
+func (t *task) persist(out *outcome, p standard.Polytope, attempt int, patience func(pieces, facets int) bool) (err error) {
+	for zeros := [tries]float64{p.Zero, standard.FinelyOnPlane, 16 * p.Zero}; attempt < tries; attempt++ {
+		p.Zero = zeros[attempt]
+		if err = t.run(out, p, attempt, patience); err == nil && t.check != nil {
+			err = t.check(out.method)
 		}
 		if !errors.Is(err, ErrNumerical) {
-			return err
+			break
 		}
 		t.stats.Restarts++
 	}
-	t.stats.ExactFallbacks++
-	out.adjacent = false
-	out.planes, err = t.exactPlanes(p)
 	return err
 }
 
@@ -115,6 +127,8 @@ func (t *task) run(out *outcome, p standard.Polytope, attempt int, patience func
 			out.growth = standard.NewGrowth()
 		}
 		out.planes, err = out.growth.Run(job, p)
+	case attempt > 0:
+		out.planes, err = esp.General(job, p, attempt, patience)
 	case m == ESP:
 		out.planes, err = esp.Perturbed(job, p, attempt, patience)
 		out.adjacent = true

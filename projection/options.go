@@ -23,8 +23,9 @@ var (
 )
 
 // Method selects how a projection is computed. All give the same rows in the same order.
-// One that fails its check at three tolerances gives way to Hull, whose orientation tests are exact,
-// and that to exact LPs. The answer is the same; [ProjectDetailed] reports which gave it.
+// If ESP or ESPRecursive fails its check in floats, it walks again in 32 digits, on a copy of the set in general position.
+// A method that fails three times gives way to Hull, then ESP, then exact LPs. The answer is the same; [ProjectDetailed]
+// reports which gave it.
 type Method int
 
 // The methods.
@@ -119,6 +120,8 @@ type task struct {
 	dynamic bool
 	// steered says that the input moves the state across an equality of the present target, by more than rounding.
 	steered bool
+	// check, which only tests set, can fail a run of a method.
+	check func(Method) error
 }
 
 // newTask checks the options of an operation whose result has the given dimension.

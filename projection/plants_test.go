@@ -111,18 +111,81 @@ func TestModesThatDieWithinAStep(t *testing.T) {
 	require.ErrorIs(t, errorOf(projection.ControllableSet(t.Context(), s, jones.Cube(3, 0), 3, nil)), projection.ErrNumerical)
 }
 
-// Four integrators at a kilohertz have facets at angles of every size down to rounding.
-func TestAChangeOfMethodIsReported(t *testing.T) {
-	a, b := discretised(0.001, []float64{0, 1, 0, 0, 0, 0}, []float64{0, 0, 1, 0, 0, 1}, []float64{0, 0, 0, 1, 0, 0}, []float64{0, 0, 0, 0, 1, 1})
-	p := must(jones.Regulator(a, b, 2, mplp.InfNorm, 5, 1).Constraints())
-	want := must(projection.Project(t.Context(), p, first(4), nil))
-	for _, method := range []projection.Method{projection.ESP, projection.ESPRecursive, projection.Hull} {
-		got, err := projection.ProjectDetailed(t.Context(), p, first(4), &projection.Options{Method: method})
-		require.NoError(t, err)
-		require.Equal(t, got.Restarts >= 3, got.Method != method)
-		require.Zero(t, got.ExactFallbacks)
-		require.True(t, must(polytope.Equal(t.Context(), want, got.Set, &polytope.Options{Tolerance: 1e-8})), method)
+// requireOwnAnswer checks that a method finishes by itself, and that LPs over p agree with its result.
+func requireOwnAnswer(t *testing.T, rng *rand.Rand, p *polytope.H, dim int, method projection.Method) {
+	t.Helper()
+	got, err := projection.ProjectDetailed(t.Context(), p, first(dim), &projection.Options{Method: method})
+	require.NoError(t, err)
+	require.Equal(t, method, got.Method)
+	require.Zero(t, got.ExactFallbacks)
+	lower, upper, err := polytope.BoundingBox(t.Context(), got.Set, nil)
+	require.NoError(t, err)
+	a, _ := got.Set.Inequalities()
+	for k := range 20 {
+		direction := gaussian(rng, 1, dim).RawRowView(0)
+		if k%2 == 0 {
+			direction = a.RawRowView(rng.IntN(got.Set.NumInequalities()))
+		}
+		want := support(t, p, append(slices.Clone(direction), make([]float64, p.Dim()-dim)...))
+		require.InDelta(t, want, support(t, got.Set, direction), 1e-8*floats.Distance(lower, upper, 1))
 	}
+}
+
+// Four integrators at a kilohertz have facets at angles of every size down to rounding.
+func TestESPFinishesOnAChainOfIntegrators(t *testing.T) {
+	a, b := discretised(0.001, []float64{0, 1, 0, 0, 0, 0}, []float64{0, 0, 1, 0, 0, 1}, []float64{0, 0, 0, 1, 0, 0}, []float64{0, 0, 0, 0, 1, 1})
+	for _, horizon := range []int{2, 3} {
+		p := must(jones.Regulator(a, b, horizon, mplp.InfNorm, 5, 1).Constraints())
+		for _, method := range []projection.Method{projection.ESP, projection.ESPRecursive} {
+			requireOwnAnswer(t, rand.New(rand.NewPCG(1, 1)), p, 4, method)
+		}
+	}
+}
+
+func TestESPFinishesOnDiscretisedPlants(t *testing.T) {
+	seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+		states, inputs := 3+rng.IntN(2), 1+rng.IntN(2)
+		rows := make([][]float64, states)
+		for i := range rows {
+			for range states + inputs {
+				rows[i] = append(rows[i], float64(rng.IntN(2))*rng.NormFloat64())
+			}
+		}
+		a, b := discretised(math.Pow(10, -1-2*rng.Float64()), rows...)
+		p := must(jones.Regulator(a, b, 2+rng.IntN(3), mplp.InfNorm, 5, 1).Constraints())
+		requireOwnAnswer(t, rng, p, states, []projection.Method{projection.ESP, projection.ESPRecursive}[rng.IntN(2)])
+	})
+}
+
+// Noise of some hundred roundings must not cost exact arithmetic, nor change the set.
+func TestNoiseOfAFactorisation(t *testing.T) {
+	seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+		clean, noisy := rows{dim: 8}, rows{dim: 8}
+		for i := range 40 {
+			row := append(gaussian(rng, 1, 8).RawRowView(0), 100)
+			for j := range 8 {
+				if i < 16 && j != i/2 || i >= 16 && j != i%8 && rng.IntN(2) == 0 {
+					row[j] = 0
+				} else if i < 16 {
+					row[j] = float64(1 - i%2*2)
+				}
+			}
+			clean.inequalities, row = append(clean.inequalities, row), slices.Clone(row)
+			for j := 0; j < 8 && i >= 16; j++ {
+				row[j] += 1e-14 * rng.NormFloat64()
+			}
+			noisy.inequalities = append(noisy.inequalities, row)
+		}
+		want, got := must(projection.Project(t.Context(), clean.set(), first(2), nil)), must(projection.Project(t.Context(), noisy.set(), first(2), nil))
+		require.Equal(t, want.NumInequalities(), got.NumInequalities())
+		require.True(t, must(polytope.Equal(t.Context(), want, got, nil)))
+	})
+}
+
+// A coefficient of 1e-13 is no noise on a coordinate that reaches 1e13.
+func TestTinyCoefficientThatMatters(t *testing.T) {
+	p := rows{dim: 2, inequalities: [][]float64{{1, 1e-13, 2}, {-1, 0, 0}, {0, -1, -1e13}, {0, 1, 1.5e13}}}.set()
+	requireInterval(t, 0, 1, must(projection.Project(t.Context(), p, first(1), nil)))
 }
 
 func TestStoppedHullBracketsExactData(t *testing.T) {

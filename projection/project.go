@@ -228,9 +228,11 @@ func (t *task) finish(out *outcome) (err error) {
 		if err != nil {
 			return err
 		}
+		gone := slices.Clone(order)
 		for k, i := range kept {
-			order[k] = order[i]
+			order[k], gone[i] = order[i], -1
 		}
+		standard.Bridge(planes, slices.DeleteFunc(gone, func(i int) bool { return i < 0 }))
 		order, out.adjacent = order[:len(kept)], out.adjacent && len(order) == len(kept)
 	}
 	if out.set, err = build(); err != nil {

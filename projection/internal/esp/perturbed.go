@@ -29,18 +29,14 @@ func Perturbed(job *standard.Job, p standard.Polytope, attempt int, patience fun
 	for i := range walkers {
 		walkers[i].layout, walkers[i].ctx, workers[i] = shared, job.Context, &walkers[i]
 	}
-	c := census{planes: map[float64]bool{}}
+	watch := newWatch(job, patience)
 	pieces, err := search(job, workers, first, func(pieces []*facet) error {
 		for i := range walkers {
 			w := &walkers[i]
 			job.LPs, job.Pivots, w.crossings, w.pivots = job.LPs+w.crossings, job.Pivots+w.pivots, 0, 0
 			w.section.collect(job)
 		}
-		job.Facets = c.count(pieces)
-		if job.Report(); patience != nil && !patience(len(pieces), job.Facets) {
-			return ErrDegenerate
-		}
-		return nil
+		return watch(pieces)
 	})
 	return planes(pieces), err
 }

@@ -1,9 +1,12 @@
 package esp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/projection/internal/standard"
@@ -80,3 +83,39 @@ func (s *section) ridges(ctx context.Context, zero float64, yield func(rows []in
 
 // collect moves the count of pivots to the job.
 func (s *section) collect(job *standard.Job) { job.Pivots, s.dict.Pivots = job.Pivots+s.dict.Pivots, 0 }
+
+// Neighbors returns, for each plane of a minimal list, those of the planes near it with which it shares a ridge.
+// A ridge of about the size of zero counts if either of its facets has it.
+func Neighbors(job *standard.Job, planes []standard.Plane, zero float64) ([][]int32, error) {
+	var s section
+	defer s.collect(job)
+	neighbors := make([][]int32, len(planes))
+	for i, plane := range planes {
+		dim, length := len(plane.Normal), floats.Norm(plane.Normal, 2)
+		unit := floats.ScaleTo(make([]float64, dim), 1/length, plane.Normal)
+		mirror, row := newReflection(unit), make([]float64, dim)
+		s.start(dim - 1)
+		for _, k := range plane.Near {
+			// On this plane, the other one's inequality is that its difference from this one is at most zero.
+			floats.SubTo(row, planes[k].Normal, plane.Normal)
+			floats.Scale(1/floats.Norm(row, 2), row)
+			b := -floats.Dot(row, unit) / length
+			mirror.apply(row)
+			copy(s.next(), row)
+			s.add(b)
+		}
+		err := s.ridges(job.Context, zero, func(rows []int) error {
+			k := plane.Near[rows[0]]
+			neighbors[i], neighbors[k] = append(neighbors[i], k), append(neighbors[k], int32(i))
+			return nil
+		})
+		if err = cmp.Or(err, job.Context.Err()); err != nil {
+			return nil, err
+		}
+	}
+	for i := range neighbors {
+		slices.Sort(neighbors[i])
+		neighbors[i] = slices.Compact(neighbors[i])
+	}
+	return neighbors, nil
+}

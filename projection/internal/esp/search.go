@@ -1,5 +1,13 @@
 // Package esp is Equality Set Projection (Jones 2005, chapters 4 and 5): a walk from facet to facet of a projection,
 // across its ridges, that names each face by the rows that hold with equality on it.
+//
+// Those rows are the face's equality set. Three oracles drive the walk: shooting finds a first facet, the ridge oracle
+// lists the ridges of a facet, and the adjacency oracle finds the facet beyond a ridge. The walk checks itself, since it
+// must meet every ridge from both sides. A facet is degenerate if the face above it has a higher dimension. A
+// perturbation cuts such a facet into pieces that are not.
+//
+// Read search.go first: it is the walk. There are three sets of oracles. perturbed.go and adjacent.go go piece by
+// piece, recursive.go projects each degenerate facet in turn, and general.go takes over where floats fail either.
 package esp
 
 import (
@@ -35,6 +43,8 @@ type lead struct {
 	rows []int32
 	// outward, if the oracles need it, has a positive product with the facet's normal.
 	outward []float64
+	// corner, if the oracles need it, has the further rows that are tight at a vertex of the facet.
+	corner []int32
 }
 
 // facet is the projection of a face: a facet, or under perturbation a piece of one. It lies in normal·x = offset.
@@ -126,20 +136,22 @@ func planes(facets []*facet) []standard.Plane {
 	return result
 }
 
-// census counts the different planes among pieces of facets, roughly.
-type census struct {
-	counted int
-	planes  map[float64]bool
-}
-
-func (c *census) count(pieces []*facet) int {
-	for _, f := range pieces[c.counted:] {
-		var sum float64
-		for j, a := range f.normal {
-			sum += a * standard.Generic(j)
+// newWatch returns a function that reports the progress of a search for pieces, and ends it if patience, which may be nil,
+// runs out. It counts the facets roughly, as the different planes among the pieces.
+func newWatch(job *standard.Job, patience func(pieces, facets int) bool) func(pieces []*facet) error {
+	counted, planes := 0, map[float64]bool{}
+	return func(pieces []*facet) error {
+		for _, f := range pieces[counted:] {
+			var sum float64
+			for j, a := range f.normal {
+				sum += a * standard.Generic(j)
+			}
+			planes[math.Round(sum*0x1p32)] = true
 		}
-		c.planes[math.Round(sum*0x1p32)] = true
+		counted, job.Facets = len(pieces), len(planes)
+		if job.Report(); patience != nil && !patience(len(pieces), job.Facets) {
+			return ErrDegenerate
+		}
+		return nil
 	}
-	c.counted = len(pieces)
-	return len(c.planes)
 }

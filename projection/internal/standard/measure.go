@@ -15,6 +15,25 @@ import (
 	"github.com/hedra-go/hedra/lp"
 )
 
+// centered returns the frame of s around its centre, over all its coordinates, or nil if s is empty.
+//
+// Coefficients that are tiny but not zero send the LPs that measure a set into exact arithmetic. So it first tries
+// without them. Only the measured set can tell whether they mattered, and if they did, it starts again with them.
+func centered(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
+	center := func(s hrep.System) (*Frame, error) {
+		if f, err := plain(job, s, dim); f != nil || err != nil {
+			return f, err
+		}
+		return measured(job, s, dim)
+	}
+	if bare, differs := withoutTiny(s); differs {
+		if f, _ := center(bare); f != nil && f.overlooks(s, bare) { // any error is met again below
+			return f, nil
+		}
+	}
+	return center(s)
+}
+
 // plain centres, with at most one LP, a set that is clearly neither unbounded nor flat. For any other it returns nil.
 // The analytic centre exists only if the set is bounded, and the Hessian there gives its size.
 func plain(job hrep.Job, s hrep.System, dim int) (f *Frame, err error) {
@@ -54,7 +73,7 @@ func around(job hrep.Job, s hrep.System, dim int, start []float64) (*Frame, erro
 	floats.Add(center, start)
 	var inverse mat.SymDense
 	_ = search.factors.InverseTo(&inverse) // its condition is judged below, in balanced units
-	f := &Frame{Bounded: true, center: center, width: make([]float64, n)}
+	f := &Frame{Bounded: true, center: center, width: make([]float64, n), reach: 4 * math.Sqrt(float64(m))}
 	for j, entry := range search.diagonal {
 		if inverse.IsEmpty() || !(inverse.At(j, j) > 0 && inverse.At(j, j)*entry <= 1e6) {
 			return nil, nil
@@ -62,8 +81,7 @@ func around(job hrep.Job, s hrep.System, dim int, start []float64) (*Frame, erro
 		f.width[j] = 1 / scaling.Reciprocal(math.Sqrt(inverse.At(j, j)*float64(m)))
 	}
 	for i := range m {
-		// The extent is at most 4·√m times these widths.
-		if _, size := hrep.Dot(a.Row(i), f.width); !(4*math.Sqrt(float64(m))*size*job.Tolerance < 1) {
+		if _, size := hrep.Dot(a.Row(i), f.width); !(f.reach*size*job.Tolerance < 1) {
 			return nil, nil
 		}
 	}
@@ -140,7 +158,7 @@ func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 		return nil, err
 	}
 	s = body.System()
-	f := &Frame{Bounded: input.AllFinite(body.Lower) && input.AllFinite(body.Upper), center: hull.Point, width: body.Widths(hull)}
+	f := &Frame{Bounded: input.AllFinite(body.Lower) && input.AllFinite(body.Upper), center: hull.Point, width: body.Widths(hull), reach: 1}
 	anchor := slices.Clone(hull.Point)
 	if !f.Bounded {
 		if anchor, err = f.measureUnbounded(body, hull); err != nil {

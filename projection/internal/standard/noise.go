@@ -12,8 +12,8 @@ import (
 )
 
 // Denoised returns s without the coefficients that are rounding errors beside the rest of their row, unless large units
-// explain them. Only the other coefficients get a say on the units: the errors themselves would suggest huge ones.
-// Where those don't relate an unknown to the rest of the row, nothing tells an error from a unit, and it stays.
+// explain them. The units are chosen from the other coefficients, since the errors themselves would suggest huge ones.
+// A tiny coefficient is kept if no other row fixes the scale of its unknown: the unknown may just be in large units.
 func Denoised(s hrep.System) hrep.System {
 	n := s.A.Cols
 	var suspects []int
@@ -45,6 +45,42 @@ func Denoised(s hrep.System) hrep.System {
 		s.A.Data[k] = given[k]
 	}
 	return s
+}
+
+// tiny is the share of its row's largest coefficient under which one is worth a try without. The noise that a
+// factorisation leaves where zeros belong is some thousands of roundings at most.
+const tiny = 1e-12
+
+// withoutTiny returns s without its tiny coefficients, and whether it has any.
+func withoutTiny(s hrep.System) (_ hrep.System, differs bool) {
+	for i := range s.B {
+		limit := tiny * Magnitude(s.A.Row(i))
+		for j, a := range s.A.Row(i) {
+			if a != 0 && math.Abs(a) <= limit {
+				if !differs {
+					s.A.Data, differs = slices.Clone(s.A.Data), true
+				}
+				s.A.Row(i)[j] = 0
+			}
+		}
+	}
+	return s, differs
+}
+
+// overlooks reports whether the frame of bare serves for s too: anywhere in the set, the coefficients that bare lacks
+// change no row by more than its rounding, or than a sixteenth of what the frame takes for zero.
+func (f *Frame) overlooks(s, bare hrep.System) bool {
+	for i, b := range s.B {
+		var lost, size float64
+		for j, a := range bare.A.Row(i) {
+			far := math.Abs(f.center[j]) + f.reach*f.width[j]
+			lost, size = lost+math.Abs(s.A.At(i, j)-a)*far, size+math.Abs(a)*(math.Abs(f.center[j])+f.width[j])
+		}
+		if !(lost <= tol.Noise*size+OnPlane/16*slack(b, bare.A.Row(i), f.center)) {
+			return false
+		}
+	}
+	return f.Bounded
 }
 
 // related gives the same number to the unknowns that a chain of rows connects. The right-hand side counts as a last unknown.

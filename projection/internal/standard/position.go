@@ -33,6 +33,7 @@ type Frame struct {
 
 	center, width []float64
 	free, tied    []int
+	reach         float64      // how many widths the set, if it is bounded, may extend from its centre
 	ties          input.Matrix // for each tied entry, the row over the kept u that is zero
 	blur          []float64    // for each tied entry, how far the rounding of the data can move it
 	axes          input.Matrix
@@ -46,11 +47,7 @@ func NewFrame(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	if err := input.Size("the set", float64(s.A.Cols), float64(s.A.Cols)); err != nil {
 		return nil, err
 	}
-	s = Denoised(s)
-	f, err := plain(job, s, dim)
-	if f == nil && err == nil {
-		f, err = measured(job, s, dim)
-	}
+	f, err := centered(job, Denoised(s), dim)
 	if f == nil || err != nil {
 		return nil, err
 	}

@@ -149,20 +149,21 @@ func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, 
 	// The shallowest go first, since each that goes deepens its neighbours.
 	shallow := slices.DeleteFunc(Range(0, len(planes)), func(i int) bool { return !(all[i] <= least) })
 	slices.SortStableFunc(shallow, func(a, b int) int { return cmp.Compare(all[a], all[b]) })
-	number := make([]int32, len(planes))
+	number, gaps := make([]int32, len(planes)), newGaps(planes)
 	for _, i := range shallow {
+		direct := planes[i].Near
+		planes[i].Near = gaps.near(i)
 		if all[i], err = depth(job, &programs[0], planes, i, zero); err != nil || job.Context.Err() != nil {
 			return nil, nil, cmp.Or(err, job.Context.Err())
 		}
-		if !(all[i] <= least) {
-			continue
+		rim := planes[i].Near
+		if planes[i].Near = direct; all[i] <= least {
+			number[i] = -1
+			gaps.remove(i, rim)
 		}
-		number[i] = -1
-		for _, k := range planes[i].Near {
-			near := slices.Concat(planes[k].Near, planes[i].Near)
-			slices.Sort(near)
-			planes[k].Near = slices.DeleteFunc(slices.Compact(near), func(other int32) bool { return other == k || number[other] < 0 })
-		}
+	}
+	if len(shallow) > 0 {
+		gaps.close()
 	}
 	kept, depths = planes[:0], all[:0]
 	for i, p := range planes {
@@ -172,6 +173,81 @@ func Prune(job *Job, planes []Plane, zero, least, ample float64) (kept []Plane, 
 	}
 	Renumber(kept, number)
 	return kept, depths, nil
+}
+
+// gaps keeps track of the planes that have been removed. Those that were near each other form one gap, and any two planes
+// on its rim may have become neighbours.
+type gaps struct {
+	planes []Plane
+	parent []int32   // by plane: -1 while it is there, and then a plane of its gap that went no earlier
+	rim    [][]int32 // by the last plane of a gap to go
+	seen   []int     // by plane: the last call of near that has met it
+	calls  int
+}
+
+func newGaps(planes []Plane) *gaps {
+	n := len(planes)
+	return &gaps{planes: planes, parent: slices.Repeat([]int32{-1}, n), rim: make([][]int32, n), seen: make([]int, n)}
+}
+
+// last returns the last plane to go of the gap of plane k, or k if that is still there.
+func (g *gaps) last(k int32) int32 {
+	for g.parent[k] >= 0 && g.parent[k] != k {
+		k, g.parent[k] = g.parent[k], g.parent[g.parent[k]]
+	}
+	return k
+}
+
+// near returns the planes that are near plane i, directly or across a gap.
+func (g *gaps) near(i int) (near []int32) {
+	g.calls++
+	g.seen[i] = g.calls
+	var add func(list []int32)
+	add = func(list []int32) {
+		for _, k := range list {
+			if k = g.last(k); g.seen[k] == g.calls {
+				continue
+			}
+			if g.seen[k] = g.calls; g.parent[k] < 0 {
+				near = append(near, k)
+			} else {
+				add(g.rim[k])
+			}
+		}
+	}
+	add(g.planes[i].Near)
+	slices.Sort(near)
+	return near
+}
+
+// remove joins plane i, which is near the given planes, and the gaps beside it into one.
+func (g *gaps) remove(i int, rim []int32) {
+	g.parent[i], g.rim[i] = int32(i), rim
+	for _, k := range g.planes[i].Near {
+		if k = g.last(k); g.parent[k] >= 0 && int(k) != i {
+			g.parent[k], g.rim[k] = int32(i), nil
+		}
+	}
+}
+
+// close rewrites the Near lists of the planes that are left.
+func (g *gaps) close() {
+	for i, parent := range g.parent {
+		if parent < 0 {
+			g.planes[i].Near = g.near(i)
+		}
+	}
+}
+
+// Bridge rewrites the Near lists of planes for when some are gone.
+func Bridge(planes []Plane, gone []int) {
+	if len(gone) > 0 {
+		g := newGaps(planes)
+		for _, i := range gone {
+			g.remove(i, g.near(i))
+		}
+		g.close()
+	}
 }
 
 // Irredundant returns, ascending, a row for each facet of Az ≤ 1, by Clarkson's method.
