@@ -2,6 +2,7 @@ package lp
 
 import (
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/sparse"
 )
 
 // Engine selects how the simplex method stores its work. Both give the same
@@ -30,7 +31,7 @@ func (e Engine) choose(p *Problem, rows, cols int) Engine {
 	if entries > input.MaxEntries || rows == 0 {
 		return SparseEngine
 	}
-	list, _ := nonzeros(p.A)
+	list, _ := sparse.Lister(p.A)
 	switch {
 	case list == nil && (cols <= 256 || entries <= 1<<16):
 		return DenseEngine

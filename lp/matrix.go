@@ -137,55 +137,29 @@ func (a *SparseMatrix) DoRowNonZero(i int, fn func(i, j int, v float64)) {
 	}
 }
 
-// nonzeros returns what lists the nonzeros of a or of its transpose, or nil.
-func nonzeros(a mat.Matrix) (list mat.NonZeroDoer, transposed bool) {
-	for {
-		switch t := a.(type) {
-		case mat.NonZeroDoer:
-			return t, transposed
-		case mat.Untransposer:
-			a, transposed = t.Untranspose(), !transposed
-		default:
-			return nil, false
-		}
-	}
-}
-
 // sparsify returns a, which has rows, as a SparseMatrix. It looks at every entry
 // only if a can't list its nonzeros.
 func sparsify(a mat.Matrix, rows, cols int) (*SparseMatrix, error) {
 	if s, ok := a.(*SparseMatrix); ok {
 		return s, nil
 	}
-	var entries []Triplet
-	list, transposed := nonzeros(a)
-	add := func(i, j int, v float64) {
-		if transposed {
-			i, j = j, i
-		}
-		if v != 0 && len(entries) <= sparse.MaxEntries {
-			entries = append(entries, Triplet{i, j, v})
-		}
-	}
-	if list != nil {
-		count := int(min(countNonzeros(list), sparse.MaxEntries+1))
+	var count int
+	if list, _ := sparse.Lister(a); list != nil {
+		count = int(min(countNonzeros(list), sparse.MaxEntries+1))
 		if err := checkSparseSize(rows, cols, count); err != nil {
 			return nil, err
 		}
-		entries = make([]Triplet, 0, count)
-		list.DoNonZero(add)
-		return NewSparseMatrix(rows, cols, entries)
-	}
-	if _, stored := a.(*mat.Dense); !stored {
+	} else if _, stored := a.(*mat.Dense); !stored {
 		if err := input.Size("A, which is no mat.NonZeroDoer,", float64(rows), float64(cols)); err != nil {
 			return nil, err
 		}
 	}
-	for i := range rows {
-		for j := range cols {
-			add(i, j, a.At(i, j))
+	entries := make([]Triplet, 0, count)
+	sparse.Each(a, func(i, j int, v float64) {
+		if len(entries) <= sparse.MaxEntries {
+			entries = append(entries, Triplet{i, j, v})
 		}
-	}
+	})
 	return NewSparseMatrix(rows, cols, entries)
 }
 
@@ -218,6 +192,6 @@ func countNonzeros(list mat.NonZeroDoer) (count float64) {
 }
 
 func listsNonzeros(a mat.Matrix) bool {
-	list, _ := nonzeros(a)
+	list, _ := sparse.Lister(a)
 	return list != nil
 }

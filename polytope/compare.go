@@ -223,6 +223,9 @@ func (t task) supporter(s Set) (func(direction []float64) (float64, error), erro
 			return value, t.ctx.Err()
 		}, nil
 	}
+	if z, ok := s.(*Zonotope); ok {
+		return func(direction []float64) (float64, error) { return z.support(direction), t.ctx.Err() }, nil
+	}
 	p, err := t.toH(s)
 	if err != nil {
 		return nil, err

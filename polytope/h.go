@@ -1,6 +1,7 @@
 package polytope
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,25 +11,26 @@ import (
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/sparse"
 )
 
 // H is a polyhedron given by inequalities Ax ≤ b and equalities. It keeps its rows
 // as they were given: see [H.Reduce]. The zero H is not a set.
+//
+// A large set with few nonzeros is sparse, and stores only those, if it comes from [FromProblem], from [Box], or from a
+// [mat.NonZeroDoer] such as [lp.SparseMatrix]. It stays so through Intersect, WithEqualities, Contains, Support, IsEmpty, Problem and
+// projection on few coordinates. Other operations add a dense copy to it, or return ErrLimit if that would have over 2²⁵ entries.
 type H struct {
 	system hrep.System
 	// exact, if not nil, has each row's coefficients and right-hand side, of which system
 	// is the rounding. It is not nil for an exact set with no rows.
 	exact []exact.Vector
+	// sparse, if not nil, has the coefficients.
+	sparse *nonzeros
 }
 
 // NewH returns the set of x with ax ≤ b. For the whole space, use [Box].
-func NewH(a mat.Matrix, b []float64) (*H, error) {
-	s, err := readRows(a, b, input.Any, input.Any)
-	if err != nil {
-		return nil, err
-	}
-	return &H{system: s}, nil
-}
+func NewH(a mat.Matrix, b []float64) (*H, error) { return readH(a, b, input.Any, input.Any) }
 
 // Box returns the set of x with lower ≤ x ≤ upper. Bounds may be infinite, and one
 // of the slices may be nil for no bounds. The rows are x[j] ≤ upper[j] and
@@ -47,16 +49,19 @@ func Box(lower, upper []float64) (*H, error) {
 			return nil, err
 		}
 	}
-	p, row := wholeSpace(n), make([]float64, n)
+	var a sparse.Matrix
+	var b []float64
+	a.Reset()
 	for j := range n {
 		for side, bounds := range [...][]float64{upper, lower} {
-			if row[j] = float64(1 - 2*side); bounds != nil && input.Finite(bounds[j]) {
-				p.appendRow(row, row[j]*bounds[j]+0)
+			if sign := float64(1 - 2*side); bounds != nil && input.Finite(bounds[j]) {
+				a.Add(j, sign)
+				a.EndLine()
+				b = append(b, sign*bounds[j]+0)
 			}
 		}
-		row[j] = 0
 	}
-	return p, nil
+	return fromNonzeros(a, n, b, 0)
 }
 
 // Empty returns the empty set of the given dimension, with the one row 0 ≤ -1.
@@ -72,34 +77,37 @@ func Empty(dim int) (*H, error) {
 
 // WithEqualities returns the part of p where ax = b.
 func (p *H) WithEqualities(a mat.Matrix, b []float64) (*H, error) {
-	if err := checkSets(p); err != nil {
+	if err := checkSets(p.shell()); err != nil {
 		return nil, err
 	}
 	rows := input.Any
 	if r, _ := input.Dims(a); r == 0 && len(b) == 0 {
 		rows = 0
 	}
-	s, err := readRows(a, b, rows, p.Dim())
+	q, err := readH(a, b, rows, p.Dim())
 	if err != nil {
 		return nil, err
 	}
-	if s.Equalities = len(b); len(b) == 0 {
+	if q.system.Equalities = len(b); len(b) == 0 {
 		return p, nil
 	}
-	return p.Intersect(&H{system: s})
+	return p.Intersect(q)
 }
 
 // Intersect returns the points that p shares with all the others. Its rows are
 // theirs, in order. It is exact if they all are.
 func (p *H) Intersect(others ...*H) (*H, error) {
-	sets := []Set{p}
+	sets := []Set{p.shell()}
 	for _, q := range others {
-		sets = append(sets, q)
+		sets = append(sets, q.shell())
 	}
 	if err := checkSets(sets...); err != nil {
 		return nil, err
 	}
 	all := append([]*H{p}, others...)
+	if slices.ContainsFunc(all, (*H).isSparse) {
+		return intersectSparsely(all)
+	}
 	r := blankH(p.Dim(), allExact(sets...))
 	for _, q := range all {
 		for i := range q.NumEqualities() {
@@ -116,36 +124,54 @@ func (p *H) Intersect(others ...*H) (*H, error) {
 }
 
 // Dim returns the dimension of the space that p lies in.
-func (p *H) Dim() int { return p.rows().A.Cols }
+func (p *H) Dim() int { return p.fields().A.Cols }
 
 // NumInequalities returns the number of inequalities, redundant ones included.
-func (p *H) NumInequalities() int { return len(p.rows().B) - p.NumEqualities() }
+func (p *H) NumInequalities() int { return len(p.fields().B) - p.NumEqualities() }
 
 // NumEqualities returns the number of rows that are given as equalities.
-func (p *H) NumEqualities() int { return p.rows().Equalities }
+func (p *H) NumEqualities() int { return p.fields().Equalities }
 
-// Inequalities returns a copy of the rows ax ≤ b, or nil if there are none.
+// Inequalities returns a copy of the rows ax ≤ b, or nil if there are none. If a would have over 2²⁵ entries
+// and p is sparse, it returns only b: use [H.Problem].
 func (p *H) Inequalities() (a *mat.Dense, b []float64) {
 	return p.copyRows(p.NumEqualities(), p.NumInequalities())
 }
 
-// Equalities returns a copy of the rows ax = b, or nil if there are none.
+// Equalities is [H.Inequalities] for the rows ax = b.
 func (p *H) Equalities() (a *mat.Dense, b []float64) { return p.copyRows(0, p.NumEqualities()) }
 
 func (p *H) copyRows(first, count int) (*mat.Dense, []float64) {
 	if count == 0 {
 		return nil, nil
 	}
-	s, n := p.system, p.Dim()
-	return mat.NewDense(count, n, slices.Clone(s.A.Data[first*n:][:count*n])), slices.Clone(s.B[first:][:count])
+	b := slices.Clone(p.system.B[first:][:count])
+	if p.isSparse() && float64(count)*float64(p.Dim()) > input.MaxEntries {
+		return nil, b
+	}
+	return mat.NewDense(count, p.Dim(), p.denseRows(first, count)), b
 }
 
-func readRows(a mat.Matrix, b []float64, rows, cols int) (hrep.System, error) {
-	m, err := input.Read("a", a, rows, cols)
-	if err != nil {
-		return hrep.System{}, err
+// readH returns the set ax ≤ b, where a must have the given shape.
+func readH(a mat.Matrix, b []float64, rows, cols int) (*H, error) {
+	if r, c := input.Dims(a); worthSparse(r, c, 0) && (cols == input.Any || cols == c) {
+		if list, _ := sparse.Lister(a); list != nil {
+			var m sparse.Matrix
+			m.Reset()
+			if err := cmp.Or(input.Vector("b", b, r), appendNonzeros(&m, a)); err != nil {
+				return nil, err
+			}
+			return fromNonzeros(m, c, slices.Clone(b), 0)
+		}
 	}
-	return hrep.System{A: m, B: slices.Clone(b)}, input.Vector("b", b, m.Rows)
+	m, err := input.Read("a", a, rows, cols)
+	if err == nil {
+		err = input.Vector("b", b, m.Rows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &H{system: hrep.System{A: m, B: slices.Clone(b)}}, nil
 }
 
 func wholeSpace(n int) *H { return &H{system: hrep.System{A: input.Matrix{Cols: n}}} }
@@ -166,15 +192,28 @@ func emptySet(n int, isExact bool) *H {
 	return p
 }
 
-// rows returns the system of p, which is zero if p is nil.
+// rows returns the system of p, which is zero if p is nil. A sparse set that is too large to expand has no A.Data.
 func (p *H) rows() hrep.System {
-	if p == nil {
-		return hrep.System{}
-	}
-	return p.system
+	_ = p.expand() // checkSets reports that
+	return *p.fields()
 }
 
-func (p *H) row(i int) (a []float64, b float64) { return p.system.A.Row(i), p.system.B[i] }
+var noSystem hrep.System
+
+// fields is rows for a caller that does not read the coefficients.
+func (p *H) fields() *hrep.System {
+	if p == nil {
+		return &noSystem
+	}
+	return &p.system
+}
+
+func (p *H) row(i int) (a []float64, b float64) {
+	if p.sparse != nil {
+		return p.denseRows(i, 1), p.system.B[i]
+	}
+	return p.system.A.Row(i), p.system.B[i]
+}
 
 // appendRow extends a set that no caller has seen yet.
 func (p *H) appendRow(a []float64, b float64) {

@@ -111,7 +111,7 @@ func newTask(ctx context.Context, o *Options, sets ...Set) (t task, err error) {
 	return t, input.Context(ctx)
 }
 
-// checkSets checks that the sets exist and have one dimension.
+// checkSets checks that the sets exist and have one dimension. It gives a sparse H its dense rows.
 func checkSets(sets ...Set) error {
 	for i, s := range sets {
 		name := "the set"
@@ -123,6 +123,11 @@ func checkSets(sets ...Set) error {
 		}
 		if s.Dim() != sets[0].Dim() {
 			return errs.Invalid("%s has dimension %d, want %d", name, s.Dim(), sets[0].Dim())
+		}
+		if p, ok := s.(*H); ok && p.isSparse() {
+			if err := p.expand(); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
@@ -17,11 +15,14 @@ import (
 // size of p. A row may be broken by the tolerance's share of its terms, or of the
 // greatest distance from x to a row's plane, whichever is less.
 func (p *H) Contains(x []float64, o *Options) (bool, error) {
-	t, err := newPointTask(context.Background(), o, p, "x", x)
+	t, err := newPointTask(context.Background(), o, p.shell(), "x", x)
 	if err != nil {
 		return false, err
 	}
 	if t.Exact {
+		if err := p.expand(); err != nil {
+			return false, err
+		}
 		return t.subset(singleton(x), p)
 	}
 	return p.contains(x, t.Tolerance), nil
@@ -31,10 +32,9 @@ func (p *H) contains(x []float64, tolerance float64) bool {
 	// extent is the greatest distance to a plane, and needed the least at which
 	// the violations don't count. Both are in the maximum norm.
 	var extent, needed float64
-	for i := range p.system.B {
-		a, b := p.row(i)
-		value, size := hrep.Dot(a, x)
-		norm, excess := floats.Norm(a, 1), value-b
+	for i, b := range p.system.B {
+		value, size, norm := p.evaluate(i, x)
+		excess := value - b
 		if norm > 0 {
 			extent = max(extent, math.Abs(excess)/norm)
 		}
@@ -63,7 +63,13 @@ func (p *H) IsEmpty(ctx context.Context, o *Options) (bool, error) {
 // +Inf for one that is unbounded in that direction. For an exact set the direction is
 // taken literally.
 func (p *H) Support(ctx context.Context, direction []float64, o *Options) (value float64, x []float64, err error) {
-	t, err := newPointTask(ctx, o, p, "direction", direction)
+	t, err := newPointTask(ctx, o, p.shell(), "direction", direction)
+	if err == nil && p.isSparse() {
+		if !t.Exact {
+			return t.sparseSupport(p, direction)
+		}
+		err = p.expand()
+	}
 	if err != nil {
 		return 0, nil, err
 	}

@@ -56,7 +56,7 @@ func ProjectDetailed(ctx context.Context, p *polytope.H, keep []int, o *Options)
 func (t *task) detailed(p *polytope.H, columns []int, dim int) (*Result, error) {
 	out, err := t.project(p, columns, dim)
 	defer out.release()
-	r := &Result{Set: out.set, Method: out.method}
+	r := &Result{Set: out.set, Inner: out.inner, Method: out.method}
 	switch {
 	case err == nil:
 		if r.Facets, err = t.describe(p, columns[:dim], out); err != nil {
@@ -83,6 +83,9 @@ func (t *task) describe(p *polytope.H, keep []int, out *outcome) ([]Facet, error
 	facets := make([]Facet, out.set.NumInequalities())
 	if err := t.neighbors(facets, out); err != nil {
 		return nil, err
+	}
+	if out.problem != nil {
+		return facets, t.sparseEqualitySets(facets, p, keep, out)
 	}
 	if out.frame == nil {
 		return facets, t.exactEqualitySets(facets, p, keep, out.set)

@@ -42,6 +42,12 @@ func Image(ctx context.Context, s polytope.Set, m mat.Matrix, offset []float64, 
 		}
 		return t.minimal(v)
 	}
+	if z, ok := s.(*polytope.Zonotope); ok && !t.Exact {
+		if z, err = z.Image(matrix, offset); err != nil {
+			return nil, err
+		}
+		return t.fromZonotope(z)
+	}
 	p, err := t.toH(s)
 	if err != nil {
 		return nil, err

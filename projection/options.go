@@ -178,3 +178,11 @@ func checkSet(name string, s polytope.Set, dim int) error {
 	}
 	return nil
 }
+
+// checkDense is checkSet for a set that must be made dense.
+func checkDense(name string, s polytope.Set, dim int) error {
+	if p, ok := s.(*polytope.H); ok && p.Dim() > 0 && (dim == input.Any || dim == p.Dim()) {
+		return input.Size(name, float64(p.NumEqualities()+p.NumInequalities()), float64(p.Dim()))
+	}
+	return checkSet(name, s, dim)
+}

@@ -11,6 +11,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/projection/internal/standard"
 )
@@ -71,6 +72,9 @@ type outcome struct {
 	flat []float64
 	// growth is the state of Hull, if that has run.
 	growth *standard.Growth
+	// problem is the input as an LP if it has stayed sparse, and inner is then what was found if that was stopped.
+	problem *lp.Problem
+	inner   *polytope.V
 	// shortcut, if not nil, may make the set from planes that are all clearly facets. It returns nil if it can't.
 	shortcut func(*standard.Frame, []standard.Plane) *polytope.H
 }
@@ -83,7 +87,19 @@ func (o *outcome) release() *polytope.H {
 
 // project projects p on the first dim of the given columns.
 func (t *task) project(p *polytope.H, columns []int, dim int) (*outcome, error) {
-	if t.Exact || p.IsExact() {
+	tooLarge := input.Size("the set", float64(p.NumEqualities()+p.NumInequalities()), float64(p.Dim()))
+	exact := t.Exact || p.IsExact()
+	if !exact && t.staysSparse(p, dim) {
+		out, err := t.projectSparsely(p, columns[:dim])
+		if !errors.Is(err, ErrNumerical) || tooLarge != nil {
+			return out, err
+		}
+		t.stats.Restarts++
+	}
+	switch {
+	case tooLarge != nil:
+		return &outcome{method: t.Method}, tooLarge
+	case exact:
 		return t.projectExactly(p, columns, dim)
 	}
 	return t.projectFloats(rowsOf(p, columns), dim)

@@ -39,25 +39,48 @@ type System struct {
 // It ends early once a step changes nothing, and with ErrLimit after Options.MaxSteps.
 // With ErrLimit or ctx's error it returns the set for the steps that are finished, whose number Options.Progress has been told.
 func ControllableSet(ctx context.Context, s *System, target polytope.Set, steps int, o *Options) (*polytope.H, error) {
-	return iterate(ctx, s, "target", target, steps, o, (*plant).before)
+	p, err := newIteration(ctx, s, "target", target, steps, o)
+	if err != nil {
+		return nil, err
+	}
+	return p.iterate(target, steps, (*plant).before)
 }
 
 // ReachableSet returns the states that some inputs and disturbances lead to in exactly the given number of steps
 // from a state in start, with every state before the last in X. Its errors are those of [ControllableSet].
+//
+// If the sets suit [ReachableZonotope], the steps that X does not cut take one projection together.
 func ReachableSet(ctx context.Context, s *System, start polytope.Set, steps int, o *Options) (*polytope.H, error) {
-	return iterate(ctx, s, "start", start, steps, o, (*plant).after)
+	p, err := newIteration(ctx, s, "start", start, steps, o)
+	if err != nil {
+		return nil, err
+	}
+	if steps > 1 && steps <= p.MaxSteps {
+		// The steps meet any error again, and have a set to return with it.
+		if z, done, _ := p.advance(start, steps); done > 1 {
+			p.dynamic = true
+			if set, err := p.fromZonotope(z); err == nil {
+				p.stats.Steps = done
+				p.report()
+				return p.repeat(set, steps-done, (*plant).after)
+			}
+			p.dynamic = false
+		}
+	}
+	return p.iterate(start, steps, (*plant).after)
 }
 
-func iterate(ctx context.Context, s *System, name string, from polytope.Set, steps int, o *Options,
-	step func(*plant, *polytope.H) (*polytope.H, error),
-) (*polytope.H, error) {
+// newIteration is newPlant for some steps from a set.
+func newIteration(ctx context.Context, s *System, name string, from polytope.Set, steps int, o *Options) (*plant, error) {
 	p, err := newPlant(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}
-	if err := errors.Join(checkSet(name, from, p.states), input.Count("steps", steps)); err != nil {
-		return nil, err
-	}
+	return p, errors.Join(checkSet(name, from, p.states), input.Count("steps", steps))
+}
+
+// iterate is repeat from a set in any form.
+func (p *plant) iterate(from polytope.Set, steps int, step func(*plant, *polytope.H) (*polytope.H, error)) (*polytope.H, error) {
 	set, err := p.minimal(from)
 	if err != nil {
 		return nil, err
@@ -92,11 +115,12 @@ func identical(p, q *polytope.H) bool {
 // plant is a task with a checked copy of a System. Where that has no input, this has one without effect.
 type plant struct {
 	*task
-	states  int
-	a, b    input.Matrix
-	x, u, w *polytope.H // only w may be nil
-	// disturbance is W in the form that it came in.
-	disturbance polytope.Set
+	states int
+	a, b   input.Matrix
+	x, u   *polytope.H
+	// w is W in the form that it came in, or nil. wRows is its H-form, once that has been needed.
+	w     polytope.Set
+	wRows *polytope.H
 }
 
 func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) {
@@ -122,7 +146,7 @@ func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) 
 	if p.u == nil {
 		p.u = wholeSpace(p.b.Cols)
 	}
-	if err := errors.Join(checkSet("X", p.x, p.states), checkSet("U", p.u, p.b.Cols)); err != nil {
+	if err := errors.Join(checkDense("X", p.x, p.states), checkDense("U", p.u, p.b.Cols)); err != nil {
 		return nil, err
 	}
 	if p.task, err = newTask(ctx, o, p.states); err != nil {
@@ -158,7 +182,7 @@ func (p *plant) denoise() {
 }
 
 func (p *plant) readDisturbance(w polytope.Set) error {
-	if w == nil || w == (*polytope.H)(nil) || w == (*polytope.V)(nil) {
+	if w == nil || w == (*polytope.H)(nil) || w == (*polytope.V)(nil) || w == (*polytope.Zonotope)(nil) {
 		return nil
 	}
 	if err := checkSet("W", w, p.states); err != nil {
@@ -171,9 +195,16 @@ func (p *plant) readDisturbance(w polytope.Set) error {
 	if !input.AllFinite(lower) || !input.AllFinite(upper) {
 		return errs.Invalid("W is empty or unbounded")
 	}
-	p.disturbance = w
-	p.w, err = p.toH(w)
-	return err
+	p.w = w
+	return nil
+}
+
+// disturbanceRows returns the H-form of W.
+func (p *plant) disturbanceRows() (_ *polytope.H, err error) {
+	if p.wRows == nil {
+		p.wRows, err = p.toH(p.w)
+	}
+	return p.wRows, err
 }
 
 func wholeSpace(dim int) *polytope.H {
@@ -211,7 +242,7 @@ func (p *plant) interrupted(last *polytope.H, err error) (*polytope.H, error) {
 func (p *plant) before(target *polytope.H) (_ *polytope.H, err error) {
 	p.dynamic = true
 	if p.w != nil {
-		if target, err = polytope.PontryaginDifference(p.ctx, target, p.disturbance, p.forSets()); err != nil {
+		if target, err = polytope.PontryaginDifference(p.ctx, target, p.w, p.forSets()); err != nil {
 			return nil, err
 		}
 	}
@@ -253,7 +284,11 @@ func (p *plant) after(set *polytope.H) (*polytope.H, error) {
 	}
 	terms := []term{{p.a, set}, {p.b, p.u}}
 	if p.w != nil {
-		terms = append(terms, term{identity(p.states), p.w})
+		w, err := p.disturbanceRows()
+		if err != nil {
+			return nil, err
+		}
+		terms = append(terms, term{identity(p.states), w})
 	}
 	return p.sum(make([]float64, p.states), terms...)
 }

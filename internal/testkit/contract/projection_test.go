@@ -42,6 +42,8 @@ func projectionRows(*testing.T) []*row {
 		call(projection.ReachableSet, ctx, system, square, 2, o),
 		call(projection.ControlInvariantSet, ctx, system, few),
 		call(projection.MinimalInvariantSet, ctx, loop, 0.1, few),
+		call(projection.MinimalInvariantZonotope, ctx, loop, 0.1, few),
+		call(projection.ReachableZonotope, ctx, loop, square, 2, o),
 		call(projection.Method.String, projection.ESP),
 
 		call(projection.FeasibleSet, ctx, jones.TenInputs(), o).large(),

@@ -279,7 +279,15 @@ func (p *Program) Basis() (rows []int32) {
 
 // Span returns dim+1 affinely independent points of the projection on the first dim unknowns. Each is
 // the furthest from the flat through the earlier ones, along some normal of it.
-func (p *Program) Span(dim int) (points [][]float64, err error) {
+func (p *Program) Span(dim int) ([][]float64, error) {
+	return Span(dim, func(x, direction []float64) error {
+		_, err := p.Support(x, direction)
+		return err
+	})
+}
+
+// Span is Program.Span for the set whose furthest point in a direction the function writes to x.
+func Span(dim int, furthest func(x, direction []float64) error) (points [][]float64, err error) {
 	var axes [][]float64
 	direction := make([]float64, dim)
 	for len(points) <= dim {
@@ -289,7 +297,7 @@ func (p *Program) Span(dim int) (points [][]float64, err error) {
 		reject(direction, axes)
 		high, low := make([]float64, dim), make([]float64, dim)
 		for _, x := range [...][]float64{high, low} {
-			if _, err := p.Support(x, direction); err != nil {
+			if err := furthest(x, direction); err != nil {
 				return nil, err
 			}
 			floats.Scale(-1, direction)
