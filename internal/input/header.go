@@ -57,7 +57,7 @@ func OpenJSON(data []byte, format string, newest int) (*JSONFile, error) {
 func (f *JSONFile) Decode(document any) error {
 	w := newWalker(f)
 	if err := w.value(reflect.TypeOf(document)); err != nil {
-		return fmt.Errorf("%s: %s: %w", f.position(w.at), w.place(), err)
+		return textfile.At(f.position(w.at)+", at "+w.place(), err)
 	}
 	if err := json.Unmarshal([]byte(f.text), document); err != nil {
 		return f.explain(err)
@@ -87,25 +87,4 @@ func (f *JSONFile) explain(err error) error {
 func (f *JSONFile) position(offset int) string {
 	before := f.text[:max(min(offset, len(f.text)), 0)]
 	return fmt.Sprintf("line %d, column %d", 1+strings.Count(before, "\n"), len(before)-strings.LastIndexByte(before, '\n'))
-}
-
-// Header checks that data is JSON, and either null or an object with the given format and
-// version. It comes before a full reading, so that a newer file is reported as such.
-// New code calls OpenJSON.
-func Header(data []byte, format string, version int) (null bool, err error) {
-	var head *struct {
-		Format  string
-		Version int
-	}
-	switch err := json.Unmarshal(data, &head); {
-	case err != nil:
-		return false, errs.Invalid("%v", err)
-	case head == nil:
-		return true, nil
-	case head.Format != format:
-		return false, errs.Invalid("format is %.40q, want %q", head.Format, format)
-	case head.Version != version:
-		return false, errs.Invalid("version is %d, and this release reads version %d", head.Version, version)
-	}
-	return false, nil
 }
