@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"testing"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/testkit/corpus"
 	"github.com/hedra-go/hedra/internal/testkit/jones"
+	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/polytope"
 	"github.com/hedra-go/hedra/projection"
 )
@@ -106,4 +108,45 @@ func BenchmarkCrossPolytopes(b *testing.B) {
 			}
 		}
 	}
+}
+
+// BenchmarkEnvelope times the projection of a metabolic network against 18 cold solves of its LP.
+func BenchmarkEnvelope(b *testing.B) {
+	text, keep, vertices := corpus.Envelope(b)
+	problem := must(lp.ReadMPS(text))
+	var ours, cold time.Duration
+	for b.Loop() {
+		begin := time.Now()
+		got := must(projection.Project(b.Context(), must(polytope.FromProblem(problem)), keep, &projection.Options{Workers: 1}))
+		ours, begin = ours+time.Since(begin), time.Now()
+		for range 18 {
+			must(lp.Solve(b.Context(), problem, nil))
+		}
+		cold += time.Since(begin)
+		require.Equal(b, len(vertices), got.NumInequalities())
+	}
+	b.ReportMetric(ours.Seconds()*1e3/float64(b.N), "ms")
+	b.ReportMetric(ours.Seconds()/cold.Seconds(), "of-18-solves")
+}
+
+// BenchmarkNoisyGrid times the projection of a power grid whose zeros are noise against that of the clean grid.
+func BenchmarkNoisyGrid(b *testing.B) {
+	grid := corpus.NoisyGrid(b)
+	var clean mat.Dense
+	clean.Apply(func(_, _ int, v float64) float64 {
+		if math.Abs(v) < 1e-11 {
+			return 0
+		}
+		return v
+	}, grid.A.Matrix())
+	var times [2]time.Duration
+	for b.Loop() {
+		for k, a := range []mat.Matrix{grid.A.Matrix(), &clean} {
+			p, begin := must(must(polytope.NewH(a, grid.B)).WithEqualities(grid.Aeq.Matrix(), grid.Beq)), time.Now()
+			require.Equal(b, 4, must(projection.Project(b.Context(), p, first(2), nil)).NumInequalities())
+			times[k] += time.Since(begin)
+		}
+	}
+	b.ReportMetric(times[0].Seconds()*1e3/float64(b.N), "ms")
+	b.ReportMetric(times[0].Seconds()/times[1].Seconds(), "of-clean")
 }

@@ -7,4 +7,6 @@
 //
 // Every [Method] takes every polyhedron: empty, flat, unbounded, badly scaled or far from the origin. All return the same
 // minimal form. [ProjectDetailed] also says which rows meet above each facet, and which facets are neighbours.
+//
+// A large sparse set, such as one from [polytope.FromProblem], stays sparse if it is projected on a few coordinates.
 package projection

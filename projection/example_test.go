@@ -3,6 +3,7 @@ package projection_test
 import (
 	"context"
 	"fmt"
+	"log"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -137,4 +138,24 @@ func ExampleMinimalInvariantSet() {
 	s := &projection.System{A: mat.NewDiagDense(2, []float64{0.5, -0.2}), W: w}
 	describe(projection.MinimalInvariantSet(context.Background(), s, 1e-4, nil))
 	// Output: 4 facets, area 10.00
+}
+
+// The error of a disturbed loop stays in a zonotope, by which the constraints can be tightened without listing its facets.
+func ExampleMinimalInvariantZonotope() {
+	ctx := context.Background()
+	noise, err := polytope.Box([]float64{-0.1, -0.1}, []float64{0.1, 0.1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	loop := &projection.System{A: mat.NewDense(2, 2, []float64{0.9, 0.3, -0.3, 0.9}), W: noise}
+	tube, err := projection.MinimalInvariantZonotope(ctx, loop, 1e-4, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	reach, _, err := tube.Support(ctx, []float64{1, 0}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("the first state stays within %.2f\n", reach)
+	// Output: the first state stays within 2.46
 }

@@ -78,7 +78,7 @@ func (t *task) choose(p standard.Polytope) (Method, func(pieces, facets int) boo
 	}
 	var spare, each float64
 	switch {
-	case crowd >= 4*cols && p.Dim <= 6:
+	case crowd >= 4*cols && (p.Dim <= 4 || p.Dim <= 6 && crowd >= rows/4):
 		return Hull, nil
 	case crowd >= max(4*cols, rows/4) && cols <= bits.Len(uint(rows))+2:
 		return Vertex, nil

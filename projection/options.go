@@ -22,7 +22,7 @@ var (
 	ErrNumerical = errs.ErrNumerical
 )
 
-// Method selects how a projection is computed. All give the same rows in the same order.
+// Method selects how a projection is computed. All give the same rows, and but for a large sparse set, in the same order.
 // If ESP or ESPRecursive fails its check in floats, it walks again in 32 digits, on a copy of the set in general position.
 // A method that fails three times gives way to Hull, then ESP, then exact LPs. The answer is the same; [ProjectDetailed]
 // reports which gave it.

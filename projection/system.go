@@ -157,8 +157,8 @@ func newPlant(ctx context.Context, s *System, o *Options) (p *plant, err error) 
 	return p, p.readDisturbance(s.W)
 }
 
-// denoise clears the entries of A and B that are rounding errors, or modes that die within a step. A projection can't tell those
-// from large units, since it does not know that a state has the same units at every step.
+// denoise clears the entries of A and B that are rounding errors, or modes that die within a step. A state has the same units
+// at every step, which shows that such an entry is tiny in truth. A single projection would have to take it for a matter of units.
 func (p *plant) denoise() {
 	n := p.states
 	pairs, err := p.x.Product(p.u)

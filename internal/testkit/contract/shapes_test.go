@@ -9,7 +9,7 @@ import (
 
 func init() {
 	tables["polytope: zonotopes, ellipsoids and sparse sets"] = func(*testing.T) []*row {
-		o, generators := &polytope.Options{}, matrix(2, 1, 0, 0, 1, 1, 1)
+		o, generators := &polytope.Options{}, matrix(3, 1, 0, 0, 1, 1, 1)
 		z, square := must(polytope.NewZonotope(floats{1, 2}, generators)), cube(2, 1)
 		rows := []*row{
 			call(polytope.NewZonotope, floats{1, 2}, generators),
@@ -17,7 +17,7 @@ func init() {
 			call((*polytope.Zonotope).Contains, z, floats{1, 2}, o),
 			call((*polytope.Zonotope).Dim, z),
 			call((*polytope.Zonotope).Generators, z),
-			call((*polytope.Zonotope).Image, z, matrix(2, 1, 2), floats{1}),
+			call((*polytope.Zonotope).Image, z, matrix(1, 1, 2), floats{1}),
 			call((*polytope.Zonotope).MinkowskiSum, z, []*polytope.Zonotope{z}),
 			call((*polytope.Zonotope).NumGenerators, z),
 			call((*polytope.Zonotope).Reduce, z, ctx, o),

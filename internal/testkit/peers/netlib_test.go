@@ -41,32 +41,34 @@ var (
 	glpsolProgram = mpsProgram{"glpsol", []string{"--mps"}, nil, regexp.MustCompile(`obj = +(\S+).*\n(?:[A-Z].*\n)?OPTIMAL LP SOLUTION FOUND`)}
 )
 
-// run returns the optimal value that the program finds, and its time from start to exit.
-func (p mpsProgram) run(t testing.TB, path string) (float64, time.Duration) {
-	t.Helper()
-	if _, err := exec.LookPath(p.name); err != nil {
-		t.Skip(p.name, "is not installed")
-	}
-	begin := time.Now()
-	out, err := exec.CommandContext(t.Context(), p.name, slices.Concat(p.before, []string{path}, p.after)...).CombinedOutput()
-	elapsed := time.Since(begin)
-	found := p.value.FindAllSubmatch(out, -1)
-	require.True(t, err == nil && found != nil, "%s: %v\n%s", p.name, err, out)
-	value, err := strconv.ParseFloat(string(found[len(found)-1][1]), 64)
-	require.NoError(t, err)
-	return value, elapsed
+func (p mpsProgram) command() []string {
+	return slices.Concat([]string{p.name}, p.before, []string{"{}"}, p.after)
 }
 
-// startUp returns the program's least time on a problem of one entry.
-func (p mpsProgram) startUp(b *testing.B) time.Duration {
+// timed measures the program's start-up, on a problem of two rows.
+func (p mpsProgram) timed(t testing.TB) *timedProgram {
 	a, err := lp.NewSparseMatrix(2, 2, []lp.Triplet{{Value: 1}, {Col: 1, Value: 2}, {Row: 1, Value: 2}, {Row: 1, Col: 1, Value: 1}})
-	require.NoError(b, err)
+	require.NoError(t, err)
 	model := &lp.Model{Problem: lp.Problem{C: []float64{1, 1}, A: a, RowLower: []float64{1, 1}, Lower: []float64{0, 0}}}
-	path := writeMPSFile(b, model, lp.FixedMPS)
-	return leastTime(30, func() time.Duration {
-		_, elapsed := p.run(b, path)
-		return elapsed
-	})
+	var tiny bytes.Buffer
+	require.NoError(t, lp.WriteMPSModel(&tiny, model, &lp.MPSOptions{Format: lp.FixedMPS}))
+	return newTimedProgram(t, "model.mps", tiny.Bytes(), p.command()...)
+}
+
+// run returns the optimal value that the program finds for a file, and its time.
+func (p mpsProgram) run(t testing.TB, process *timedProgram, path string) (float64, time.Duration) {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	require.NoError(t, err)
+	r := process.run(t, 10*time.Minute, filepath.Base(path), content)
+	if errors.Is(r.err, exec.ErrNotFound) {
+		t.Skip(p.name, "is not installed")
+	}
+	found := p.value.FindAllSubmatch(r.output, -1)
+	require.True(t, r.err == nil && found != nil, "%s: %v\n%s", p.name, r.err, r.output)
+	value, err := strconv.ParseFloat(string(found[len(found)-1][1]), 64)
+	require.NoError(t, err)
+	return value, r.elapsed
 }
 
 func writeMPSFile(t testing.TB, m *lp.Model, format lp.MPSFormat) string {
@@ -102,18 +104,18 @@ func BenchmarkNetlib(b *testing.B) {
 		require.NoError(b, errors.Join(err, os.WriteFile(filepath.Join(dir, c.Name+".mps"), text, 0o600)))
 		times[k] = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
 	}
-	clpStart, glpsolStart := clpProgram.startUp(b), glpsolProgram.startUp(b)
+	clpProcess, glpsolProcess := clpProgram.timed(b), glpsolProgram.timed(b)
 	for b.Loop() {
 		for k, c := range problems {
 			path := filepath.Join(dir, c.Name+".mps")
 			value, ours := solveMPSFile(b, path)
-			clpValue, clp := clpProgram.run(b, path)
-			glpsolValue, glpsol := glpsolProgram.run(b, path)
+			clpValue, clp := clpProgram.run(b, clpProcess, path)
+			glpsolValue, glpsol := glpsolProgram.run(b, glpsolProcess, path)
 			require.InEpsilon(b, clpValue, value, 2e-6, c.Name)
 			if c.Name != "e226" { // GLPK gives its offset the other sign
 				require.InEpsilon(b, glpsolValue, value, 2e-6, c.Name)
 			}
-			for side, d := range [...]time.Duration{ours, clp - clpStart, glpsol - glpsolStart} {
+			for side, d := range [...]time.Duration{ours, clp, glpsol} {
 				times[k][side] = min(times[k][side], max(milliseconds(d), 0))
 			}
 		}
@@ -210,7 +212,7 @@ func requirePeersAgree(t *testing.T, m *lp.Model, value float64, formats ...lp.M
 		glpsol.after = []string{"--nopresol", "--nomip"}
 		path := writeMPSFile(t, m, format)
 		for _, program := range [...]mpsProgram{clpProgram, glpsol} {
-			got, _ := program.run(t, path)
+			got, _ := program.run(t, &timedProgram{command: program.command()}, path)
 			require.InDelta(t, value, got, 2e-6*(1+math.Abs(value)), "%s, format %d", program.name, format)
 		}
 	}

@@ -63,15 +63,15 @@ func BenchmarkFeasibleSet(b *testing.B) {
 }
 
 // fastestConversion converts a set with each of lrs and cddlib's two builds, and returns lrs's result and the least time.
-func fastestConversion(b *testing.B, s polytope.Set, startUp map[string]time.Duration) (result polytope.Set, least time.Duration) {
+func fastestConversion(b *testing.B, s polytope.Set, tools map[string]*timedProgram) (result polytope.Set, least time.Duration) {
 	b.Helper()
 	name, content := written(b, s)
 	least = time.Hour
-	for tool, overhead := range startUp {
-		output, elapsed, ok := polyhedralTool(b, time.Minute, name, content, tool)
-		require.True(b, ok)
-		if least = min(least, elapsed-overhead); tool == "lrs" {
-			result = lastSet(b, output)
+	for tool, program := range tools {
+		r := program.run(b, time.Minute, name, content)
+		require.NoError(b, r.err)
+		if least = min(least, r.elapsed); tool == "lrs" {
+			result = lastSet(b, r.output)
 		}
 	}
 	return result, least
@@ -85,16 +85,16 @@ func BenchmarkProject2(b *testing.B) {
 	require.NoError(b, err)
 	rounded, err := polytope.NewH(set.(*polytope.H).Inequalities())
 	require.NoError(b, err)
-	startUp := map[string]time.Duration{}
+	tools := map[string]*timedProgram{}
 	for _, tool := range []string{"lrs", "scdd", "scdd_gmp"} {
-		_, segment := written(b, jones.Cube(1, 1))
-		startUp[tool] = toolStartUp(b, string(segment), tool)
+		name, segment := written(b, jones.Cube(1, 1))
+		tools[tool] = newTimedProgram(b, name, segment, tool, "{}")
 	}
 	for name, p := range map[string]*polytope.H{"exact": set.(*polytope.H), "floats": rounded} {
 		b.Run(name, func(b *testing.B) {
 			var ours, theirs time.Duration
 			for b.Loop() {
-				vertices, there := fastestConversion(b, set, startUp)
+				vertices, there := fastestConversion(b, set, tools)
 				points, _, _ := vertices.(*polytope.V).ExactGenerators()
 				var projected [][]*big.Rat
 				for _, x := range points {
@@ -105,7 +105,7 @@ func BenchmarkProject2(b *testing.B) {
 				}
 				v, err := polytope.NewExactV(projected, nil, nil)
 				require.NoError(b, err)
-				answer, back := fastestConversion(b, v, startUp)
+				answer, back := fastestConversion(b, v, tools)
 
 				// One run is too short to time, so this is the mean of twenty.
 				runtime.GC()

@@ -1,4 +1,8 @@
 // Package eliminate projects by combining rows so that the eliminated unknowns cancel: one at a time, or all at once.
+//
+// Both methods take a polytope in the standard position of package standard. Any convex combination of its rows in which
+// y cancels holds on the projection, and every facet is such a combination. Most combinations are redundant, and LPs remove
+// them. Read fourier.go first; block.go takes all the unknowns at once.
 package eliminate
 
 import (

@@ -1,5 +1,9 @@
 // Package farkas projects in exact arithmetic. It holds only inequalities that it has combined from the
 // rows itself, and it stops once every generator of the set that they bound has a point of the polyhedron above it.
+//
+// For each generator an LP looks for such a point. If there is none, the LP's proof of that, a Farkas certificate, combines
+// the rows into an inequality that cuts the generator off. A hint is a point that is tried first, as it probably lies just
+// outside a facet. Read farkas.go first. round.go is a shortcut for small integers, and canonical.go gives the result its form.
 package farkas
 
 import (

@@ -2,16 +2,19 @@ package standard
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hull"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp"
 )
 
 // Growth finds a projection by growing the hull of the optimisers of support LPs.
@@ -285,55 +288,22 @@ func (g *Growth) accept(s int32, normal []float64, value float64) error {
 	floats.Scale(1/value, normal)
 	g.planes = append(g.planes, Plane{Normal: normal})
 	g.assign(s, int32(len(g.planes)-1))
-	return g.program.Certify(max(tol.Default/4, g.margin))
-}
-
-// Interval returns the two planes of a projection on one dimension (Jones 2005, §4.3.3).
-func Interval(job *Job, p Polytope) (planes []Plane, err error) {
-	var program Program
-	defer job.Collect(&program)
-	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
-		return nil, err
-	}
-	for k, sign := range [...]float64{1, -1} {
-		value, err := program.Support(nil, []float64{sign})
-		if err != nil {
-			return nil, err
-		}
-		if err := program.Certify(max(tol.Default/4, p.Zero)); err != nil {
-			return nil, err
-		}
-		planes = append(planes, Plane{Normal: []float64{sign / value}, Near: []int32{int32(1 - k)}})
-	}
-	return planes, nil
-}
-
-// Sharpen replaces planes that were fitted to points by those that the rows give, which are more precise.
-func Sharpen(job *Job, p Polytope, planes []Plane) error {
-	var program Program
-	defer job.Collect(&program)
-	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
+	limit := max(tol.Default/4, g.margin)
+	if err := g.program.Certify(limit); !errors.Is(err, errMultipliers) {
 		return err
 	}
-	for _, plane := range planes {
-		normal := plane.Normal
-		floats.Scale(1/floats.Norm(normal, 2), normal)
-		if _, err := program.Support(nil, normal); err != nil || job.Context.Err() != nil {
-			return cmp.Or(err, job.Context.Err())
-		}
-		level := program.Level(normal, edgeAngle)
-		if level == nil {
-			level = program.Level(normal, 1024*p.Zero)
-		}
-		copy(normal, level)
-		value, err := program.Support(nil, normal)
-		if err != nil {
-			return err
-		}
-		if err := program.Certify(max(tol.Default/4, 4*p.Zero)); err != nil {
-			return err
-		}
-		floats.Scale(1/value, normal)
+	return g.confirm(normal, limit)
+}
+
+// confirm asks package lp whether a plane touches the set. Among nearly parallel rows a basis can be too ill-conditioned
+// to prove a value that is right all the same, and one careful LP costs far less than starting over.
+func (g *Growth) confirm(normal []float64, limit float64) error {
+	a := g.p.A
+	cost := append(slices.Clone(normal), make([]float64, a.Cols-len(normal))...)
+	p := &lp.Problem{C: cost, A: mat.NewDense(a.Rows, a.Cols, a.Data), RowUpper: slices.Repeat([]float64{1}, a.Rows), Maximize: true}
+	r, err := lp.Solve(g.job.Context, p, &lp.Options{Tolerance: OnPlane})
+	if g.job.LPs++; err != nil || !(math.Abs(r.Value-1) <= limit) {
+		return cmp.Or(g.job.Context.Err(), errUncertified)
 	}
 	return nil
 }

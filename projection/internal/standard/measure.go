@@ -196,8 +196,9 @@ func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	return f, nil
 }
 
-// measureUnbounded sets the widths that the body leaves open by the slacks of its rows at a vertex, which it returns. Unlike
-// the body's own, they don't grow with its distance from the origin. A cone has no slack there, and keeps those.
+// measureUnbounded chooses a width for each coordinate along which the set has no end, and returns a vertex. The widths come
+// from the slacks of the rows at that vertex, so they don't grow with the set's distance from the origin. A cone has no
+// slack at its apex, and keeps the widths that it has.
 func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []float64, err error) {
 	s := body.System()
 	inward := make([]float64, s.A.Cols)

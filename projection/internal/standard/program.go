@@ -162,7 +162,10 @@ func (p *Program) Maximize(c []float64) (float64, error) {
 	return 0, errUncertified
 }
 
-var errUncertified = errs.Numerical("the optimum of a linear program failed its check")
+var (
+	errUncertified = errs.Numerical("the optimum of a linear program failed its check")
+	errMultipliers = errs.Numerical("the multipliers of a linear program failed their check")
+)
 
 // gain returns the greatest rate at which a nonbasic variable that may move still raises the cost.
 func (p *Program) gain() (most float64) {
@@ -399,8 +402,11 @@ func (p *Program) Certify(limit float64) error {
 			rest[j] -= rate * m.At(k-n, j)
 		}
 	}
-	if !(max(worst, Magnitude(rest)) <= limit) {
+	switch {
+	case !(worst <= limit):
 		return errUncertified
+	case !(Magnitude(rest) <= limit):
+		return errMultipliers
 	}
 	return nil
 }

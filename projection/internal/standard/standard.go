@@ -1,6 +1,13 @@
 // Package standard holds what the methods of projection share. A Frame puts any polyhedron
 // in a standard position, so that a method meets only bounded, full-dimensional and well-rounded
 // polytopes around the origin. A Program solves their LPs, and Prune makes a method's planes minimal.
+//
+// In the standard position the set is Az ≤ 1 with z = (x, y), where x is kept and y is eliminated. To get there, the
+// equalities are solved, the analytic centre becomes the origin, and some rows become the coordinates, which makes the
+// set round. A projective map makes an unbounded set bounded. A plane is an inequality normal·x ≤ 1 of the projection.
+//
+// Read standard.go first, then position.go, which builds a Frame from measure.go, noise.go, center.go and round.go.
+// back.go takes planes back to the caller's coordinates. grow.go is the method Hull.
 package standard
 
 import (
