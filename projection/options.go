@@ -22,9 +22,10 @@ var (
 	ErrNumerical = errs.ErrNumerical
 )
 
-// Method selects how a projection is computed. All give the same rows in the same order.
-// One that fails its check at three tolerances gives way to Hull, whose orientation tests are exact,
-// and that to exact LPs. The answer is the same; [ProjectDetailed] reports which gave it.
+// Method selects how a projection is computed. All give the same rows, and but for a large sparse set, in the same order.
+// If ESP or ESPRecursive fails its check in floats, it walks again in 32 digits, on a copy of the set in general position.
+// A method that fails three times gives way to Hull, then ESP, then exact LPs. The answer is the same; [ProjectDetailed]
+// reports which gave it.
 type Method int
 
 // The methods.
@@ -119,6 +120,8 @@ type task struct {
 	dynamic bool
 	// steered says that the input moves the state across an equality of the present target, by more than rounding.
 	steered bool
+	// check, which only tests set, can fail a run of a method.
+	check func(Method) error
 }
 
 // newTask checks the options of an operation whose result has the given dimension.
@@ -174,4 +177,12 @@ func checkSet(name string, s polytope.Set, dim int) error {
 		return errs.Invalid("%s has dimension %d, want %d", name, s.Dim(), dim)
 	}
 	return nil
+}
+
+// checkDense is checkSet for a set that must be made dense.
+func checkDense(name string, s polytope.Set, dim int) error {
+	if p, ok := s.(*polytope.H); ok && p.Dim() > 0 && (dim == input.Any || dim == p.Dim()) {
+		return input.Size(name, float64(p.NumEqualities()+p.NumInequalities()), float64(p.Dim()))
+	}
+	return checkSet(name, s, dim)
 }
