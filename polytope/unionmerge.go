@@ -1,6 +1,7 @@
 package polytope
 
 import (
+	"cmp"
 	"context"
 	"slices"
 )
@@ -72,13 +73,12 @@ func (t *overlay) merge(cells []*cell) (*Union, error) {
 	// Of two cells, neither covers the other, or they would have been joined.
 	for i := len(cells) - 1; i >= 0 && len(cells) > 2; i-- {
 		t.tell(len(cells)-1-i, len(cells))
-		others := slices.Concat(cells[:i], cells[i+1:])
-		covered, err := t.covers(others, cells[i])
+		covered, err := t.covers(append(cells[i].near(cells[:i]), cells[i].near(cells[i+1:])...), cells[i])
 		if err != nil {
 			return nil, err
 		}
 		if covered {
-			cells = others
+			cells = slices.Delete(cells, i, i+1)
 		}
 	}
 	u := &Union{dim: t.dim}
@@ -144,9 +144,17 @@ func (t *overlay) join(cells ...*cell) (*cell, error) {
 		return cells[0], nil
 	}
 	largest := slices.MaxFunc(cells, func(p, q *cell) int { return p.dim - q.dim })
+	// A row that some cell breaks is most often broken by one at the rim.
+	ordered := cells
+	if len(cells) > 2*t.dim {
+		ordered = append(outermost(cells), cells...)
+	}
 	envelope := blankH(t.dim, t.Exact)
 	envelope.system.Equalities = largest.set.NumEqualities()
 	for _, c := range cells {
+		if err := t.ctx.Err(); err != nil {
+			return nil, err
+		}
 		if c.dim < largest.dim {
 			continue
 		}
@@ -155,7 +163,7 @@ func (t *overlay) join(cells ...*cell) (*cell, error) {
 			first = 0
 		}
 		for i := first; i < len(c.set.system.B); i++ {
-			switch valid, err := t.boundsAll(c, i, cells); {
+			switch valid, err := t.boundsAll(c, i, ordered); {
 			case valid:
 				envelope.appendFrom(c.set, i)
 			case err != nil || i < c.set.NumEqualities():
@@ -171,6 +179,16 @@ func (t *overlay) join(cells ...*cell) (*cell, error) {
 		return nil, err
 	}
 	return whole, nil
+}
+
+// outermost returns the cells that reach furthest along each axis, and against it.
+func outermost(cells []*cell) (rim []*cell) {
+	for j := range cells[0].lower {
+		rim = append(rim,
+			slices.MinFunc(cells, func(p, q *cell) int { return cmp.Compare(p.lower[j], q.lower[j]) }),
+			slices.MaxFunc(cells, func(p, q *cell) int { return cmp.Compare(p.upper[j], q.upper[j]) }))
+	}
+	return rim
 }
 
 // boundsAll reports whether all the cells keep to row i of one of them.
