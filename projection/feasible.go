@@ -12,13 +12,17 @@ import (
 
 // FeasibleSet returns the arguments θ, which for a regulator are the states x_0, for which m has a feasible input sequence.
 // It has the minimal form of [Project], and is found without solving m (Jones 2005, §6.2). As in m, X does not constrain x_0
-// itself. The weights, the norm and the soft limits play no part.
+// itself. The weights, the norm and the soft limits play no part. A problem with Modes or BinaryInputs gives ErrInvalid, and
+// takes [FeasibleUnion].
 //
 // It projects [mplp.MPC.Constraints] on θ. Where the powers of A in those would lose digits, as for an unstable system over a
 // long horizon, or fast modes with a flat terminal set, it steps back from the terminal set instead, one projection at a time, for at most Options.MaxSteps.
 func FeasibleSet(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
 	if m == nil {
 		return nil, errs.Invalid("MPC is nil")
+	}
+	if discrete(m) {
+		return nil, errs.Invalid("with Modes or BinaryInputs the feasible set need not be convex; call FeasibleUnion")
 	}
 	if !regulator(m) {
 		return feasibleArguments(ctx, m, o)

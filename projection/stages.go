@@ -19,6 +19,9 @@ func given(m mat.Matrix) bool {
 	return rows > 0
 }
 
+// discrete reports whether m has modes or binary inputs.
+func discrete(m *mplp.MPC) bool { return m != nil && len(m.Modes)+len(m.BinaryInputs) > 0 }
+
 // regulator reports whether m has θ = x_0, and the same limits at each step before the last.
 func regulator(m *mplp.MPC) bool {
 	return !m.Track && !given(m.Bd) && !given(m.Dd) && !given(m.RRate) && m.URate == nil && m.Y == nil && m.Domain == nil &&
@@ -63,44 +66,55 @@ func (p *plant) stepBack(m *mplp.MPC, dim int) (*polytope.H, error) {
 	if m.Horizon > p.MaxSteps {
 		return nil, errs.Limit("the Horizon has %d steps; raise Options.MaxSteps", m.Horizon)
 	}
-	loads := max(columns(m.Bd), columns(m.Dd))
-	set := wholeSpace(p.states + loads)
+	set := wholeSpace(p.states + loads(m))
 	for k := m.Horizon - 1; k >= 0; k-- {
 		stage, err := oneStep(m, k).Constraints()
 		if err != nil {
 			return nil, err
 		}
-		// next maps (x, d, u₋₁, u) to (x⁺, d, u), less what the set leaves out.
-		next, kept := mat.NewDense(p.states+loads+p.b.Cols, stage.Dim(), nil), stage.Dim()-p.b.Cols
-		put(next, 0, 0, p.a)
-		put(next, 0, p.states, m.Bd)
-		put(next, 0, kept, p.b)
-		put(next, p.states, p.states, identity(loads))
-		put(next, p.states+loads, kept, identity(p.b.Cols))
-		if set, err = set.Preimage(next.Slice(0, set.Dim(), 0, stage.Dim()), nil); err != nil {
+		if set, err = set.Preimage(p.transition(m, set.Dim(), stage.Dim()), nil); err != nil {
 			return nil, errOverflow
 		}
 		if set, err = set.Intersect(stage); err == nil {
-			set, err = p.leading(set, kept)
+			set, err = p.leading(set, stage.Dim()-p.b.Cols)
 		}
 		if err != nil {
 			return nil, err
 		}
 		p.stepped()
 	}
-	// θ also has r, and may have u₋₁ for the cost alone.
-	pick := mat.NewDense(set.Dim(), dim, nil)
-	put(pick, 0, 0, identity(p.states))
-	put(pick, p.states, p.states+references(m), identity(set.Dim()-p.states))
-	set, err := set.Preimage(pick, nil)
-	if err == nil && m.Domain != nil {
-		set, err = set.Intersect(m.Domain)
-	}
+	set, err := p.asArguments(m, set, dim)
 	if err != nil {
 		return nil, err
 	}
 	return p.minimal(set)
 }
+
+// transition returns the map from (x, d, u₋₁, u) to (x⁺, d, u). The dimensions say whether the first has u₋₁, and the second u.
+func (p *plant) transition(m *mplp.MPC, to, from int) mat.Matrix {
+	next, d, u := mat.NewDense(p.states+loads(m)+p.b.Cols, from, nil), p.states, from-p.b.Cols
+	put(next, 0, 0, p.a)
+	put(next, 0, d, m.Bd)
+	put(next, 0, u, p.b)
+	put(next, d, d, identity(loads(m)))
+	put(next, d+loads(m), u, identity(p.b.Cols))
+	return next.Slice(0, to, 0, from)
+}
+
+// asArguments returns the θ in m's Domain whose (x, d, u₋₁) is in a set. θ also has r, and may have u₋₁ for the cost alone.
+func (p *plant) asArguments(m *mplp.MPC, set *polytope.H, dim int) (*polytope.H, error) {
+	pick := mat.NewDense(set.Dim(), dim, nil)
+	put(pick, 0, 0, identity(p.states))
+	put(pick, p.states, p.states+references(m), identity(set.Dim()-p.states))
+	set, err := set.Preimage(pick, nil)
+	if err == nil && m.Domain != nil {
+		return set.Intersect(m.Domain)
+	}
+	return set, err
+}
+
+// loads returns the length of d in θ.
+func loads(m *mplp.MPC) int { return max(columns(m.Bd), columns(m.Dd)) }
 
 // references returns the length of r in θ.
 func references(m *mplp.MPC) int {

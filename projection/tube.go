@@ -35,7 +35,8 @@ type Tube struct {
 // as that of lqr.DARE, and a bounded set w that holds the origin. The section is within epsilon of
 // the least possible, as for [MinimalInvariantSet].
 //
-// The error is polytope.ErrInfeasible if the disturbance leaves no room within X, U, URate or Y.
+// The error is polytope.ErrInfeasible if the disturbance leaves no room within X, U, URate or Y. It is ErrInvalid
+// if m has Modes or BinaryInputs, since the feedback could leave the nominal mode or the values 0 and 1.
 func NewTube(ctx context.Context, m *mplp.MPC, gain mat.Matrix, w polytope.Set, epsilon float64, o *Options) (*Tube, error) {
 	t, err := readTube(m, gain)
 	if err != nil {
@@ -68,6 +69,9 @@ func section(ctx context.Context, s *System, epsilon float64, o *Options) (polyt
 }
 
 func readTube(m *mplp.MPC, gain mat.Matrix) (*Tube, error) {
+	if discrete(m) {
+		return nil, errs.Invalid("a tube needs a linear plant, without Modes or BinaryInputs; ControlInvariantUnion finds the states that such a plant can keep within its limits under a disturbance")
+	}
 	if _, err := m.Constraints(); err != nil {
 		return nil, err
 	}
