@@ -80,6 +80,8 @@ type Dictionary struct {
 	precision Precision
 	t         kernel.Tableau
 	exact     exact.Tableau
+	spare     exact.Tableau   // the storage of the last exact.Selection
+	selection exact.Selection // the Exact of a Section's model
 	twin      residue.Tableau
 	section   residue.Tableau // the Residues of a Section's model
 
@@ -176,12 +178,45 @@ func (d *Dictionary) Value(k int) float64 {
 	return d.t.Value[d.where[k]]
 }
 
+// appendUnknowns appends the values of the unknowns to dst.
+func (d *Dictionary) appendUnknowns(dst []float64) []float64 {
+	for k, s := range d.state[:d.model.Cols] {
+		if s == Basic && d.exact == nil {
+			dst = append(dst, d.t.Value[d.where[k]])
+		} else {
+			dst = append(dst, d.Value(k))
+		}
+	}
+	return dst
+}
+
+// Doubt returns how far the Value of variable k may be from the truth in exact arithmetic,
+// beyond its rounding.
+func (d *Dictionary) Doubt(k int) float64 {
+	if d.state[k] != Basic {
+		return 0
+	}
+	return d.exact.Doubt(d.where[k])
+}
+
 // Rate returns the derivative of variable k by the nonbasic variable by.
 func (d *Dictionary) Rate(k, by int) float64 {
 	if d.exact != nil && d.state[k] == Basic {
 		return d.exact.Entry(d.where[k], d.where[by])
 	}
 	return d.rate(k, d.where[by])
+}
+
+// Rates sets dst[v-first] to Rate(k, v) for each nonbasic variable v in by. Variable k must be basic.
+func (d *Dictionary) Rates(dst []float64, k int, by []int, first int) {
+	i := d.where[k]
+	for _, v := range by {
+		if d.exact != nil {
+			dst[v-first] = d.exact.Entry(i, d.where[v])
+		} else {
+			dst[v-first] = d.t.At(i, d.where[v])
+		}
+	}
 }
 
 // Sign returns the sign of Rate(k, by), 0 if that is within its error of zero.
@@ -236,17 +271,22 @@ func (d *Dictionary) Affine(function []float64, k, first int) {
 // Clearest returns the one of the given nonbasic variables by which the derivative
 // of basic variable k is largest for its error.
 func (d *Dictionary) Clearest(k int, among []int) int {
-	best, most := among[0], 0.0
-	for _, v := range among {
-		if rate := math.Abs(d.t.At(d.where[k], d.where[v])) / d.t.Norm[d.where[v]]; rate > most {
-			best, most = v, rate
+	row, best, most := d.t.Data[d.where[k]:], 0, uint64(0)
+	for p, v := range among {
+		// Magnitudes compare as their bits do, and on integers the loop has no branch.
+		j := d.where[v]
+		if rate := math.Float64bits(row[j*d.t.Stride]/d.t.Norm[j]) << 1; rate > most {
+			best, most = p, rate
 		}
 	}
-	return best
+	return among[best]
 }
 
 // Weight returns the factor by which errors in the data reach basic variable k.
 func (d *Dictionary) Weight(k int) float64 { return d.t.Weight[d.where[k]] }
+
+// Norm returns the factor by which errors in the data reach derivatives by nonbasic variable k.
+func (d *Dictionary) Norm(k int) float64 { return d.t.Norm[d.where[k]] }
 
 func (d *Dictionary) rate(k, j int) float64 {
 	switch {

@@ -1,18 +1,30 @@
-// Package mpqp enumerates the critical regions of a strictly convex parametric
-// quadratic program, or of a linear one with the parameter in both its cost and its
-// right-hand side.
+// Package mpqp enumerates the critical regions of a convex parametric quadratic program, or of
+// a linear one with the parameter in both its cost and its right-hand side.
 //
-// The optimality conditions of either are a monotone linear complementarity problem:
-// each row has a slack and a multiplier, one of which is zero. Both get a symbolic
-// perturbation, the same for the whole problem, under which almost every parameter has
-// exactly one basis, however the active rows depend on each other. Jones (2005)
-// proposes this in his conclusions.
+// The optimality conditions of either are a monotone linear complementarity problem: each row
+// has a slack and a multiplier, one of which is zero. The rows and the cost get a symbolic
+// perturbation, the same for the whole problem, under which almost every parameter has exactly
+// one basis, however the active rows depend on each other. Jones (2005) proposes this in his
+// conclusions. The search starts in one region, finds its facets, and crosses each.
 //
-// Such regions need not meet facet to facet, so a crossing finds all that lie across a
-// facet, not one. Each region is computed from the data and its basis alone, and the
-// two sides of each facet must name each other and agree on its plane. Regions that
-// don't, and those too ill conditioned for floats, are redone with exact signs, until
-// all fit.
+// Such regions need not meet facet to facet, so a crossing finds all that lie across a facet,
+// not one. Each region is computed from the data and its basis alone, and the two sides of each
+// facet must name each other and agree on its plane. Regions that don't, and those too ill
+// conditioned for floats, are redone in a finer arithmetic, until all fit.
+//
+// Terms:
+//   - A basis is a set of independent active rows that leave y no direction without curvature.
+//   - To flip a row is to make it active if it is not, and inactive if it is.
+//   - A jump is a facet at which no row can flip alone. The multipliers, or y, then move by a
+//     finite length at the facet, until another row takes the place of the first.
+//   - An idle row has a slack and a multiplier that are both zero on a whole region.
+//   - An exit leads from a facet to a region across it.
+//   - The frame is the conditions in balanced units, the stage adds the affine hull of the
+//     feasible set, and an oracle is one worker's tableau of one basis.
+//   - A level is an arithmetic, from floats to integers.
+//
+// Read region.go first, then cross.go and search.go. Walk, in walk.go, is the search that keeps
+// no regions.
 package mpqp
 
 import (
@@ -21,10 +33,10 @@ import (
 	"math/big"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
-	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -75,10 +87,30 @@ const (
 	inFloats     level = iota
 	inFineFloats       // with a finer zero
 	filtered           // by exact.FilteredModel
+	inLongs            // by exact.LongModel
 	inIntegers
 )
 
 func (l level) exact() bool { return l >= filtered }
+
+// batchSize returns the number of regions that workers finish between two progress reports.
+func (l level) batchSize() int {
+	if l == inIntegers {
+		return 32
+	}
+	return 256
+}
+
+// source returns m in the arithmetic of an exact level.
+func (l level) source(m *exact.Model) exact.Source {
+	switch l {
+	case filtered:
+		return m.Filtered()
+	case inLongs:
+		return m.Long()
+	}
+	return m
+}
 
 // Solve enumerates the regions of p, which tile the parameters that have an optimum.
 // With errs.ErrLimit or ctx's error, the partition has the regions finished so far.
@@ -88,7 +120,10 @@ func (l level) exact() bool { return l >= filtered }
 // its multiplier may be negative.
 func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Partition, error) {
 	out := &partition.Partition{Irregular: true}
-	f, err := newFrame(ctx, p, s, nil, out)
+	f, err := blankFrame(p, s)
+	if err == nil {
+		err = f.settle(ctx, out)
+	}
 	if err != nil {
 		return out, err
 	}
@@ -100,13 +135,7 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 	}
 	for {
 		out.Stats.Regions = 0
-		stage, err := newStage(ctx, f, least, zero)
-		if err == nil && stage.offLine() {
-			if f, err = newFrame(ctx, p, s, stage.held, out); err != nil {
-				return out, err
-			}
-			stage, err = newStage(ctx, f, least, zero)
-		}
+		stage, err := newStage(ctx, f, least, zero, out)
 		if err == nil {
 			err = enumerate(stage, least, s, out)
 		}
@@ -116,8 +145,8 @@ func Solve(ctx context.Context, p *Program, s partition.Settings) (*partition.Pa
 		if err := ctx.Err(); err != nil {
 			return out, err
 		}
-		if errors.Is(err, errBorderline) && !p.definite() {
-			if err := f.bounded(ctx, &lp.Options{Tolerance: s.Tolerance, Exact: s.Exact}, out); err != nil {
+		if errors.Is(err, errBorderline) {
+			if err := f.bounded(ctx, out); err != nil {
 				return out, err
 			}
 		}
