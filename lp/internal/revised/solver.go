@@ -4,6 +4,13 @@
 // The value of each row is a variable too, so the constraints are [A -I]x = 0 and
 // a row's dual value is its reduced cost. The solver scales its model and works to
 // absolute tolerances. It proves nothing: the caller checks what it returns.
+//
+// A place is a position in the basis. The terms are the costs and bounds; those in force differ from the given ones
+// while they are perturbed to break ties, or shifted to make the basis feasible. A run lets one method reach its
+// optimum, puts the given terms back, and lets the other method mend what that breaks, until nothing is left.
+//
+// Read solver.go first, then dual.go and primal.go, which share ratio.go and basis.go. values.go computes and refines
+// solutions, and unique.go finds the lexicographic optimiser. escalate.go is for problems on which floats fail.
 package revised
 
 import (
@@ -30,7 +37,7 @@ const (
 	Infeasible
 	Unbounded
 	Stopped
-	diverged // within a run only: the dual method has given up
+	diverged // within a run only: the method has run into singular bases
 )
 
 // Method selects the variant that does the bulk of a run. The other one removes
@@ -70,6 +77,8 @@ type Solver struct {
 	// Tolerance is the violation that a run overlooks, and Slack is the share
 	// of its terms by which a row may be widened if no step can mend a violation.
 	Tolerance, Slack float64
+	// Graded makes a run overlook no violation of a bound, however small beside the other values.
+	Graded bool
 
 	m, n     int
 	columns  sparse.Matrix // [A -I]
@@ -119,7 +128,7 @@ type Solver struct {
 
 // Load replaces the model, which it does not keep, and starts from the basis of rows.
 func (s *Solver) Load(model *sparse.Model, c *Control) {
-	s.Control, s.Tolerance, s.Slack = c, tol.SparseSearch, tol.Rounding
+	s.Control, s.Tolerance, s.Slack, s.Graded = c, Search, tol.Rounding, false
 	s.m, s.n = model.Dims()
 	m, all := s.m, s.m+s.n
 	s.scale(model)
@@ -184,6 +193,9 @@ func (s *Solver) Solve(method Method) Outcome {
 		} else {
 			outcome = s.dual(round == 0)
 		}
+		if outcome == diverged && method == Primal || s.wild > wildSteps+s.m/2+wildSteps {
+			break
+		}
 		if outcome == diverged {
 			if s.SetBasis(s.start); !s.begin() {
 				return Stopped
@@ -220,7 +232,7 @@ func (s *Solver) begin() bool {
 	if s.costsMoved {
 		s.restoreCosts()
 	}
-	if s.boundsMoved {
+	if s.boundsMoved || s.Graded {
 		s.restoreBounds()
 	}
 	if !s.factored && !s.factorize() {
@@ -308,9 +320,17 @@ func (s *Solver) gain(k int) float64 {
 	return -s.move[k] * s.reduced[k]
 }
 
+// overlooked returns the violation of a bound that does not count.
+func (s *Solver) overlooked() float64 {
+	if s.Graded {
+		return 0
+	}
+	return s.Tolerance
+}
+
 func (s *Solver) primalFeasible() bool {
 	for p := range s.basics {
-		if s.basics[p].violation() > s.Tolerance {
+		if s.basics[p].violation() > s.overlooked() {
 			return false
 		}
 	}
