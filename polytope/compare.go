@@ -10,6 +10,7 @@ import (
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope/internal/nnls"
 )
@@ -32,7 +33,7 @@ func Equal(ctx context.Context, p, q Set, o *Options) (bool, error) {
 }
 
 func (t task) subset(p, q Set) (bool, error) {
-	t.Exact = t.exactFor(p, q)
+	t.Exact, t.Tolerance = t.exactFor(p, q), max(t.Tolerance, finest)
 	v, generated := p.(*V)
 	if w, ok := q.(*V); ok && generated && (v.rows.Rows*w.rows.Rows <= 1<<20 || v.Dim() > 5) {
 		return t.generatorsInHull(v, w)
@@ -94,14 +95,34 @@ func (t task) generatorsInRows(v *V, q *H) (bool, error) {
 		return t.exactlyInRows(v, q)
 	}
 	lower, upper := v.pointBox()
-	widths := floats.SubTo(upper, upper, lower)
+	widths, f, points := floats.SubTo(upper, upper, lower), v.frame(t.Tolerance), &V{rows: v.rows, points: v.points}
+	points.rows.Rows = v.points
 	return q.eachSide(func(a []float64, b float64) (bool, error) {
 		if err := t.ctx.Err(); err != nil {
 			return false, err
 		}
-		_, x := t.support(v, a)
+		for k := v.points; k < v.rows.Rows; k++ {
+			if !t.staysBehind(f, a, v.rows.Row(k), v.kindOf(k)) {
+				return false, nil
+			}
+		}
+		_, x := t.support(points, a)
 		return x != nil && t.meets(q, a, b, x, widths), nil
 	})
+}
+
+// staysBehind reports whether a ray or line of a set with the frame f keeps to a row with the coefficients a. While
+// it moves by one width of the set, it may gain what a point may.
+func (t task) staysBehind(f *frame, a, direction []float64, of kind) bool {
+	rate, size := hrep.Dot(a, direction)
+	if of == line {
+		rate = math.Abs(rate)
+	}
+	var across, speed float64
+	for j, scale := range f.scale {
+		across, speed = across+math.Abs(a[j])*scale*f.width[j], max(speed, math.Abs(direction[j])/scale/f.width[j])
+	}
+	return rate <= t.Tolerance*max(size, across*speed)
 }
 
 func (t task) exactlyInRows(v *V, q *H) (bool, error) {
@@ -141,11 +162,29 @@ func (t task) rowsInRows(p, q *H, widths []float64) (bool, error) {
 	for j, extent := range body.Extent() {
 		widths[j] = max(widths[j], extent, body.Blur()[j]/t.Tolerance)
 	}
-	return q.eachSide(func(a []float64, b float64) (bool, error) {
+	open := !input.AllFinite(body.Lower) || !input.AllFinite(body.Upper)
+	inside, err := q.eachSide(func(a []float64, b float64) (bool, error) {
 		_, x, err := body.Support(a)
-		return x != nil && t.meets(q, a, b, x, widths), err
+		if err != nil || x != nil && t.meets(q, a, b, x, widths) {
+			return err == nil, err
+		}
+		open = open && body.LastAngle(a, b) <= closeCall*t.Tolerance
+		return false, nil
 	})
+	if inside || err != nil || !open {
+		return inside, err
+	}
+	// An LP can't allow a ray its share of the tolerance, so a close call on an unbounded set goes to its generators.
+	v, err := t.toV(p)
+	if err != nil {
+		return false, err
+	}
+	return t.generatorsInRows(v, q)
 }
+
+// closeCall is the multiple of the tolerance up to which an LP's verdict on an unbounded set is not final. It
+// covers the difference between the LP's units and those of the set's generators.
+const closeCall = 1024
 
 // literally returns p as an exact set.
 func (p *H) literally() *H {
@@ -159,7 +198,7 @@ func (t task) generatorsInHull(v, w *V) (bool, error) {
 	if t.Exact {
 		// Of equal generators the first stays, so v must add nothing to w.
 		outer, inner := t.liftV(w), t.liftV(v)
-		alone, err := cone.Minimize(outer.Problem, t.settings(), false)
+		alone, err := cone.Minimize(&outer.Problem.Problem, t.settings(), false)
 		if err != nil {
 			return false, err
 		}
@@ -167,21 +206,30 @@ func (t task) generatorsInHull(v, w *V) (bool, error) {
 			outer.add(g, -1, v.kindOf(k) == line)
 		}
 		outer.NoHidden = v.rows.Rows == v.points && w.rays == 0
-		both, err := cone.Minimize(outer.Problem, t.settings(), true)
+		both, err := outer.minimize(t)
 		return err == nil && len(both.Equalities) == len(alone.Equalities) && len(outer.origins(both.Facets)) == len(both.Facets), err
 	}
-	f, n := w.frame(), w.Dim()+1
+	f, n := w.frame(t.Tolerance), w.Dim()+1
 	for j := range f.scale {
 		if f.pinned[j] && w.rows.Rows == w.points {
 			// With no width to go by, the tolerance is that of a single number.
-			f.scale[j] = max(math.Abs(f.center[j])*tol.Rounding/f.tolerance(t), tol.Noise*slices.Max(f.scale)/t.Tolerance)
+			f.scale[j] = max(math.Abs(f.center[j])*tol.Rounding/f.tolerance, tol.Noise*slices.Max(f.scale)/t.Tolerance)
 		}
 	}
-	columns := w.columns(func(k int) []float64 { return f.generator(make([]float64, n), w, k) })
-	for _, target := range v.columns(func(k int) []float64 { return f.lift(make([]float64, n), v.kindOf(k), v.rows.Row(k)) }) {
+	inWidths := func(z []float64) []float64 {
+		floats.Div(z[1:], f.width)
+		return z
+	}
+	columns := w.columns(func(k int) []float64 { return inWidths(f.generator(make([]float64, n), w, k)) })
+	for _, target := range v.columns(func(k int) []float64 { return inWidths(f.lift(make([]float64, n), v.kindOf(k), v.rows.Row(k))) }) {
 		residual, err := nnls.Residual(t.ctx, columns, target)
-		if err != nil || !(floats.Norm(residual, 2) <= f.tolerance(t)) {
+		if err != nil {
 			return false, err
+		}
+		// The residual is a row that all of w meets. The generator breaks it by its square, and is judged as by any row.
+		across := max(floats.Norm(residual[1:], 1), math.Abs(residual[0]))
+		if !(floats.Dot(residual, residual) <= f.tolerance*across*floats.Norm(target, math.Inf(1))) {
+			return false, nil
 		}
 	}
 	return true, nil
@@ -260,7 +308,7 @@ func AffineDim(ctx context.Context, s Set, o *Options) (int, error) {
 		if v.points == 0 {
 			return -1, nil
 		}
-		return cone.Rank(t.liftV(v).Problem) - 1, nil
+		return t.liftV(v).rank() - 1, nil
 	}
 	p, err := t.toH(s)
 	if err != nil {

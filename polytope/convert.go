@@ -64,7 +64,7 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	c.v = blankV(p.Dim(), t.exactFor(p))
 	l, err := t.liftH(p)
 	if err == nil && l != nil {
-		c.generators, err = cone.Enumerate(l.Problem, t.settings())
+		c.generators, err = l.enumerate(t)
 	}
 	if err != nil {
 		return conversion{}, err
@@ -112,7 +112,7 @@ func (t task) convertV(v *V) (c conversion, err error) {
 		return conversion{h: emptySet(n, t.exactFor(v))}, nil
 	}
 	c.h, c.lifted = blankH(n, t.exactFor(v)), t.liftV(v)
-	if c.generators, err = cone.Enumerate(c.Problem, t.settings()); err != nil {
+	if c.generators, err = c.enumerate(t); err != nil {
 		return conversion{}, err
 	}
 	rows := len(c.generators.Lines) + len(c.generators.Rays)

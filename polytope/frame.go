@@ -2,55 +2,61 @@ package polytope
 
 import (
 	"math"
-	"math/big"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/hrep"
+	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
-// A set is converted as a cone in one more dimension, in which the point x is the ray (1, x).
-// Float data is first moved to a frame in which the set has about unit size.
-
-// frame is the coordinates z with x = center + scale·z. Its numbers have few bits, so that
-// small integer data stays exact.
+// frame is the coordinates z with x = center + scale·z. Float data is moved to a frame in which the set has
+// about unit size. Each scale is a power of two and each center has few bits, so that the exact stage can make
+// the same move without rounding, and small integer data stays small.
 type frame struct {
 	center, scale []float64
+	// width has the widths of the set, to which the tolerance is relative, in units of scale.
+	width []float64
 	// pinned says of each coordinate whether the points differ in it only by rounding.
 	pinned []bool
-	// blur is the rounding error of the data, in these coordinates.
-	blur float64
+	// tolerance is relative to the widths, and blur is the part of it that rounding the data accounts for.
+	tolerance, blur float64
 }
 
 // noise is the size, in a frame, below which an entry of a result is written as zero.
 const noise = 4 * tol.Rounding
 
-// place sets coordinate j of f, for a set about middle with the given width.
-func (f *frame) place(j int, middle, width float64) {
-	_, exponent := math.Frexp(width)
-	f.scale[j] = math.Ldexp(1, exponent)
-	step := f.scale[j] / 16
-	if f.center[j] = math.Round(middle/step) * step; math.IsInf(f.center[j], 0) {
-		f.center[j] = middle
+// finest is the least tolerance that a set in floats is read to. It leaves room for the noise in each of
+// a dozen entries of a row.
+const finest = 1e-12
+
+func newFrame(n int, tolerance float64) *frame {
+	return &frame{
+		center: make([]float64, n), scale: make([]float64, n), width: slices.Repeat([]float64{1}, n), pinned: make([]bool, n),
+		tolerance: max(tolerance, finest), blur: tol.Rounding,
 	}
 }
 
-func newFrame(n int) *frame {
-	return &frame{center: make([]float64, n), scale: make([]float64, n), pinned: make([]bool, n)}
-}
-
-func (f *frame) tolerance(t task) float64 {
-	return min(max(t.Tolerance, f.blur, tol.FineRegion), tol.Max)
+// place sets coordinate j of f, for a set about middle with the given width. Far from the origin the width counts
+// as so large that the tolerance covers the rounding of that coordinate. The others are not affected.
+func (f *frame) place(j int, middle, width float64) {
+	_, exponent := math.Frexp(width)
+	step := math.Ldexp(1, exponent-4)
+	if f.center[j] = math.Round(middle/step) * step; !input.Finite(f.center[j]) {
+		f.center[j] = middle
+	}
+	rounding := tol.Rounding * math.Abs(middle)
+	width = min(max(width, rounding/f.tolerance), math.MaxFloat64/4)
+	f.width[j], exponent = math.Frexp(width)
+	f.scale[j], f.blur = math.Ldexp(1, exponent), max(f.blur, rounding/width)
 }
 
 // frame returns a frame for a set with points.
-func (v *V) frame() *frame {
+func (v *V) frame(tolerance float64) *frame {
 	n := v.Dim()
-	f := newFrame(n)
+	f := newFrame(n, tolerance)
 	lower, upper := v.pointBox()
 	widest := floats.Distance(lower, upper, math.Inf(1))
 	for j := range n {
@@ -64,7 +70,6 @@ func (v *V) frame() *frame {
 		}
 		if f.pinned[j] = width <= blur*reach || width <= tol.Noise*widest; !f.pinned[j] {
 			f.place(j, lower[j]/2+upper[j]/2, min(width, math.MaxFloat64/4))
-			f.blur = max(f.blur, tol.Rounding*reach/f.scale[j])
 		} else if f.scale[j] = 1; reach > tol.Noise*widest {
 			f.center[j] = v.rows.At(0, j)
 		}
@@ -95,7 +100,7 @@ func (f *frame) scaleByRays(v *V) {
 	}
 	for j, factor := range new(scaling.Balancer).Balance(columns)[:v.Dim()] {
 		if f.pinned[j] {
-			f.scale[j] = 1 / factor
+			f.scale[j] = math.Ldexp(1, -math.Ilogb(factor))
 		}
 	}
 }
@@ -173,99 +178,4 @@ func divide(x []float64, by float64) {
 	for j := range x {
 		x[j] /= by
 	}
-}
-
-// lifted is a set as a cone. The frame is nil if the cone is exact.
-type lifted struct {
-	*cone.Problem
-	frame *frame
-	// origin has, for each row of the cone, its row of the set. For an H-form the cone's row 0
-	// is 0 ≤ 1, the face at infinity, and has -1.
-	origin []int
-}
-
-func (l *lifted) add(row cone.Vector, origin int, equal bool) {
-	if equal {
-		l.Equal = append(l.Equal, int32(len(l.Rows)))
-	}
-	l.Rows, l.origin = append(l.Rows, row), append(l.origin, origin)
-}
-
-// origins returns the rows of the set for some rows of the cone.
-func (l *lifted) origins(rows []int32) (result []int) {
-	for _, i := range rows {
-		if l.origin[i] >= 0 {
-			result = append(result, l.origin[i])
-		}
-	}
-	return result
-}
-
-// liftV returns the generators of a set with points as the rows of a cone.
-func (t task) liftV(v *V) *lifted {
-	n, count := v.Dim()+1, v.rows.Rows
-	l := &lifted{Problem: &cone.Problem{Dim: n, NoHidden: v.rays == 0, Rows: make([]cone.Vector, 0, count)}}
-	if t.exactFor(v) {
-		for k := range count {
-			x := v.vector(k)
-			z := append(make([]big.Int, 1, n), x.Num...)
-			if k < v.points {
-				z[0].Set(x.Den)
-			}
-			l.add(cone.FromIntegers(z), k, v.kindOf(k) == line)
-		}
-		return l
-	}
-	l.frame = v.frame()
-	l.Tolerance = l.frame.tolerance(t)
-	store := make([]float64, count*n)
-	for k := range count {
-		l.add(cone.FromFloats(l.frame.generator(store[k*n:][:n:n], v, k)), k, v.kindOf(k) == line)
-	}
-	return l
-}
-
-// liftH returns the cone of p. It may return nil if p is empty.
-func (t task) liftH(p *H) (*lifted, error) {
-	n := p.Dim()
-	l := &lifted{Problem: &cone.Problem{Dim: n + 1}}
-	if t.exactFor(p) {
-		infinity := make([]big.Int, n+1)
-		infinity[0].SetInt64(1)
-		l.add(cone.FromIntegers(infinity), -1, false)
-		for i, row := range p.vectors() {
-			z := make([]big.Int, n+1)
-			for j := range n {
-				z[j+1].Neg(&row.Num[j])
-			}
-			z[0].Set(&row.Num[n])
-			l.add(cone.FromIntegers(z), i, i < p.NumEqualities())
-		}
-		return l, nil
-	}
-	body, hull, err := t.hull(p)
-	if body == nil || err != nil {
-		return nil, err
-	}
-	f, system := newFrame(n), body.System()
-	for j, width := range body.Widths(hull) {
-		f.place(j, hull.Point[j], width)
-	}
-	l.add(cone.FromFloats(append([]float64{1}, make([]float64, n)...)), -1, false)
-	for i, b := range system.B {
-		equal := hull.Tight[i] && slices.Contains(hull.Rows, i)
-		if hull.Tight[i] && !equal {
-			continue
-		}
-		a, g := system.A.Row(i), make([]float64, n+1)
-		value, size := hrep.Dot(a, f.center)
-		g[0] = b - value
-		floats.Scale(-1, floats.MulTo(g[1:], a, f.scale))
-		if norm := floats.Norm(g, math.Inf(1)); norm > 0 {
-			f.blur = max(f.blur, tol.Rounding*size/norm)
-		}
-		l.add(cone.FromFloats(g), i, equal)
-	}
-	l.frame, l.Tolerance, l.NoHidden = f, f.tolerance(t), true
-	return l, nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
+	"math/big"
 	"slices"
 
 	"github.com/golang/geo/r2"
@@ -12,6 +14,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/orient"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // Polygon returns the vertices of a set in the plane, anticlockwise from the lowest of the leftmost. An empty set has
@@ -48,59 +51,65 @@ func NewMesh(ctx context.Context, s Set, o *Options) (*Mesh, error) {
 	}
 	m := new(Mesh)
 	for k := range structure.v.points {
-		x := structure.v.rows.Row(k)
-		m.Vertices = append(m.Vertices, r3.Vector{X: x[0], Y: x[1], Z: x[2]})
+		m.Vertices = append(m.Vertices, vectorOf(structure.v.rows.Row(k)))
 	}
 	if len(m.Vertices) < 2 {
 		return m, nil
 	}
-	if structure.h.NumEqualities() > 0 {
-		all := below([][]int32{structure.incidence.Whole()}, len(m.Vertices))
-		m.Faces = [][]int{m.cycle(all[0])}
+	if len(m.Vertices) == 2 {
+		m.Faces = [][]int{{0, 1}}
 		return m, nil
 	}
-	for f, corners := range structure.FacetGenerators() {
-		face := m.cycle(corners)
-		// The vertex that is deepest behind the facet shows which way it runs.
-		a, _ := structure.h.row(f)
-		normal, behind := r3.Vector{X: a[0], Y: a[1], Z: a[2]}, -1
-		for _, other := range structure.incidence.Facets[corners[0]] {
-			for _, k := range structure.incidence.Rays[other] {
-				if behind < 0 || m.Vertices[k].Sub(m.Vertices[behind]).Dot(normal) < 0 {
-					behind = int(k)
-				}
-			}
-		}
-		if n := len(face); n >= 3 && orient.Side(m.Vertices[face[0]], m.Vertices[face[n/3]], m.Vertices[face[2*n/3]], m.Vertices[behind]) > 0 {
+	points, _, err := structure.v.offsets()
+	if err != nil {
+		return nil, err
+	}
+	// The order of the vertices comes from the incidence alone, so the surface is closed however thin its faces are.
+	if m.Faces, err = structure.incidence.Surface(ctx); err != nil {
+		return nil, err
+	}
+	if len(m.Faces) == 1 && facesDown(points, m.Faces[0]) || len(m.Faces) > 1 && structure.v.insideOut(points, m.Faces) {
+		for _, face := range m.Faces {
 			slices.Reverse(face[1:])
 		}
-		m.Faces = append(m.Faces, face)
 	}
 	return m, nil
 }
 
-// cycle puts vertices that lie in a plane in order around their hull, by their largest shadow on a plane of two axes.
-func (m *Mesh) cycle(corners []int) []int {
-	if len(corners) <= 3 {
-		return corners
-	}
-	first := m.Vertices[corners[0]]
+func vectorOf(x []float64) r3.Vector { return r3.Vector{X: x[0], Y: x[1], Z: x[2]} }
+
+// facesDown reports whether a polygon runs clockwise in its largest shadow on a plane of two axes.
+func facesDown(points [][]float64, face []int) bool {
 	var normal r3.Vector
-	for _, k := range corners[2:] {
-		if n := m.Vertices[corners[1]].Sub(first).Cross(m.Vertices[k].Sub(first)); n.Norm2() > normal.Norm2() {
-			normal = n
+	for i, k := range face {
+		normal = normal.Add(vectorOf(points[k]).Cross(vectorOf(points[face[(i+1)%len(face)]])))
+	}
+	return [...]float64{normal.X, normal.Y, normal.Z}[normal.LargestComponent()] < 0
+}
+
+// insideOut reports whether a closed surface on the points of v encloses a negative volume. It is given their
+// offsets, and turns to rationals if those can't tell.
+func (v *V) insideOut(offsets [][]float64, faces [][]int) bool {
+	var triangles [][3]int
+	var volume, size float64
+	for _, face := range faces {
+		for i := 2; i < len(face); i++ {
+			a, b, c := vectorOf(offsets[face[0]]), vectorOf(offsets[face[i-1]]), vectorOf(offsets[face[i]])
+			triangles, volume, size = append(triangles, [3]int{face[0], face[i-1], face[i]}), volume+a.Dot(b.Cross(c)), size+a.Norm()*b.Norm()*c.Norm()
 		}
 	}
-	shadow := make([]r2.Point, len(corners))
-	for i, k := range corners {
-		x := m.Vertices[k]
-		shadow[i] = [...]r2.Point{r3.XAxis: {X: x.Y, Y: x.Z}, r3.YAxis: {X: x.Z, Y: x.X}, r3.ZAxis: {X: x.X, Y: x.Y}}[normal.LargestComponent()]
+	if math.Abs(volume) > (tol.Rounding+tol.Epsilon*float64(len(triangles)))*size {
+		return volume < 0
 	}
-	face := orient.Hull(shadow)
-	for i, place := range face {
-		face[i] = corners[place]
+	sum, term := new(big.Rat), new(big.Rat)
+	for _, t := range triangles {
+		a, b, c := v.vector(t[0]).Rats(), v.vector(t[1]).Rats(), v.vector(t[2]).Rats()
+		for j := range 3 {
+			sum.Add(sum, term.Mul(term.Mul(a[j], b[(j+1)%3]), c[(j+2)%3]))
+			sum.Sub(sum, term.Mul(term.Mul(a[j], c[(j+1)%3]), b[(j+2)%3]))
+		}
 	}
-	return face
+	return sum.Sign() < 0
 }
 
 // WriteOFF writes m in the Object File Format, with every digit of the vertices.

@@ -112,7 +112,7 @@ func (t task) minimizeH(p *H, facets bool) (*minimal, error) {
 		if err != nil {
 			return nil, err
 		}
-		m, err := cone.Minimize(l.Problem, t.settings(), facets)
+		m, err := cone.Minimize(&l.Problem.Problem, t.settings(), facets)
 		if err != nil || slices.Contains(m.Tight, 0) {
 			return nil, err
 		}
@@ -201,13 +201,13 @@ func (t task) minimizeV(v *V) (*minimal, error) {
 	}
 	l := t.liftV(v)
 	if v.Dim() <= 4 && v.rays == 0 {
-		g, err := cone.Enumerate(l.Problem, t.settings())
+		g, err := l.enumerate(t)
 		if err != nil {
 			return nil, err
 		}
 		return l.minimal(g), nil
 	}
-	m, err := cone.Minimize(l.Problem, t.settings(), true)
+	m, err := l.minimize(t)
 	if err != nil {
 		return nil, err
 	}

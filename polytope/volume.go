@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -143,21 +142,38 @@ func boundedStructure(ctx context.Context, s Set, o *Options) (task, *Structure,
 }
 
 func (t task) decompose(s *Structure) (b *solid, err error) {
-	v := s.v
-	b = &solid{Structure: s, vertices: make([][]float64, v.points), scale: v.frame().scale}
+	b = &solid{Structure: s}
+	if b.vertices, b.scale, err = s.v.offsets(); err != nil {
+		return nil, err
+	}
+	b.Pyramid, err = s.incidence.Decompose(t.ctx, b.vertices, t.MaxOutput)
+	return b, err
+}
+
+// offsets returns the points less the first, in units that are powers of two of about the set's widths.
+func (v *V) offsets() (points [][]float64, scale []float64, err error) {
+	points, scale = make([][]float64, v.points), make([]float64, v.Dim())
 	first := v.entries(0)
-	for k := range b.vertices {
+	for k := range points {
 		x := floats.SubTo(make([]float64, v.Dim()), v.rows.Row(k), v.rows.Row(0))
 		if v.IsExact() { // subtract before rounding
 			for j, a := range v.entries(k) {
 				x[j], _ = a.minus(first[j]).rational.Float64()
 			}
 		}
-		b.vertices[k] = floats.DivTo(x, x, b.scale)
+		if points[k] = x; !input.AllFinite(x) {
+			return nil, nil, errOverflow
+		}
+		for j, a := range x {
+			scale[j] = max(scale[j], math.Abs(a))
+		}
 	}
-	if slices.ContainsFunc(b.vertices, func(x []float64) bool { return !input.AllFinite(x) }) {
-		return nil, errOverflow
+	for j, width := range scale {
+		_, exponent := math.Frexp(width)
+		scale[j] = math.Ldexp(1, exponent-1)
 	}
-	b.Pyramid, err = s.incidence.Decompose(t.ctx, b.vertices, t.MaxOutput)
-	return b, err
+	for _, x := range points {
+		floats.Div(x, scale)
+	}
+	return points, scale, nil
 }

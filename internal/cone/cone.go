@@ -2,18 +2,28 @@
 // it finds the lines and extreme rays of the x with g·x ≥ 0. Read the other way, the
 // rows generate a cone and the rays are its facets, so this serves both directions of
 // every conversion of polyhedra.
+//
+// A problem is first reduced: its equalities and lines are taken out, which leaves a cone with an apex.
+// One of four methods then finds the rays: double description (dd.go, cutter.go, edges.go), pivoting
+// (pivoting.go, words.go), an incremental hull (incremental.go) or the primal-dual method (primaldual.go).
+// Auto races them by counted work (race.go). Each runs on exact integers behind a float filter, or on floats with
+// a tolerance; a result in floats is only a guess until its caller has checked it.
+//
+// A row is tight on a ray if their product is zero. A ray is simple if it has no more tight rows than
+// it needs, and degenerate otherwise. A hidden equality is a row that is tight on every ray without
+// being declared so.
+//
+// Read cone.go first, then reduced.go.
 package cone
 
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hull"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // Method is an algorithm for Enumerate. It has the values of polytope.Method.
@@ -50,6 +60,9 @@ type Settings struct {
 	Limit int
 	// Progress, if not nil, is told now and then how many rows or bases are done.
 	Progress func(done, total int)
+
+	// decisive makes double description in floats fail unless its judge is decisive.
+	decisive bool
 }
 
 func (s Settings) report(done, total int) {
@@ -64,6 +77,8 @@ type Ray struct {
 	// Rows lists, ascending, rows that are zero on the ray: row 0 and all irredundant ones, but
 	// perhaps not other redundant ones, nor those that are zero throughout.
 	Rows []int32
+	// Clear is set by [Hull] if every neighbouring ray has a row that is clearly positive on this one.
+	Clear bool
 }
 
 // Generators is a minimal description of a cone by lines and rays.
@@ -77,36 +92,52 @@ type Generators struct {
 	Tight []int32
 }
 
-// errUnsure says that a method in floats could not vouch for its answer.
-var errUnsure = errs.Numerical("the conversion is too close to call")
+// ErrUnsure says that a method in floats could not vouch for its answer.
+var ErrUnsure = errs.Numerical("the conversion is too close to call")
 
-// Enumerate returns the generators of p. Where floats are too close to call it repeats
-// the work at a finer tolerance, and then exactly.
+// Enumerate returns the generators of p. Floats serve only if every product that they call zero is
+// far below every other. Otherwise the rows are taken literally, and the result is exact.
 func Enumerate(p *Problem, s Settings) (*Generators, error) {
+	s.decisive = true
 	g, err := enumerate(p, s)
-	if finer := *p; errors.Is(err, errUnsure) && p.Tolerance > 0 {
-		finer.Tolerance = max(p.Tolerance/1024, tol.FineRegion)
-		g, err = enumerate(&finer, s)
-	}
-	if errors.Is(err, errUnsure) {
-		g, err = enumerate(p.literally(), s)
+	if errors.Is(err, ErrUnsure) && p.Tolerance > 0 {
+		return enumerate(p.literally(), s)
 	}
 	return g, err
 }
+
+// Guess returns what floats make of the generators of p, or ErrUnsure. Signs that are decided one by
+// one can contradict each other, so the caller must check that the result is a cone.
+func Guess(p *Problem, s Settings) (*Generators, error) { return enumerate(p, s) }
 
 // literally returns p for exact arithmetic.
 func (p *Problem) literally() *Problem {
 	q := &Problem{Dim: p.Dim, Equal: p.Equal, Rows: slices.Clone(p.Rows)}
 	for i := 0; i < len(q.Rows) && p.Tolerance > 0; i++ {
-		q.Rows[i] = FromIntegers(exact.NewVector(exact.Rats(p.Rows[i].Float)).Num)
+		q.Rows[i] = FromIntegers(exact.Integers(p.Rows[i].Float))
 	}
 	return q
+}
+
+// SuitsHull reports whether the settings call for the incremental hull on a cone of the given
+// dimension and number of rows.
+func (s Settings) SuitsHull(dim, rows int) bool {
+	return dim >= 3 && (s.Method == Incremental || s.Method == Auto && dim <= 7 && rows >= 12*dim)
+}
+
+// HiddenEqualities returns all the rows of p that are zero throughout, by linear programs.
+func HiddenEqualities(p *Problem, s Settings) ([]int32, error) {
+	r, err := newReduced(p, p.Equal).withoutHidden(s)
+	if err != nil {
+		return nil, err
+	}
+	return r.equal, nil
 }
 
 func enumerate(p *Problem, s Settings) (*Generators, error) {
 	r := newReduced(p, p.Equal)
 	method := s.Method
-	if method == Auto && r.dim <= 7 && len(r.rows) >= 12*r.dim {
+	if p.Tolerance == 0 && s.SuitsHull(r.dim, len(r.rows)) {
 		method = Incremental
 	}
 	var err error
@@ -118,66 +149,21 @@ func enumerate(p *Problem, s Settings) (*Generators, error) {
 	var rays []Ray
 	switch {
 	case slices.Contains(r.first, -1):
-		err = errUnsure
+		err = ErrUnsure
 	case r.dim < 3 || method == DoubleDescription:
 		// With two rays at most, there is nothing for the methods to differ in.
-		rays, err = r.newDescent(false).result(s)
-	case method == Incremental:
+		rays, err = r.newDescent().result(s)
+	case method == Incremental && p.Tolerance == 0:
 		if rays, err = r.incremental(s); errors.Is(err, hull.ErrDegenerate) {
 			return r.race(s)
 		}
 	case method == Pivoting:
-		rays, err = r.pivoting(s, math.MaxInt)
+		rays, err = r.pivoting(s, unlimited)
 	case method == PrimalDual:
 		rays, err = r.primalDual(s)
 	default:
 		return r.race(s)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return r.lift(rays), nil
-}
-
-// race runs double description. As that gets expensive, it tries pivoting with a growing budget, and
-// gives a share of the work to the primal-dual method for as long as the output may be the smaller side. Work
-// is counted, not timed, so the winner is always the same.
-func (r *reduced) race(s Settings) (*Generators, error) {
-	const cheap = 1 << 20
-	d, nextTry, abandoned := r.newDescent(false), cheap, false
-	if r.problem.Tolerance == 0 {
-		nextTry /= 8 // a tour in machine words pays sooner
-	}
-	var rival *ascent
-	for !d.done() {
-		var err error
-		switch {
-		case d.work > nextTry && len(d.rays) > len(r.rows) && (d.work > 64*cheap || d.nearlySimple()):
-			var rays []Ray
-			if rays, err = r.pivoting(s, d.work/2); err == nil {
-				return r.lift(rays), nil
-			}
-			nextTry = 8 * d.work
-		case d.work > 8*cheap && !abandoned && rival == nil:
-			rival, err = r.newAscent(s)
-			abandoned = rival == nil
-		case rival != nil && 2*rival.work < d.work:
-			if err = rival.step(s); err == nil && rival.done {
-				return rival.lift(rival.found), nil
-			}
-			if err != nil || len(rival.found) > len(r.rows) {
-				rival, abandoned = nil, true
-			}
-		default:
-			if err = d.step(s); err != nil {
-				return nil, err
-			}
-		}
-		if err != nil && s.Context.Err() != nil {
-			return nil, err
-		}
-	}
-	rays, err := d.result(s)
 	if err != nil {
 		return nil, err
 	}

@@ -12,13 +12,25 @@ import (
 type cutter struct {
 	*judge
 	rank, cuts int
-	work       int // about the number of nanoseconds spent
+	work       int64 // about the number of nanoseconds spent
 	rays       []Vector
 	// Ray k has the bitset sets[k·words:], of which the first used words are filled so far.
 	sets        []uint64
 	words, used int
-	signs       []int8
+	// signs has the sign of the row being added on each ray, and sides the rays of each sign.
+	signs []int8
+	sides [3][]int32
+	trees [3]tree // of the sides
+	// seekers has a workspace for each worker.
+	seekers []seeker
 }
+
+// The sides of a row.
+const (
+	outside = iota
+	on
+	inside
+)
 
 // newCutter returns a simplicial cone, in which ray k lies on every cut but the kth.
 func newCutter(tolerance float64, rays []Vector) *cutter {
@@ -73,46 +85,31 @@ func mostRays(cuts, rank int) float64 {
 // cut replaces the rays on the wrong side of a row by those where it crosses edges.
 func (c *cutter) cut(s Settings, row *Vector) error {
 	c.widen()
-	c.signs = c.signs[:0]
-	var sides [2][]int
+	c.signs, c.sides = c.signs[:0], [3][]int32{c.sides[0][:0], c.sides[1][:0], c.sides[2][:0]}
 	for k := range c.rays {
 		sign := c.sign(row, &c.rays[k])
-		if c.signs = append(c.signs, int8(sign)); sign != 0 {
-			sides[(sign+1)/2] = append(sides[(sign+1)/2], k)
-		}
+		c.signs, c.sides[sign+1] = append(c.signs, int8(sign)), append(c.sides[sign+1], int32(k))
 	}
-	// Each ray on the smaller side looks for its neighbours on the other.
-	few := sides[0]
-	if len(sides[1]) < len(few) {
-		few = sides[1]
+	if c.torn() {
+		return ErrUnsure
 	}
-	old, made, most := len(c.rays), 0, s.Limit/(1+c.words/32)
+	old, staying, most := len(c.rays), len(c.rays)-len(c.sides[outside]), s.Limit/(1+c.words/32)
 	possible := mostRays(c.cuts+1, c.rank)
-	c.work += old * (20 + len(few)*(1+c.used))
-	for chunk := range slices.Chunk(few, 1024) {
-		workers, found := s.Workers, make([][]crossing, len(chunk))
-		if len(chunk)*old < 1<<15 {
-			workers = 1
+	c.work += int64(old * (10 + c.rank))
+	edges, err := c.crossedEdges(s, func(edges int) error {
+		switch {
+		case float64(staying+edges) > possible:
+			return ErrUnsure
+		case staying+edges > most:
+			return errs.Limit("more than %d rays at once; raise Options.MaxOutput or try another Options.Method", most)
 		}
-		if err := parallel.For(s.Context, workers, len(chunk), func(_, i int) error {
-			found[i] = c.crossings(row, chunk[i], old)
-			return nil
-		}); err != nil {
-			return err
-		}
-		for _, x := range slices.Concat(found...) {
-			c.rays, c.sets = append(c.rays, x.ray), append(c.sets, make([]uint64, c.words)...)
-			set, b := c.set(len(c.rays)-1), c.set(x.b)
-			for w, word := range c.set(x.a) {
-				set[w] = word & b[w]
-			}
-			if made++; float64(old-len(sides[0])+made) > possible {
-				return errUnsure
-			}
-			if old-len(sides[0])+made > most {
-				return errs.Limit("more than %d rays at once; raise Options.MaxOutput or try another Options.Method", most)
-			}
-		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if err := c.split(s, row, edges); err != nil {
+		return err
 	}
 	kept := 0
 	for k := range c.rays {
@@ -128,52 +125,31 @@ func (c *cutter) cut(s Settings, row *Vector) error {
 		}
 		kept++
 	}
-	c.rays, c.sets, c.cuts, c.work = c.rays[:kept], c.sets[:kept*c.words], c.cuts+1, c.work+500*made
+	clear(c.rays[kept:])
+	c.rays, c.sets, c.cuts = c.rays[:kept], c.sets[:kept*c.words], c.cuts+1
 	return s.Context.Err()
 }
 
-// crossing is the ray in which a row cuts the edge between rays a and b.
-type crossing struct {
-	a, b int
-	ray  Vector
-}
-
-// crossings returns those of the edges at ray a, among the first old rays. Two rays span an edge if they share at
-// least rank-2 rows, and no third ray has them all. A third would have to be among the
-// candidates too, and can't exist if either ray has no row to spare.
-func (c *cutter) crossings(row *Vector, a, old int) (found []crossing) {
-	mine := c.set(a)
-	var near []int
-	if c.words == 1 {
-		for k, word := range c.sets[:old] {
-			if bits.OnesCount64(word&mine[0]) >= c.rank-2 && k != a {
-				near = append(near, k)
-			}
+// split appends the rays in which a row crosses the given edges.
+func (c *cutter) split(s Settings, row *Vector, edges []edge) error {
+	const chunk = 256
+	old := len(c.rays)
+	c.rays, c.sets = append(c.rays, make([]Vector, len(edges))...), append(c.sets, make([]uint64, len(edges)*c.words)...)
+	err := parallel.For(s.Context, s.Workers, (len(edges)+chunk-1)/chunk, func(_, n int) error {
+		u := newJudge(c.tolerance)
+		for i := n * chunk; i < min((n+1)*chunk, len(edges)); i++ {
+			a, b := int(edges[i].inside), int(edges[i].outside)
+			c.rays[old+i] = u.combine(row, &c.rays[a], &c.rays[b])
+			intersect(c.set(old+i), c.set(a), c.set(b))
+		}
+		return nil
+	})
+	for k := old; k < len(c.rays); k++ {
+		if c.work += int64(100 + 15*c.rank); c.rays[k].integers != nil {
+			c.work += int64(c.rank * (500 + 2*c.rays[k].size))
 		}
 	}
-	for k := 0; k < old && c.words > 1; k++ {
-		if common(mine, c.set(k)) >= c.rank-2 && k != a {
-			near = append(near, k)
-		}
-	}
-	simple, shared := common(mine, mine) == c.rank-1, make([]uint64, c.used)
-	for _, b := range near {
-		if c.signs[a]*c.signs[b] >= 0 {
-			continue
-		}
-		for w, word := range c.set(b) {
-			shared[w] = word & mine[w]
-		}
-		if !simple && common(c.set(b), c.set(b)) >= c.rank && slices.ContainsFunc(near, func(k int) bool { return k != b && contains(c.set(k), shared) }) {
-			continue
-		}
-		inside, outside := a, b
-		if c.signs[a] < 0 {
-			inside, outside = b, a
-		}
-		found = append(found, crossing{a, b, c.combine(row, &c.rays[inside], &c.rays[outside])})
-	}
-	return found
+	return err
 }
 
 // nearlySimple reports whether the rays have, together, few rows to spare.
@@ -191,6 +167,12 @@ func common(a, b []uint64) (n int) {
 		n += bits.OnesCount64(word & b[w])
 	}
 	return n
+}
+
+func intersect(dst, a, b []uint64) {
+	for w := range dst {
+		dst[w] = a[w] & b[w]
+	}
 }
 
 func contains(set, subset []uint64) bool {

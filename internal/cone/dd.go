@@ -11,15 +11,13 @@ type descent struct {
 }
 
 // newDescent takes the rows in lexicographic order, which keeps the intermediate cones of degenerate
-// problems small, or in its reverse.
-func (r *reduced) newDescent(reverse bool) *descent {
+// problems small.
+func (r *reduced) newDescent() *descent {
 	order, keys := make([]int32, len(r.rows)), make([][]float64, len(r.rows))
 	for i, row := range r.rows {
 		order[i], keys[i] = int32(i), sortKey(row.Float)
 	}
-	if slices.SortStableFunc(order, func(a, b int32) int { return slices.Compare(keys[a], keys[b]) }); reverse {
-		slices.Reverse(order)
-	}
+	slices.SortStableFunc(order, func(a, b int32) int { return slices.Compare(keys[a], keys[b]) })
 	// The first cone must come from the first rows too.
 	sorted, start := make([]Vector, len(order)), identity(r.dim)
 	for p, i := range order {
@@ -63,22 +61,13 @@ func (d *descent) finish(s Settings) ([]Ray, error) {
 	return rays, nil
 }
 
-// result finishes the run, and if its floats were not decisive, repeats it in the reverse order. Decisions
-// that contradict each other show up as a dependence on the order.
+// result finishes the run.
 func (d *descent) result(s Settings) ([]Ray, error) {
 	rays, err := d.finish(s)
-	if err != nil || d.decisive() {
-		return rays, err
+	if err == nil && s.decisive && !d.decisive() {
+		return nil, ErrUnsure
 	}
-	again, err := d.newDescent(true).finish(s)
-	if err != nil {
-		return nil, err
-	}
-	same := func(a, b Ray) bool { return slices.Equal(a.Rows, b.Rows) }
-	if !slices.EqualFunc(sortRays(rays, len(d.order)), sortRays(again, len(d.order)), same) {
-		return nil, errUnsure
-	}
-	return rays, nil
+	return rays, err
 }
 
 // sortKey returns a row with its first nonzero entry scaled to ±1.

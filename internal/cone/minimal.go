@@ -20,7 +20,7 @@ type Minimal struct {
 // take less work than the programs would. Unless facets is set, it stops after the equalities.
 func Minimize(p *Problem, s Settings, facets bool) (*Minimal, error) {
 	m, err := minimize(p, s, facets)
-	if errors.Is(err, errUnsure) {
+	if errors.Is(err, ErrUnsure) {
 		return minimize(p.literally(), s, facets)
 	}
 	return m, err
@@ -29,8 +29,8 @@ func Minimize(p *Problem, s Settings, facets bool) (*Minimal, error) {
 func minimize(p *Problem, s Settings, facets bool) (m *Minimal, err error) {
 	r := newReduced(p, p.Equal)
 	if facets && !slices.Contains(r.first, -1) {
-		d := r.newDescent(false)
-		for budget := 2 * len(r.rows) * len(r.rows) * r.dim; !d.done() && d.work < budget && len(d.rays) < 4096 && err == nil; {
+		d := r.newDescent()
+		for budget := 2 * int64(len(r.rows)) * r.pivotWork(1); !d.done() && d.work < budget && len(d.rays) < 4096 && err == nil; {
 			err = d.step(s)
 		}
 		if d.done() && d.decisive() {

@@ -2,6 +2,7 @@ package cone
 
 import (
 	"errors"
+	"math"
 	"math/big"
 	"slices"
 
@@ -30,12 +31,18 @@ type vertex struct {
 	basis []int32 // dim-1 rows
 	ends  []int32 // by place in the basis: the row that ends the edge which leaves that row
 	ray   Ray
+	work  int64 // of finding these
 }
 
 var errOverBudget = errors.New("cone: pivoting is over its budget")
 
-// overBudget reports whether the bases are many more than their rays, and than can be afforded.
-func overBudget(bases, rays, afforded int) bool { return bases > 32+2*rays && bases > afforded }
+// budget is the work that pivoting may take before it gives up with errOverBudget: a fixed
+// part, and a part for each ray that it has found.
+type budget struct{ fixed, perRay float64 }
+
+var unlimited = budget{fixed: math.Inf(1)}
+
+func (b budget) exceeded(work float64, rays int) bool { return work > b.fixed+b.perRay*float64(rays) }
 
 func errBases(limit int) error {
 	return errs.Limit("more than %d bases; raise Options.MaxOutput or try another Options.Method", limit)
@@ -51,10 +58,9 @@ type walker struct {
 
 // pivoting searches the graph of the bases of a cross-section of the cone, with ties broken
 // by one lexicographic perturbation. Its time is linear in the number of bases, which is that
-// of the rays if the cone is simple. Each edge must be met from both its ends. It gives up
-// if the bases are many more, and have cost more than the budget. An exact problem is left to a tour
-// if its numbers allow.
-func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
+// of the rays if the cone is simple. Each edge must be met from both its ends. An exact problem
+// is left to a tour if its numbers allow.
+func (r *reduced) pivoting(s Settings, b budget) ([]Ray, error) {
 	w := &walker{reduced: r, Settings: s, program: r.newProgram(nil)}
 	workers := make([]simplex.Dictionary, s.Workers)
 	first, err := w.firstBasis(&workers[0])
@@ -63,7 +69,7 @@ func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 	}
 	if w.literal != nil {
 		if t := r.newTour(first); t != nil {
-			if rays, err := t.run(s, budget); !errors.Is(err, errTooWide) {
+			if rays, err := t.run(s, b); !errors.Is(err, errTooWide) {
 				return rays, err
 			}
 		}
@@ -72,12 +78,9 @@ func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 	var rays []Ray
 	var rayBases [][]int32
 	var unpaired name
-	cost := 2000 + len(r.rows)*r.dim*r.dim // in the units of cutter.work, for a degenerate basis
-	if w.literal != nil {
-		cost *= 8
-	}
+	var work float64
 	for done := 0; len(queue) > 0; {
-		batch := queue[:min(len(queue), 1024, 16+done)]
+		batch := queue[:min(len(queue), 1024, 2+done/4)]
 		if err := parallel.For(s.Context, s.Workers, len(batch), func(worker, i int) error { return w.visit(&workers[worker], &batch[i]) }); err != nil {
 			return nil, err
 		}
@@ -87,6 +90,7 @@ func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 		}
 		for _, v := range batch {
 			whole := nameOf(v.basis)
+			work += float64(v.work)
 			// A ray with no row to spare has no other basis.
 			known := false
 			if len(v.ray.Rows) > len(v.basis) {
@@ -110,13 +114,13 @@ func (r *reduced) pivoting(s Settings, budget int) ([]Ray, error) {
 		if len(bases) > s.Limit {
 			return nil, errBases(s.Limit)
 		}
-		if done += len(batch); overBudget(done, len(rays), budget/cost) {
+		if done += len(batch); b.exceeded(work, len(rays)) {
 			return nil, errOverBudget
 		}
 		s.report(done, len(bases))
 	}
 	if unpaired != (name{}) {
-		return nil, errUnsure
+		return nil, ErrUnsure
 	}
 	return rays, r.solveExactly(s, rays, rayBases)
 }
@@ -136,7 +140,7 @@ func (w *walker) firstBasis(d *simplex.Dictionary) (basis []int32, err error) {
 	}
 	basis = w.basisOf(d)
 	if w.perturbation = d.Perturbation(); len(basis) != w.dim-1 {
-		return nil, errUnsure
+		return nil, ErrUnsure
 	}
 	return basis, nil
 }
@@ -145,8 +149,10 @@ func (w *walker) firstBasis(d *simplex.Dictionary) (basis []int32, err error) {
 // only where they meet no tie at all.
 func (w *walker) visit(d *simplex.Dictionary, v *vertex) error {
 	tied, err := w.visitIn(w.floats, d, v)
-	if w.literal != nil && (tied || errors.Is(err, errUnsure)) {
+	if v.work = w.basisWork(); w.literal != nil && (tied || errors.Is(err, ErrUnsure)) {
+		v.work += int64(w.dim) * w.pivotWork(filteredEntryWork)
 		if _, err = w.visitIn(w.filtered(), d, v); errors.Is(err, exact.ErrUncertain) {
+			v.work += int64(w.dim) * w.pivotWork(w.integerWork())
 			_, err = w.visitIn(w.literal(), d, v)
 		}
 	}
@@ -168,7 +174,7 @@ func (w *walker) visitIn(m *simplex.Model, d *simplex.Dictionary, v *vertex) (ti
 	}
 	tight, feasible := d.Tight(nil)
 	if !feasible {
-		return false, errUnsure
+		return false, ErrUnsure
 	}
 	n := len(v.basis)
 	store := append(make([]int32, n, 2*n+len(tight)), v.basis...)

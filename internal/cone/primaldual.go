@@ -44,7 +44,7 @@ func (r *reduced) newAscent(s Settings) (a *ascent, err error) {
 		return nil, err
 	}
 	if r.dim < 2 {
-		return nil, errUnsure
+		return nil, ErrUnsure
 	}
 	a = &ascent{reduced: r, names: make([]name, len(r.rows)), program: r.newProgram(nil)}
 	facets := identity(r.dim)
@@ -52,7 +52,7 @@ func (r *reduced) newAscent(s Settings) (a *ascent, err error) {
 	for k := range facets {
 		opposite := facets[k].negated()
 		ray, err := a.beyond(s, &opposite)
-		if errors.Is(err, errUnsure) {
+		if errors.Is(err, ErrUnsure) {
 			ray, err = a.beyond(s, &facets[k])
 			facets[k] = opposite
 		}
@@ -75,7 +75,7 @@ func (a *ascent) step(s Settings) error {
 	for _, n := range a.names {
 		rows[n] = struct{}{}
 	}
-	a.work += 50 * len(a.names)
+	a.work += 50 * int64(len(a.names))
 	for k := range slices.Backward(a.rays) {
 		a.work += 100
 		if _, isRow := rows[nameOf(a.members(k))]; isRow {
@@ -99,10 +99,10 @@ func (a *ascent) step(s Settings) error {
 // needs only to be checked for feasibility.
 func (a *ascent) beyond(s Settings, facet *Vector) (*Vector, error) {
 	p := a.program.withCost(facet)
-	ray, err := a.lowest(s, p.floats, facet)
-	if p.literal != nil && (errors.Is(err, errUnsure) || errors.Is(err, simplex.ErrStalled)) {
-		if ray, err = a.lowest(s, p.filtered(), facet); errors.Is(err, exact.ErrUncertain) {
-			ray, err = a.lowest(s, p.literal(), facet)
+	ray, err := a.lowest(s, p.floats, facet, 1)
+	if p.literal != nil && (errors.Is(err, ErrUnsure) || errors.Is(err, simplex.ErrStalled)) {
+		if ray, err = a.lowest(s, p.filtered(), facet, filteredEntryWork); errors.Is(err, exact.ErrUncertain) {
+			ray, err = a.lowest(s, p.literal(), facet, a.integerWork())
 		}
 	}
 	if err != nil {
@@ -115,7 +115,8 @@ func (a *ascent) beyond(s Settings, facet *Vector) (*Vector, error) {
 	return &ray.Vector, nil
 }
 
-func (a *ascent) lowest(s Settings, m *simplex.Model, facet *Vector) (ray Ray, err error) {
+// lowest is beyond in one arithmetic, in which updating an entry of a tableau takes the given work.
+func (a *ascent) lowest(s Settings, m *simplex.Model, facet *Vector, entryWork int64) (ray Ray, err error) {
 	d, n := &a.dictionary, a.dim
 	d.Reset(m, a.program.precision)
 	d.Begin(s.Context)
@@ -125,23 +126,23 @@ func (a *ascent) lowest(s Settings, m *simplex.Model, facet *Vector) (ray Ray, e
 	if status == simplex.Optimal {
 		status = d.Minimize(simplex.Objective{Var: len(m.Lower) - 1, Sign: 1})
 	}
+	a.work += a.pivotWork(50) + int64(d.Pivots)*a.pivotWork(entryWork)
 	if d.Vertex(); outcome(d, status) != nil {
 		return ray, outcome(d, status)
 	}
-	a.work += (d.Pivots + 100) * len(a.rows) * n / 2
 	if a.problem.Tolerance > 0 {
 		ray.Vector = point(d, n)
 	} else if basis := a.basisOf(d); len(basis) == n-1 {
 		ray.Vector = a.solve(&a.eliminator, make([][]big.Int, n-1), basis)
 	}
 	if ray.Float == nil || a.sign(facet, &ray.Vector) >= 0 {
-		return ray, errUnsure
+		return ray, ErrUnsure
 	}
 	for i := range a.rows {
 		if sign := a.sign(&a.rows[i], &ray.Vector); sign == 0 {
 			ray.Rows = append(ray.Rows, int32(i))
 		} else if sign < 0 {
-			return ray, errUnsure
+			return ray, ErrUnsure
 		}
 	}
 	return ray, nil

@@ -171,7 +171,7 @@ func (r *reduced) lift(rays []Ray) *Generators {
 			ray.Vector = r.extend(ray.Vector)
 		}
 	}
-	g := &Generators{Lines: r.lines, Rays: sortRays(rays, len(r.problem.Rows)), Equalities: r.equalities}
+	g := &Generators{Lines: r.lines, Rays: SortRays(rays, len(r.problem.Rows)), Equalities: r.equalities}
 	equal := slices.Clone(r.equal)
 	for i, n := range count {
 		if n == len(rays) {
@@ -184,8 +184,8 @@ func (r *reduced) lift(rays []Ray) *Generators {
 	return g
 }
 
-// sortRays sorts rays by their rows: into buckets by the first, and then each bucket.
-func sortRays(rays []Ray, rows int) []Ray {
+// SortRays returns rays in the order of their rows, of which there are the given number. It sorts into buckets by the first, and then each bucket.
+func SortRays(rays []Ray, rows int) []Ray {
 	bucket := func(r *Ray) int32 {
 		if len(r.Rows) == 0 {
 			return 0
@@ -216,5 +216,5 @@ func sortRays(rays []Ray, rows int) []Ray {
 	return sorted
 }
 
-// Rank returns the dimension of the space that the rows of p span.
+// Rank returns the dimension of the space that the rows of an exact problem span.
 func Rank(p *Problem) int { return newReduced(p, nil).dim }

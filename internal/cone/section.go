@@ -165,7 +165,7 @@ func (p *program) run(ctx context.Context, d *simplex.Dictionary, warm func(), w
 
 func unsureIfStalled(err error) error {
 	if errors.Is(err, simplex.ErrStalled) {
-		return errUnsure
+		return ErrUnsure
 	}
 	return err
 }
@@ -173,7 +173,7 @@ func unsureIfStalled(err error) error {
 // outcome returns the error of an algorithm that should have reached an optimum.
 func outcome(d *simplex.Dictionary, status simplex.Status) error {
 	if d.Err() == nil && status != simplex.Optimal {
-		return errUnsure
+		return ErrUnsure
 	}
 	return d.Err()
 }
@@ -209,7 +209,7 @@ func (r *reduced) withoutHidden(s Settings) (*reduced, error) {
 			}
 		}
 		if len(equal) == known {
-			return nil, errUnsure
+			return nil, ErrUnsure
 		}
 	}
 	if len(equal) == len(r.equal) {

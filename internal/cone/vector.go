@@ -8,9 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/exact"
-	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/scaling"
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // Vector is a row or a ray, of which only the direction matters. It is never modified.
@@ -44,6 +42,41 @@ func FromIntegers(z []big.Int) Vector {
 	return Vector{Float: f, integers: z, size: size}
 }
 
+// divideOut divides z, in place, by the greatest common divisor of its entries.
+func divideOut(z []int64) []int64 {
+	var divisor int64
+	for _, a := range z {
+		for a = max(a, -a); a != 0 && divisor != 1; {
+			divisor, a = a, divisor%a
+		}
+	}
+	for j := 0; j < len(z) && divisor > 1; j++ {
+		z[j] /= divisor
+	}
+	return z
+}
+
+// fromWords returns the direction of z, which it changes.
+func fromWords(z []int64) Vector {
+	var all int64
+	for _, a := range divideOut(z) {
+		all |= max(a, -a)
+	}
+	size := bits.Len64(uint64(all))
+	if size > 53 {
+		integers := make([]big.Int, len(z))
+		for j, a := range z {
+			integers[j].SetInt64(a)
+		}
+		return FromIntegers(integers)
+	}
+	f, scale := make([]float64, len(z)), 1/float64(int64(1)<<size)
+	for j, a := range z {
+		f[j] = float64(a) * scale
+	}
+	return Vector{Float: f, size: size}
+}
+
 // Integers returns the entries of an exact vector. They must not be modified.
 func (v Vector) Integers() []big.Int {
 	if v.integers != nil {
@@ -66,81 +99,3 @@ func (v Vector) negated() Vector {
 	}
 	return w
 }
-
-// judge decides the signs of products, exactly if its tolerance is 0. Otherwise it notes
-// how well the tolerance has separated the zeros from the rest.
-type judge struct {
-	tolerance               float64
-	greatestZero, leastElse float64
-}
-
-func newJudge(tolerance float64) *judge { return &judge{tolerance: tolerance, leastElse: 1} }
-
-// decisive reports whether no zero can have been mistaken. A detail as small as the least
-// nonzero can magnify an error by its reciprocal, hence the square.
-func (u *judge) decisive() bool { return u.greatestZero <= u.leastElse*u.leastElse }
-
-func (u *judge) sign(row, ray *Vector) int {
-	value, size := hrep.Dot(row.Float, ray.Float)
-	magnitude := math.Abs(value)
-	switch {
-	case u.tolerance > 0 && magnitude <= u.tolerance:
-		u.greatestZero = max(u.greatestZero, magnitude)
-		return 0
-	case u.tolerance > 0:
-		if magnitude < u.leastElse {
-			u.leastElse = magnitude
-		}
-	case row.size+ray.size+bits.Len(uint(len(row.Float))) <= 53:
-		if value == 0 { // no rounding has taken place
-			return 0
-		}
-	case magnitude <= float64(len(row.Float)+8)*tol.Epsilon*size+0x1p-900:
-		return exact.Dot(row.Integers(), ray.Integers()).Sign()
-	}
-	return int(math.Copysign(1, value))
-}
-
-// combine returns (row·a)·b - (row·b)·a, which is on the plane of the row.
-func (u *judge) combine(row, a, b *Vector) Vector {
-	n := len(row.Float)
-	switch {
-	case u.tolerance > 0:
-		f := floats.ScaleTo(make([]float64, n), floats.Dot(row.Float, a.Float), b.Float)
-		floats.AddScaled(f, -floats.Dot(row.Float, b.Float), a.Float)
-		return FromFloats(f)
-	case row.size+a.size+b.size+bits.Len(uint(n)) <= 52:
-		return combineSmall(row, a, b)
-	}
-	r, x, y := row.Integers(), a.Integers(), b.Integers()
-	onA, onB, term := exact.Dot(r, x), exact.Dot(r, y), new(big.Int)
-	z := make([]big.Int, n)
-	for j := range z {
-		z[j].Sub(z[j].Mul(onA, &y[j]), term.Mul(onB, &x[j]))
-	}
-	return FromIntegers(exact.Primitive(z))
-}
-
-func combineSmall(row, a, b *Vector) Vector {
-	var onA, onB, divisor, most int64
-	for j := range row.Float {
-		onA, onB = onA+row.small(j)*a.small(j), onB+row.small(j)*b.small(j)
-	}
-	f := make([]float64, len(row.Float))
-	for j := range f {
-		z := onA*b.small(j) - onB*a.small(j)
-		f[j], z = float64(z), max(z, -z)
-		for most = max(most, z); z != 0 && divisor != 1; {
-			divisor, z = z, divisor%z
-		}
-	}
-	divisor = max(divisor, 1)
-	size := bits.Len64(uint64(most / divisor))
-	for j := range f {
-		f[j] /= float64(divisor << size)
-	}
-	return Vector{Float: f, size: size}
-}
-
-// Sign returns the sign of the product of two exact vectors.
-func Sign(a, b Vector) int { return new(judge).sign(&a, &b) }

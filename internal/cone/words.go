@@ -2,7 +2,6 @@ package cone
 
 import (
 	"errors"
-	"math/big"
 	"math/bits"
 	"slices"
 
@@ -65,33 +64,25 @@ func (r *reduced) newTour(basis []int32) *tour {
 	return t
 }
 
-// divideOut divides z, in place, by the greatest common divisor of its entries.
-func divideOut(z []int64) []int64 {
-	var divisor int64
-	for _, a := range z {
-		for a = max(a, -a); a != 0 && divisor != 1; {
-			divisor, a = a, divisor%a
-		}
-	}
-	for j := 0; j < len(z) && divisor > 1; j++ {
-		z[j] /= divisor
-	}
-	return z
-}
-
 // end returns the row that ends edge p. There is one, as the cross-section is bounded.
 func (t *tour) end(p int) int32 {
-	edge, slack, best := t.Products(p)[:len(t.rank)], t.Products(t.ray), -1
-	for i, rate := range edge {
-		if rate >= 0 {
-			continue
-		}
-		if best >= 0 {
-			if order := exact.CompareProducts(slack[best], rate, slack[i], edge[best]); order > 0 || order == 0 && !t.sooner(i, best, edge) {
-				continue
+	edge, best := t.Products(p)[:len(t.rank)], -1
+	slack := t.Products(t.ray)[:len(edge)]
+	// The best row so far is met after the step room/fall.
+	room, fall := int64(1), int64(0)
+	if t.Size(p)+t.Size(t.ray) > 62 {
+		for i, rate := range edge {
+			if order := exact.CompareProducts(slack[i], fall, room, -rate); order <= 0 && rate < 0 && (order < 0 || t.sooner(i, best, edge)) {
+				best, room, fall = i, slack[i], -rate
 			}
 		}
-		best = i
+		return int32(best)
+	}
+	// The first test seldom passes, whatever the sign of the rate, so the processor predicts it well.
+	for i, rate := range edge {
+		if lead := slack[i]*fall + room*rate; lead <= 0 && rate < 0 && (lead < 0 || t.sooner(i, best, edge)) {
+			best, room, fall = i, slack[i], -rate
+		}
 	}
 	return int32(best)
 }
@@ -121,29 +112,8 @@ func (t *tour) tight(rows []int32) []int32 {
 	return rows
 }
 
-// fromWords returns the direction of z, which it changes.
-func fromWords(z []int64) Vector {
-	var all int64
-	for _, a := range divideOut(z) {
-		all |= max(a, -a)
-	}
-	size := bits.Len64(uint64(all))
-	if size > 53 {
-		integers := make([]big.Int, len(z))
-		for j, a := range z {
-			integers[j].SetInt64(a)
-		}
-		return FromIntegers(integers)
-	}
-	f, scale := make([]float64, len(z)), 1/float64(int64(1)<<size)
-	for j, a := range z {
-		f[j] = float64(a) * scale
-	}
-	return Vector{Float: f, size: size}
-}
-
 // run returns the rays, with the errors of pivoting, or errTooWide.
-func (t *tour) run(s Settings, budget int) ([]Ray, error) {
+func (t *tour) run(s Settings, b budget) ([]Ray, error) {
 	type move struct{ place, left int32 }
 	var (
 		path    []move
@@ -153,7 +123,7 @@ func (t *tour) run(s Settings, budget int) ([]Ray, error) {
 		bases   = map[name]struct{}{here: {}}
 		seen    = map[name]struct{}{}
 		scratch = make([]int64, len(t.basis))
-		cost    = 500 + 8*len(t.rank)*len(t.basis) // in the units of cutter.work
+		cost    = float64(tourWork(len(t.rank), len(t.basis)))
 	)
 	record := func() {
 		// A ray with no row to spare has no other basis.
@@ -167,7 +137,7 @@ func (t *tour) run(s Settings, budget int) ([]Ray, error) {
 		if copy(scratch, t.Vector(t.ray)); len(rays) == cap(rays) {
 			rays = slices.Grow(rays, len(rays)) // append would grow a long slice in small steps
 		}
-		rays = append(rays, Ray{fromWords(scratch), slices.Clone(rows)})
+		rays = append(rays, Ray{Vector: fromWords(scratch), Rows: slices.Clone(rows)})
 	}
 	exchange := func(p int, row int32) bool {
 		here, t.basis[p] = here.toggle(t.basis[p]).toggle(row), row
@@ -204,7 +174,7 @@ func (t *tour) run(s Settings, budget int) ([]Ray, error) {
 		switch p = -1; {
 		case len(bases) > s.Limit:
 			return nil, errBases(s.Limit)
-		case overBudget(len(bases), len(rays), budget/cost):
+		case b.exceeded(float64(len(bases))*cost, len(rays)):
 			return nil, errOverBudget
 		case len(bases)%16 == 0 && s.Context.Err() != nil:
 			return nil, s.Context.Err()

@@ -36,6 +36,9 @@ func (f *WordTableau) Vector(j int) []int64 { return f.column(j)[:f.dim] }
 // Products returns the products of column j with the rows, which the next pivot overwrites.
 func (f *WordTableau) Products(j int) []int64 { return f.column(j)[f.dim:] }
 
+// Size returns the number of bits in the largest entry or product of column j.
+func (f *WordTableau) Size(j int) int { return f.sizes[j] }
+
 // Pivot makes row r positive on column s, where it must not be zero, and zero on the others
 // (Edmonds 1967). If an entry reaches 2^62 it returns false, and leaves f unusable.
 func (f *WordTableau) Pivot(r, s int) bool {

@@ -22,7 +22,8 @@ type Body struct {
 	system System
 	blamed []int // the rows that were inconsistent
 	solver *lp.Solver
-	unit   []float64 // by coordinate: a length that balances the columns
+	last   *lp.Result // of Support
+	unit   []float64  // by coordinate: a length that balances the columns
 
 	// Lower and Upper are the bounding box, and may be infinite.
 	Lower, Upper []float64

@@ -34,13 +34,28 @@ func (j Job) Support(s System, a []float64) (value float64, x []float64, err err
 // nil. The next call overwrites the point.
 func (b *Body) Support(a []float64) (value float64, x []float64, err error) {
 	r, err := b.job.maximize(b.solver, a)
-	switch {
+	switch b.last = r; {
 	case err != nil:
 		return 0, nil, err
 	case r.Ray != nil:
 		return r.Value, nil, nil
 	}
 	return r.Value, r.X, nil
+}
+
+// LastAngle returns how steeply the point or ray that Support has just found breaks the row a·x ≤ bound: by what share
+// of its own length, or of the body's if that is more. Lengths are in balanced units.
+func (b *Body) LastAngle(a []float64, bound float64) float64 {
+	x, length := b.last.X, b.length()
+	if b.last.Ray != nil {
+		x, bound, length = b.last.Ray, 0, 0
+	}
+	for j, unit := range b.unit {
+		length = max(length, math.Abs(x[j])/unit)
+	}
+	value, _ := Dot(a, x)
+	_, across := Dot(a, b.unit)
+	return (value - bound) / across / length
 }
 
 // ExactSupport is Support for exact rows, each its coefficients and then its right-hand

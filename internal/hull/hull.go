@@ -1,8 +1,13 @@
 // Package hull builds convex hulls incrementally, for many points in few dimensions.
 //
-// It works on the cone that some vectors span, which must contain no line; a point x is
-// the vector (1, x). The boundary is kept as simplices. Every orientation test is exact,
-// with a float filter in front, so the structure never becomes inconsistent.
+// It works on the cone that some vectors span, which must contain no line; a point x is the
+// vector (1, x). The boundary is kept as simplices, each with its corners and its neighbours. To
+// insert a vector, the simplices that it lies outside of are removed, and the vector is joined to
+// the rim of the hole, which is called the horizon. Every orientation test is exact, with a float
+// filter in front, so the structure never becomes inconsistent.
+//
+// Read hull.go first. orient.go has the tests, and facets.go joins the simplices of one plane.
+// online.go and stepwise.go serve callers that find their vectors one at a time.
 package hull
 
 import (
@@ -16,19 +21,31 @@ import (
 	"github.com/hedra-go/hedra/internal/exact"
 )
 
-// ErrDegenerate is the error of an impatient Hull.
+// ErrDegenerate is the error of a Hull that has run out of Patience.
 var ErrDegenerate = errors.New("hull: many points in one plane")
+
+// Patience says when Insert gives up. Points in one plane cost a simplex for each piece of
+// their triangulation, and in many dimensions other methods need far less.
+type Patience int
+
+// The degrees of patience.
+const (
+	Unlimited Patience = iota
+	// UntilTies gives up once a fair share of the simplices have another vector in their plane.
+	UntilTies
+	// UntilDoubts also counts the vectors that floats can't tell from the plane.
+	UntilDoubts
+)
 
 // Hull is the boundary of a cone as it grows.
 type Hull struct {
-	// Impatient makes Insert give up with ErrDegenerate once floats fail to decide about
-	// a fair share of the simplices.
-	Impatient bool
+	Patience Patience
 
 	dim      int
 	vectors  []float64   // one after another, of magnitude at most about 1
 	integers [][]big.Int // positive multiples of the vectors; filled in when needed
-	next     []int32     // by vector: the next outside the same simplex, or -1
+	literal  func(v int32) []big.Int
+	next     []int32 // by vector: the next outside the same simplex, or -1
 
 	// Simplex s has dim-1 corners. Across the ridge opposite each is a neighbour.
 	// The corners are so ordered that their cofactors, the normal, point inwards.
@@ -38,8 +55,10 @@ type Hull struct {
 	free               []int32
 	round              int32
 
-	exactNormals  map[int32][]big.Int // of some simplices
-	made, doubted int                 // simplices, and those that needed an exact normal
+	exact []*exactNormal // by simplex, as far as needed; nil if nothing is known
+	// made counts the simplices, doubted those that needed an exact normal, and tied
+	// those that had another vector in their plane.
+	made, doubted, tied int
 
 	visible, fresh []int32
 	ridges         []ridge
@@ -55,19 +74,24 @@ type simplex struct {
 	outside  int32   // that vector, which heads the list of the others, or -1
 	seen     int32   // the round in which it was last tested, negated if it was visible
 	disposed bool
-	cached   bool // it is in exactNormals
+	sharp    bool // its normal is the rounding of the exact one
+	tied     bool // it is counted in Hull.tied
 }
 
-// New returns the hull of dim independent vectors, given by their numbers. It keeps
-// vectors. If integers is nil the floats are taken literally, and otherwise they are
-// roundings of multiples of the integers. The dimension must be at least 3.
-func New(dim int, vectors []float64, integers [][]big.Int, first []int32) *Hull {
-	h := &Hull{dim: dim, vectors: vectors, integers: integers, matrix: make([]float64, dim*dim), order: make([]int, dim)}
-	h.exactNormals = map[int32][]big.Int{}
+// New returns the hull of dim independent vectors, given by their numbers. It keeps vectors. If
+// literal is nil the floats are taken as they are. Otherwise each is the rounding of a multiple of
+// the integers that literal returns. The dimension must be at least 3.
+func New(dim int, vectors []float64, literal func(v int32) []big.Int, first []int32) *Hull {
 	n := len(vectors) / dim
-	if h.next = make([]int32, n); integers == nil {
-		h.integers = make([][]big.Int, n)
-	}
+	h := &Hull{dim: dim, vectors: vectors, literal: literal, integers: make([][]big.Int, n), next: make([]int32, n)}
+	h.begin(first)
+	return h
+}
+
+// begin makes the boundary of the first vectors.
+func (h *Hull) begin(first []int32) {
+	dim := h.dim
+	h.matrix, h.order = make([]float64, dim*dim), make([]int, dim)
 	for opposite := range dim {
 		s := h.allocate()
 		corners, neighbors := h.cornersOf(s), h.neighborsOf(s)
@@ -80,7 +104,6 @@ func New(dim int, vectors []float64, integers [][]big.Int, first []int32) *Hull 
 			h.measure(s)
 		}
 	}
-	return h
 }
 
 // Append adds a vector, taken literally, and returns its number. It is not inserted.
@@ -115,10 +138,10 @@ func (h *Hull) Insert(ctx context.Context, vectors []int32, limit int) error {
 		if len(h.simplices)-len(h.free) > limit {
 			return errs.Limit("the hull has more than %d simplices; raise Options.MaxOutput", limit)
 		}
-		if h.Impatient && h.doubted > 100+h.made/8 {
+		if fair := 100 + h.made/8; h.Patience == UntilDoubts && h.doubted > fair || h.Patience == UntilTies && h.tied > fair {
 			return ErrDegenerate
 		}
-		h.grow(s)
+		h.grow(s, h.furthest(s))
 		for _, f := range h.fresh {
 			if h.simplices[f].outside >= 0 {
 				stack = append(stack, f)
@@ -169,10 +192,20 @@ func (h *Hull) assign(v int32) {
 	}
 }
 
-// grow replaces the simplices that the furthest vector outside start can see by a cone
-// from that vector to their horizon.
-func (h *Hull) grow(start int32) {
-	apex := h.simplices[start].outside
+// furthest returns the furthest vector outside a simplex. Of equal vectors it returns the first.
+func (h *Hull) furthest(s int32) int32 {
+	best := h.simplices[s].outside
+	for v := h.next[best]; v >= 0; v = h.next[v] {
+		if v < best && slices.Equal(h.vector(v), h.vector(best)) {
+			best = v
+		}
+	}
+	return best
+}
+
+// grow replaces the simplices that apex is outside, of which start is one, by a cone from
+// apex to their horizon.
+func (h *Hull) grow(start, apex int32) {
 	h.round++
 	h.simplices[start].seen = -h.round
 	h.visible, h.fresh = append(h.visible[:0], start), h.fresh[:0]
@@ -192,8 +225,10 @@ func (h *Hull) grow(start int32) {
 				copy(h.cornersOf(made), h.cornersOf(s))
 				h.cornersOf(made)[k], h.neighborsOf(made)[k] = apex, other
 				back := h.neighborsOf(other)
-				back[slices.Index(back, s)] = made
+				far := slices.Index(back, s)
+				back[far] = made
 				h.measure(made)
+				h.inherit(made, s, other, apex, h.cornersOf(other)[far])
 				h.fresh = append(h.fresh, made)
 			}
 		}

@@ -26,7 +26,7 @@ func TestGrowsPointByPoint(t *testing.T) {
 		together := New(dim, vectors, nil, first)
 		require.NoError(t, together.Insert(t.Context(), all, 1000))
 		corners := func(h *Hull) (lists [][]int32) {
-			for _, f := range h.Facets(0) {
+			for _, f := range h.Facets(1e-13) {
 				for v := range slices.Chunk(vectors, dim) {
 					require.Greater(t, floats.Dot(f.Normal, v), -1e-12)
 				}

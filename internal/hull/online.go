@@ -7,16 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Add appends a vector and inserts it at once. It reports false if the vector is not
-// outside. Unlike Insert, it seldom looks at every simplex.
+// Add is Append and Extend, for a caller that knows no simplex that the vector is outside. It
+// reports false if there is none. Unlike Insert, it seldom looks at every simplex.
 func (h *Hull) Add(vector []float64) bool {
 	v := h.Append(vector)
 	s := h.seenFrom(v)
-	if s >= 0 {
-		h.simplices[s].outside = v
-		h.grow(s)
-	}
-	return s >= 0
+	return s >= 0 && h.Extend(s, v) != nil
 }
 
 // seenFrom returns a simplex that a vector is outside, or -1. It walks to ever lower

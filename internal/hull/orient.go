@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/big"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -14,7 +16,9 @@ import (
 // the corners, and the elimination, then move each row by a few ε at most, and the
 // determinant by that times the product of the other rows' norms (Hadamard).
 func (h *Hull) measure(s int32) {
-	h.simplices[s].cached = false
+	if h.simplices[s].sharp = false; int(s) < len(h.exact) {
+		h.exact[s] = nil
+	}
 	n, corners, x := h.dim, h.cornersOf(s), h.normal(s)
 	m, order, first := h.matrix, h.order, h.vector(corners[0])
 	copy(m, first)
@@ -101,25 +105,85 @@ func (h *Hull) exactSide(s, v int32) int {
 			return 0
 		}
 	}
-	return exact.Dot(h.exactNormal(s), h.integer(v)).Sign()
+	f := &h.simplices[s]
+	if h.literal != nil && !f.sharp {
+		h.sharpen(s)
+		if height := h.height(s, v); math.Abs(height) > f.doubt {
+			return int(math.Copysign(1, height))
+		}
+	}
+	sign := h.eliminator.DotSign(h.exactNormal(s), h.integer(v))
+	if sign == 0 && !f.tied {
+		f.tied, h.tied = true, h.tied+1
+	}
+	return sign
+}
+
+// sharpen replaces the normal of a simplex by the rounding of the exact one. Floats can then decide
+// most tests against a sliver too, whose computed normal is all error.
+func (h *Hull) sharpen(s int32) {
+	f := &h.simplices[s]
+	if f.sharp {
+		return
+	}
+	// The normal keeps its length, so that the depths found so far still compare.
+	normal, length := h.TrueNormal(s), max(norm1(h.normal(s)), 0x1p-200)
+	floats.ScaleTo(h.normal(s), length/norm1(normal), normal)
+	f.sharp, f.doubt = true, float64(h.dim+8)*tol.Epsilon*length
+}
+
+// exactNormal is the cofactors of a simplex in integers, or until they are needed, what they follow from.
+type exactNormal struct {
+	entries []big.Int
+	// The simplex joins apex to the ridge between two older ones, which had these normals. The first
+	// has gone, and the second has the corner far off that ridge.
+	gone, kept []big.Int
+	apex, far  int32
+}
+
+func (h *Hull) knownNormal(s int32) []big.Int {
+	if int(s) >= len(h.exact) || h.exact[s] == nil {
+		return nil
+	}
+	return h.exact[s].entries
+}
+
+func (h *Hull) setExact(s int32, n *exactNormal) {
+	h.exact = append(h.exact, make([]*exactNormal, max(int(s)+1-len(h.exact), 0))...)
+	h.exact[s] = n
+}
+
+// inherit notes the exact normals of the simplices that a new one comes from, if both are known.
+func (h *Hull) inherit(s, gone, kept, apex, far int32) {
+	if a, b := h.knownNormal(gone), h.knownNormal(kept); a != nil && b != nil {
+		h.setExact(s, &exactNormal{gone: a, kept: b, apex: apex, far: far})
+	}
 }
 
 func (h *Hull) exactNormal(s int32) []big.Int {
-	if h.simplices[s].cached {
-		return h.exactNormals[s]
+	if known := h.knownNormal(s); known != nil {
+		return known
+	}
+	if h.doubted++; int(s) < len(h.exact) && h.exact[s] != nil {
+		n := h.exact[s]
+		*n = exactNormal{entries: h.eliminator.Exchange(n.gone, n.kept, h.integer(n.apex), h.integer(n.far))}
+		return n.entries
 	}
 	h.rows = h.rows[:0]
 	for _, v := range h.cornersOf(s) {
 		h.rows = append(h.rows, h.integer(v))
 	}
-	h.exactNormals[s], h.simplices[s].cached = h.eliminator.Cofactors(h.rows), true
-	h.doubted++
-	return h.exactNormals[s]
+	h.setExact(s, &exactNormal{entries: h.eliminator.Cofactors(h.rows)})
+	return h.exact[s].entries
 }
 
 func (h *Hull) integer(v int32) []big.Int {
-	if h.integers[v] == nil {
-		h.integers[v] = exact.NewVector(exact.Rats(h.vector(v))).Num
+	switch {
+	case h.integers[v] != nil:
+	case h.literal != nil:
+		h.integers[v] = h.literal(v)
+	default:
+		h.integers[v] = exact.Integers(h.vector(v))
 	}
 	return h.integers[v]
 }

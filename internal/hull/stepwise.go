@@ -40,15 +40,14 @@ func (h *Hull) Extend(s, v int32) []int32 {
 	if h.side(s, v) >= 0 {
 		return nil
 	}
-	h.simplices[s].outside = v
-	h.grow(s)
+	h.grow(s, v)
 	return h.fresh
 }
 
 // Neighbors returns the simplices that share a ridge with s, sharing storage.
 func (h *Hull) Neighbors(s int32) []int32 { return h.neighborsOf(s) }
 
-// grid is the spacing of the entries that Start and Add keep. Their integers then take one word each.
+// grid is the spacing of the entries that Start and Append keep. Their integers then take one word each.
 const grid = 0x1p-52
 
 // Stepwise is a Hull that reuses its storage. The zero value is ready for Start.
@@ -63,22 +62,19 @@ func (h *Stepwise) Start(dim int, vectors []float64) {
 	h.Hull = Hull{
 		dim: dim, vectors: h.vectors[:0], integers: h.integers[:0], next: h.next[:0],
 		corners: h.corners[:0], neighbors: h.neighbors[:0], normals: h.normals[:0], simplices: h.simplices[:0], free: h.free[:0],
-		exactNormals: map[int32][]big.Int{}, visible: h.visible, fresh: h.fresh, ridges: h.ridges,
-		matrix: make([]float64, dim*dim), order: make([]int, dim), eliminator: h.eliminator,
+		visible: h.visible, fresh: h.fresh, ridges: h.ridges, eliminator: h.eliminator,
 	}
 	clear(h.ridges)
 	h.used = 0
 	all := make([]int32, dim)
 	for v := range all {
-		all[v] = h.Add(vectors[v*dim:][:dim])
+		all[v] = h.Append(vectors[v*dim:][:dim])
 	}
-	first := New(dim, h.vectors, h.integers, all)
-	h.corners, h.neighbors = append(h.corners, first.corners...), append(h.neighbors, first.neighbors...)
-	h.normals, h.simplices, h.exactNormals = append(h.normals, first.normals...), append(h.simplices, first.simplices...), first.exactNormals
+	h.begin(all)
 }
 
-// Add is Append for a vector that it first rounds to the grid, in place.
-func (h *Stepwise) Add(v []float64) int32 {
+// Append is [Hull.Append] for a vector that it first rounds to the grid, in place.
+func (h *Stepwise) Append(v []float64) int32 {
 	if h.used+len(v) > len(h.store) {
 		h.store, h.used = make([]big.Int, 2*len(h.store)+16*len(v)), 0
 	}
@@ -89,7 +85,7 @@ func (h *Stepwise) Add(v []float64) int32 {
 		v[j] = whole * grid
 		integers[j].SetInt64(int64(whole))
 	}
-	number := h.Append(v)
+	number := h.Hull.Append(v)
 	h.integers[number] = integers
 	return number
 }

@@ -1,4 +1,4 @@
-// Package orient holds exact orientation tests for finite points in two and three dimensions, with a float
+// Package orient holds an exact orientation test for finite points in the plane, with a float
 // filter in front, and the planar convex hull.
 package orient
 
@@ -25,21 +25,6 @@ func Turn(a, b, c r2.Point) int {
 	}
 	precise := func(p r2.Point) r3.PreciseVector { return r3.NewPreciseVector(p.X, p.Y, 0) }
 	return precise(b).Sub(precise(a)).Cross(precise(c).Sub(precise(a))).Z.Sign()
-}
-
-// Side returns 1 if a, b and c run anticlockwise as seen from d, -1 if clockwise, and 0 if all are in a plane.
-func Side(a, b, c, d r3.Vector) int {
-	u, v, w := b.Sub(a), c.Sub(a), d.Sub(a)
-	p, q := u.Abs(), v.Abs()
-	size := r3.Vector{X: p.Y*q.Z + p.Z*q.Y, Y: p.Z*q.X + p.X*q.Z, Z: p.X*q.Y + p.Y*q.X}.Dot(w.Abs())
-	// Each term has three differences, two products and three sums, of ε/2 each.
-	if det := u.Cross(v).Dot(w); math.Abs(det) > 5*tol.Epsilon*size+underflow*(1+w.Abs().Dot(r3.Vector{X: 1, Y: 1, Z: 1})) {
-		return int(math.Copysign(1, det))
-	}
-	from := func(x r3.Vector) r3.PreciseVector {
-		return r3.PreciseVectorFromVector(x).Sub(r3.PreciseVectorFromVector(a))
-	}
-	return from(b).Cross(from(c)).Dot(from(d)).Sign()
 }
 
 // Hull returns the places of the vertices of the points' convex hull, anticlockwise from the lowest of the

@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/golang/geo/r2"
-	"github.com/golang/geo/r3"
 	"github.com/stretchr/testify/require"
 )
 
@@ -15,7 +14,6 @@ func TestSignsNearALine(t *testing.T) {
 		for j := range 32 {
 			x, y := 0.5+float64(i)*0x1p-53, 0.5+float64(j)*0x1p-53
 			require.Equal(t, cmp.Compare(j, i), Turn(r2.Point{X: x, Y: y}, r2.Point{X: 12, Y: 12}, r2.Point{X: 24, Y: 24}))
-			require.Equal(t, cmp.Compare(j, i), Side(r3.Vector{X: x, Y: y}, r3.Vector{X: 12, Y: 12}, r3.Vector{X: 24, Y: 24}, r3.Vector{X: 3, Z: 0.1}))
 		}
 	}
 }

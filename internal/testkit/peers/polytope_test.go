@@ -41,7 +41,7 @@ func polyhedralTool(t testing.TB, limit time.Duration, name string, content []by
 		return nil, limit, false
 	}
 	require.NoError(t, err, "%s", output)
-	for _, other := range []string{"set.ine", "set.ext"} {
+	for _, other := range []string{"set.ine", "set.ext", "set.out"} {
 		if written, err := os.ReadFile(filepath.Join(dir, other)); err == nil && other != name {
 			output = written
 		}
@@ -178,6 +178,65 @@ func BenchmarkConvert(b *testing.B) {
 				if answer != nil {
 					require.Equal(b, distinctRows(b, lastSet(b, answer)), numRows(result))
 				}
+			}
+			reportRatio(b, ours, theirs)
+			logs = append(logs, math.Log(float64(theirs)/float64(ours)))
+		})
+	}
+	b.Run("geometric-mean", func(b *testing.B) {
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(math.Exp(floats.Sum(logs)/float64(len(logs))), "speedup")
+	})
+}
+
+// forNormaliz returns the cone over a polytope of integers in the format of cddlib as input for Normaliz, and
+// the label of the count that it then prints.
+func forNormaliz(t testing.TB, content []byte) (input []byte, label string) {
+	t.Helper()
+	match := regexp.MustCompile(`(?s)begin\s+(\d+)\s+(\d+)\s+\w+(.*?)end`).FindSubmatch(content)
+	require.NotNil(t, match)
+	kind, goal, label := "inequalities", "ExtremeRays", "extreme rays"
+	if bytes.Contains(content, []byte("V-representation")) {
+		kind, goal, label = "cone", "SupportHyperplanes", "support hyperplanes"
+	}
+	return fmt.Appendf(nil, "amb_space %s\n%s %s%s%s\n", match[2], kind, match[1], match[3], goal), label
+}
+
+// BenchmarkStandard times reading, converting exactly with one worker, and writing each of eight well-known
+// polytopes, against the faster of lrs and Normaliz with one thread. A peer is stopped at twelve times Hedra's time, or
+// after 3 s if that is longer. If both are, the ratio is a lower bound.
+func BenchmarkStandard(b *testing.B) {
+	normaliz := []string{"normaliz", "-x=1"}
+	tiny, _ := forNormaliz(b, []byte(tinyCDD))
+	lrsStartUp, normalizStartUp := toolStartUp(b, tinyCDD, "lrs"), leastTime(5, func() time.Duration {
+		_, elapsed, _ := polyhedralTool(b, time.Minute, "set.in", tiny, normaliz...)
+		return elapsed
+	})
+	var logs []float64
+	for _, file := range corpus.StandardConversions(b) {
+		b.Run(file.Name, func(b *testing.B) {
+			var ours, theirs time.Duration
+			for b.Loop() {
+				runtime.GC() // the peer starts with no garbage either
+				begin := time.Now()
+				s, err := polytope.ReadCDD(bytes.NewReader(file.Text))
+				require.NoError(b, err)
+				result := convert(b, s, &polytope.Options{Workers: 1})
+				written(b, result)
+				elapsed := time.Since(begin)
+				require.Equal(b, file.Rows, numRows(result))
+
+				best := max(12*elapsed, 3*time.Second)
+				input, label := forNormaliz(b, file.Text)
+				if output, took, ok := polyhedralTool(b, best+normalizStartUp, "set.in", input, normaliz...); ok {
+					best = took - normalizStartUp
+					require.Contains(b, string(output), fmt.Sprint(file.Rows, " ", label))
+				}
+				if output, took, ok := polyhedralTool(b, best+lrsStartUp, "set.ine", file.Text, "lrs"); ok {
+					best = took - lrsStartUp
+					require.Equal(b, file.Rows, distinctRows(b, lastSet(b, output)))
+				}
+				ours, theirs = ours+elapsed, theirs+best
 			}
 			reportRatio(b, ours, theirs)
 			logs = append(logs, math.Log(float64(theirs)/float64(ours)))

@@ -256,7 +256,7 @@ func (g *Growth) probe(s int32, last bool) error {
 	if gap > g.margin*min(value, 1) {
 		v := len(g.Points)
 		g.Points, g.touching = append(g.Points, x), append(g.touching, g.list(4*g.p.Dim))
-		if fresh := g.hull.Extend(s, g.hull.Add(g.vector(v))); fresh != nil {
+		if fresh := g.hull.Extend(s, g.hull.Append(g.vector(v))); fresh != nil {
 			for _, made := range fresh {
 				for int(made) >= len(g.settled) {
 					g.settled = append(g.settled, 0)

@@ -1,0 +1,109 @@
+package simplify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hedra-go/hedra/internal/cone"
+)
+
+// wideGap is the least ratio of a height that is not zero to a rounding error, for a guess to stand. It leaves
+// room for the error to be magnified by the shape of a cell.
+const wideGap = 1024
+
+// guess returns the cone that floats find, if it passes these checks, and otherwise cone.ErrUnsure.
+//
+// The rows of each ray are read afresh from their heights, so that nothing depends on how the ray was found. Let ε be
+// the largest height that is within the tolerance, and δ the least that is not. Making ε zero moves
+// the faces of the cell by about ε/δ. That must be within the tolerance, unless ε is only the data's rounding.
+// Then the cells must fit together.
+func (f *flat) guess(s cone.Settings) (*cone.Generators, error) {
+	g, err := cone.Guess(&f.Problem.Problem, s)
+	if err != nil {
+		return nil, err
+	}
+	if len(g.Lines) > 0 || len(g.Tight) != len(f.Equal) || len(g.Equalities) != len(f.Equal) || len(g.Rays) < f.rank() {
+		return nil, cone.ErrUnsure
+	}
+	rows, ray := f.gaugedRows(nil), make([]float64, f.Dim)
+	others := make([]int32, 0, len(f.Rows))
+	for i := range int32(len(f.Rows)) {
+		if !slices.Contains(f.Equal, i) {
+			others = append(others, i)
+		}
+	}
+	cells, decisive := make([][]int32, len(g.Rays)), true
+	for k := range g.Rays {
+		if k%64 == 0 && s.Context.Err() != nil {
+			return nil, s.Context.Err()
+		}
+		f.gauge(ray, g.Rays[k].Float, !f.Planes)
+		tight, zero, least := g.Rays[k].Rows[:0], 0.0, 1.0
+		for _, i := range others {
+			if height := dot(ray, rows.at(i)); height <= f.Tolerance {
+				tight, zero = append(tight, i), max(zero, math.Abs(height))
+			} else if height < least {
+				least = height
+			}
+		}
+		for _, i := range f.Equal {
+			zero = max(zero, math.Abs(dot(ray, rows.at(i))))
+		}
+		if !(zero <= max(f.Tolerance*least, min(f.Blur, least/wideGap))) {
+			return nil, cone.ErrUnsure
+		}
+		cells[k], decisive = tight, decisive && zero <= min(f.Blur, least*least)
+	}
+	if f.rank() < 2 {
+		return g, nil
+	}
+	c := newIncidence(s.Context, cells, len(f.Rows))
+	infinite := c.cellsOf[0]
+	if dropCovered(c.cellsOf, c.cells, func(int) bool { return true }) {
+		c.cells = transpose(c.cellsOf, len(cells))
+	}
+	fits, complete := c.fits(f.rank())
+	if err := s.Context.Err(); err != nil {
+		return nil, err
+	}
+	// In many dimensions the faces may be too many to check. Only ties at the level of rounding stand then.
+	if !fits || !complete && !decisive || f.Planes && !c.isFace(infinite) {
+		return nil, cone.ErrUnsure
+	}
+	for k := range g.Rays {
+		g.Rays[k].Rows = f.withInfinity(c.cells[k], cells[k])
+	}
+	g.Rays = cone.SortRays(g.Rays, len(f.Rows))
+	return g, nil
+}
+
+// withInfinity returns the rows that are left of a cell, with the row at infinity if the cell had that.
+func (p *Problem) withInfinity(left, all []int32) []int32 {
+	if p.Planes && len(all) > 0 && all[0] == 0 && (len(left) == 0 || left[0] != 0) {
+		return append([]int32{0}, left...)
+	}
+	return left
+}
+
+// fits reports whether no fault was found in the whole incidence, and whether the search was complete. It works
+// on the cells or on their dual, whichever are nearer to simplices, as those need no splitting.
+func (c *incidence) fits(rank int) (fits, complete bool) {
+	excess := func(lists [][]int32) (sum int) {
+		for _, list := range lists {
+			if len(list) >= rank {
+				sum += len(list)
+			}
+		}
+		return sum
+	}
+	if slices.ContainsFunc(c.cells, func(rows []int32) bool { return len(rows) < rank-1 }) ||
+		dropCovered(slices.Clone(c.cells), c.cellsOf, func(k int) bool { return len(c.cells[k]) >= rank }) {
+		return false, true
+	}
+	if excess(c.cellsOf) < excess(c.cells) {
+		c = &incidence{ctx: c.ctx, cells: c.cellsOf, cellsOf: c.cells}
+	}
+	fits = true
+	complete = c.misfits(rank, func(int32) bool { return true }, func(int32) bool { fits = false; return false })
+	return fits, complete
+}
