@@ -9,13 +9,12 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/mplp/internal/locate"
 	"github.com/hedra-go/hedra/mplp/internal/mpqp"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// Problem is the family of linear or strictly convex quadratic programs
+// Problem is the family of linear or convex quadratic programs
 //
 //	minimise    (C + F·θ)·y + ½y'·H·y + ½θ'·Y·θ
 //	subject to  A·y ≤ B + E·θ,  AEq·y = BEq + EEq·θ,
@@ -37,7 +36,8 @@ type Problem struct {
 
 	// F puts the parameter in the cost. It has a row for each variable, or is nil.
 	F mat.Matrix
-	// H is symmetric and positive definite, or nil for a linear program.
+	// H is symmetric and positive semidefinite, or nil for a linear program. If it is
+	// singular but for rounding, it counts as singular.
 	H mat.Matrix
 	// Y is symmetric, or nil. It shifts the optimal value only, and needs H.
 	Y mat.Matrix
@@ -48,10 +48,11 @@ type Problem struct {
 // the Lexicographic option of package lp. Along a line on which neither cost nor
 // constraints change, it is held fixed.
 //
-// With H the optimiser is unique and continuous. With F and no H it jumps from region
-// to region, one rule for the whole problem picks among equal ones, and a parameter
-// for which the cost is unbounded counts as infeasible. A problem with H, or with the
-// parameter in both its cost and its right-hand side, takes the methods Auto and Basic.
+// With H the optimiser is continuous if the columns of F lie in the range of H, as they do
+// if H is definite. With F and no H it jumps from region to region, and one rule for the
+// whole problem picks among equal ones. A parameter for which the cost is unbounded counts
+// as infeasible. A problem with H, or with the parameter in both its cost and its right-hand
+// side, takes the methods Auto and Basic.
 //
 // With ErrInfeasible and ErrUnbounded the solution has no regions, and holds the
 // proof. With ErrLimit or ctx's error it has the regions finished so far. It is nil
@@ -92,7 +93,6 @@ func (t *task) settings(o *Options) (partition.Settings, error) {
 func (t *task) complementary() bool { return t.Form.Rows > 0 && !t.costOnly() }
 
 func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
-	s := &Solution{layout: t.layout, variables: len(t.C), dim: t.Rows.Cols - len(t.C)}
 	settings, err := t.settings(o)
 	if err != nil {
 		return nil, err
@@ -100,7 +100,8 @@ func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
 	if err := input.Context(ctx); err != nil {
 		return nil, err
 	}
-	switch s.tolerance = settings.Tolerance; {
+	s := t.solution(nil, settings)
+	switch {
 	case t.complementary():
 		s.partition, s.err = mpqp.Solve(ctx, &t.Program, settings)
 	case t.costOnly():
@@ -108,9 +109,7 @@ func (t *task) solve(ctx context.Context, o *Options) (*Solution, error) {
 	default:
 		s.partition, s.err = partition.Solve(ctx, t.Program.Program, settings)
 	}
-	if len(s.partition.Regions) > 0 {
-		s.index = locate.New(s.partition, s.tolerance)
-	}
+	s.finish()
 	return s, s.err
 }
 

@@ -131,7 +131,7 @@ func quadraticMPC(rng *rand.Rand, system func(*rand.Rand, int, int) (a, b *mat.D
 func TestRandomQuadraticSystems(t *testing.T) {
 	for name, system := range systems {
 		t.Run(name, func(t *testing.T) {
-			seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+			check := func(t *testing.T, rng *rand.Rand) {
 				m := quadraticMPC(rng, system)
 				c, err := m.Explicit(t.Context(), nil)
 				require.NoError(t, err)
@@ -141,7 +141,10 @@ func TestRandomQuadraticSystems(t *testing.T) {
 				if m.X0 != nil {
 					requireVolume(t, c.Solution())
 				}
-			})
+			}
+			if seeds.Run(t, 10, check); name == "fast sampling" {
+				seeds.One(t, 462, check) // slivers hold a millionth of the volume
+			}
 		})
 	}
 }
@@ -159,10 +162,12 @@ func requireVolume(t *testing.T, s *mplp.Solution) (total float64) {
 	want, err := polytope.Volume(t.Context(), feasible, nil)
 	require.NoError(t, err)
 	for _, r := range regionsOf(t, s) {
-		if _, radius := inner(t, r, -1); radius < 1e-8 {
+		// The default tolerance would move the facets of a thin region by much of its width.
+		_, radius := inner(t, r, -1)
+		if radius < 1e-14 || radius < 1e-8 && feasible.NumEqualities() > 0 {
 			continue
 		}
-		volume, err := polytope.Volume(t.Context(), r.Polytope, nil)
+		volume, err := polytope.Volume(t.Context(), r.Polytope, &polytope.Options{Exact: radius < 1e-4 && feasible.NumEqualities() == 0})
 		require.NoError(t, err)
 		total += volume
 	}
@@ -588,7 +593,7 @@ func TestInvalidCosts(t *testing.T) {
 		"H has 1 rows":               func(p *mplp.Problem) { p.H = mat.NewDense(1, 2, nil) },
 		"H[1,1]":                     func(p *mplp.Problem) { p.H = mat.NewDiagDense(2, []float64{1, math.NaN()}) },
 		"H is not symmetric":         func(p *mplp.Problem) { p.H = skew },
-		"H is not positive definite": func(p *mplp.Problem) { p.H = singular },
+		"H is not positive semidefi": func(p *mplp.Problem) { p.H = matrix([][]float64{{1, 2}, {2, 1}}) },
 		"Y is not symmetric":         func(p *mplp.Problem) { p.Y = skew },
 		"Y has 1 rows":               func(p *mplp.Problem) { p.Y = mat.NewDense(1, 2, nil) },
 		"Y is given":                 func(p *mplp.Problem) { p.H, p.Y = nil, singular },
@@ -603,7 +608,7 @@ func TestInvalidCosts(t *testing.T) {
 	for field, spoil := range map[string]func(*mplp.MPC){
 		"Q is nil":                        func(m *mplp.MPC) { m.Q = nil },
 		"Q is not symmetric":              func(m *mplp.MPC) { m.Q = skew },
-		"R is not positive definite":      func(m *mplp.MPC) { m.R = mat.NewDense(1, 1, nil) },
+		"R is not positive semidefinite":  func(m *mplp.MPC) { m.R = mat.NewDense(1, 1, []float64{-1}) },
 		"QF is not positive semidefinite": func(m *mplp.MPC) { m.QF = mat.NewDiagDense(2, []float64{1, -1}) },
 		"X0 has dimension":                func(m *mplp.MPC) { m.X0 = jones.Cube(3, 1) },
 	} {
