@@ -10,7 +10,6 @@ import (
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope/internal/nnls"
 )
@@ -45,13 +44,10 @@ func (t task) subset(p, q Set) (bool, error) {
 	if generated {
 		return t.generatorsInRows(v, outer)
 	}
-	// Rows that were computed from points are only as precise as those points.
+	// Rows that were computed from points are as precise as the tolerance and the rounding of those points.
 	widths := make([]float64, q.Dim())
 	if w, ok := q.(*V); ok && w.points > 0 {
-		lower, upper := w.pointBox()
-		for j := range widths {
-			widths[j] = tol.Rounding / t.Tolerance * max(-lower[j], upper[j])
-		}
+		widths = w.widths(w.frame(t.Tolerance))
 	}
 	inner, err := t.toH(p)
 	if err != nil {
@@ -94,8 +90,22 @@ func (t task) generatorsInRows(v *V, q *H) (bool, error) {
 	if t.Exact {
 		return t.exactlyInRows(v, q)
 	}
-	lower, upper := v.pointBox()
-	widths, f, points := floats.SubTo(upper, upper, lower), v.frame(t.Tolerance), &V{rows: v.rows, points: v.points}
+	f := v.frame(t.Tolerance)
+	inside, err := t.generatorsWithin(v, q, f, v.widths(f))
+	if inside || err != nil || v.points == v.rows.Rows {
+		return inside, err
+	}
+	// An unbounded set has no widths of its own, and the two forms stand in different ones for them. Either will do.
+	l, err := t.liftH(q)
+	if l == nil || l.frame == nil {
+		return false, err
+	}
+	return t.generatorsWithin(v, q, l.frame, floats.MulTo(make([]float64, v.Dim()), l.frame.scale, l.frame.width))
+}
+
+// generatorsWithin is generatorsInRows, with a frame for the rays and with widths for the points.
+func (t task) generatorsWithin(v *V, q *H, f *frame, widths []float64) (bool, error) {
+	points := &V{rows: v.rows, points: v.points}
 	points.rows.Rows = v.points
 	return q.eachSide(func(a []float64, b float64) (bool, error) {
 		if err := t.ctx.Err(); err != nil {
@@ -126,11 +136,7 @@ func (t task) staysBehind(f *frame, a, direction []float64, of kind) bool {
 }
 
 func (t task) exactlyInRows(v *V, q *H) (bool, error) {
-	rows, err := t.liftH(q)
-	if err != nil {
-		return false, err
-	}
-	generators := t.liftV(v).Rows
+	rows, generators := literalH(q), t.liftV(v).Rows
 	for i, row := range rows.Rows[1:] {
 		if err := t.ctx.Err(); err != nil {
 			return false, err
@@ -162,19 +168,19 @@ func (t task) rowsInRows(p, q *H, widths []float64) (bool, error) {
 	for j, extent := range body.Extent() {
 		widths[j] = max(widths[j], extent, body.Blur()[j]/t.Tolerance)
 	}
-	open := !input.AllFinite(body.Lower) || !input.AllFinite(body.Upper)
+	var doubtful bool
 	inside, err := q.eachSide(func(a []float64, b float64) (bool, error) {
 		_, x, err := body.Support(a)
 		if err != nil || x != nil && t.meets(q, a, b, x, widths) {
 			return err == nil, err
 		}
-		open = open && body.LastAngle(a, b) <= closeCall*t.Tolerance
+		doubtful = body.HasTip() || !body.Bounded() && body.LastAngle(a, b) <= closeCall*t.Tolerance
 		return false, nil
 	})
-	if inside || err != nil || !open {
+	if inside || err != nil || !doubtful {
 		return inside, err
 	}
-	// An LP can't allow a ray its share of the tolerance, so a close call on an unbounded set goes to its generators.
+	// An LP can't allow a ray its share of the tolerance, nor say where a tip is. The generators decide then.
 	v, err := t.toV(p)
 	if err != nil {
 		return false, err

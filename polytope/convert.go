@@ -2,8 +2,11 @@ package polytope
 
 import (
 	"context"
+	"math"
 	"math/big"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/exact"
@@ -80,9 +83,17 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	add := func(of kind, g cone.Vector) {
 		if l.frame != nil {
 			c.v.appendRow(of, l.frame.lower(x, of, g.Float))
-		} else if z := g.Integers(); of == point {
-			c.v.appendExact(of, exact.Vector{Num: z[1:], Den: &z[0]})
-		} else {
+			return
+		}
+		z := g.Integers()
+		switch coordinates := (exact.Vector{Num: z[1:], Den: &z[0]}); {
+		case c.v.exact == nil && of == point:
+			c.v.appendRow(of, coordinates.AppendFloats(x[:0]))
+		case c.v.exact == nil:
+			c.v.appendRow(of, scaled(1/floats.Norm(g.Float[1:], math.Inf(1)), g.Float[1:]))
+		case of == point:
+			c.v.appendExact(of, coordinates)
+		default:
 			c.v.appendExact(of, exact.Vector{Num: exact.Primitive(z[1:]), Den: big.NewInt(1)})
 		}
 	}
@@ -128,7 +139,18 @@ func (t task) convertV(v *V) (c conversion, err error) {
 		for j := range n {
 			row[j].Neg(&row[j])
 		}
-		c.h.appendExact(exact.Vector{Num: row, Den: big.NewInt(1)})
+		if c.h.exact != nil {
+			c.h.appendExact(exact.Vector{Num: row, Den: big.NewInt(1)})
+			return
+		}
+		largest := new(big.Int)
+		for j := range n {
+			if row[j].CmpAbs(largest) > 0 {
+				largest.Abs(&row[j])
+			}
+		}
+		entries := exact.Vector{Num: row, Den: largest}.AppendFloats(nil)
+		c.h.appendRow(entries[:n], entries[n])
 	}
 	for _, g := range c.generators.Lines {
 		add(g)

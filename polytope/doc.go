@@ -11,7 +11,9 @@
 //
 // Float data is read to [Options.Tolerance], relative to the size of the set along each
 // coordinate. An answer therefore depends neither on the units of rows or coordinates, nor on
-// the distance from the origin, until rounding the data itself blurs the set.
+// the distance from the origin, until rounding the data itself blurs the set. Whatever the noise in
+// the data, a conversion describes one polyhedron within the tolerance of it. Noise above the tolerance
+// is detail, and shows as small faces.
 //
 // A set from [NewExactH], [NewExactV] or a file of integers or rationals is exact. It keeps its
 // rationals, its combinatorics are decided without tolerance, and it converts to an exact set.

@@ -65,7 +65,7 @@ func (v *V) frame(tolerance float64) *frame {
 		blur := tol.Rounding
 		for k := v.points; k < v.rows.Rows; k++ {
 			if v.rows.At(k, j) != 0 {
-				blur = tol.Region
+				blur = finest
 			}
 		}
 		if f.pinned[j] = width <= blur*reach || width <= tol.Noise*widest; !f.pinned[j] {
@@ -103,6 +103,40 @@ func (f *frame) scaleByRays(v *V) {
 			f.scale[j] = math.Ldexp(1, -math.Ilogb(factor))
 		}
 	}
+}
+
+// widths returns the lengths, in the set's own units, to which the tolerance is relative for the points of v, whose
+// frame is f. Where they differ only by rounding, the length is such that the tolerance covers that.
+func (v *V) widths(f *frame) []float64 {
+	lower, widths := v.pointBox()
+	for j, pinned := range f.pinned {
+		if pinned {
+			widths[j] = max(widths[j]-lower[j], tol.Rounding*math.Abs(lower[j])) / f.tolerance
+		} else {
+			widths[j] = f.scale[j] * f.width[j]
+		}
+	}
+	return widths
+}
+
+// steepest is the least ratio of two entries of a ray, in the user's units, at which both are taken to matter.
+const steepest = 1e-3
+
+// hidesRays reports whether f, the frame of v, makes nothing of an entry of a ray that matters in the user's units. That
+// happens where the points differ in one coordinate by noise alone. Their widths are then no measure of the set.
+func (v *V) hidesRays(f *frame) bool {
+	z := make([]float64, v.Dim()+1)
+	for k := v.points; k < v.rows.Rows; k++ {
+		x := v.rows.Row(k)
+		given, framed := floats.Norm(x, math.Inf(1)), floats.Norm(f.lift(z, ray, x), math.Inf(1))
+		for j := range x {
+			share, left := math.Abs(x[j])/given, math.Abs(z[j+1])/framed
+			if share >= steepest && left <= min(f.tolerance/steepest, share*steepest) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // pointBox returns the bounding box of the points.

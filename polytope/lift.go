@@ -10,6 +10,7 @@ import (
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/polytope/internal/simplify"
 )
 
@@ -68,12 +69,17 @@ func (l *lifted) origins(rows []int32) (result []int) {
 	return result
 }
 
-// liftV returns the generators of a set with points as the rows of a cone.
+// liftV returns the generators of a set with points as the rows of a cone. A set in floats gets an
+// exact cone too, if it has no widths for the tolerance to go by.
 func (t task) liftV(v *V) *lifted {
 	n, count := v.Dim()+1, v.rows.Rows
 	l := &lifted{origin: make([]int, 0, count)}
 	l.Dim, l.NoHidden, l.Rows = n, v.rays == 0, make([]cone.Vector, 0, count)
-	if t.exactFor(v) {
+	var f *frame
+	if !t.exactFor(v) {
+		f = v.frame(t.Tolerance)
+	}
+	if f == nil || v.hidesRays(f) {
 		for k := range count {
 			x := v.vector(k)
 			z := append(make([]big.Int, 1, n), x.Num...)
@@ -84,7 +90,6 @@ func (t task) liftV(v *V) *lifted {
 		}
 		return l
 	}
-	f := v.frame(t.Tolerance)
 	l.setFrame(f)
 	l.Literal = func(k int32) []big.Int { return f.literalGenerator(v.kindOf(int(k)), v.rows.Row(int(k))) }
 	store := make([]float64, count*n)
@@ -94,29 +99,42 @@ func (t task) liftV(v *V) *lifted {
 	return l
 }
 
-// liftH returns the cone of p. It may return nil if p is empty.
-func (t task) liftH(p *H) (*lifted, error) {
-	n := p.Dim()
-	l := new(lifted)
+// literalH returns the exact cone of p.
+func literalH(p *H) *lifted {
+	n, l := p.Dim(), new(lifted)
 	l.Dim, l.Planes = n+1, true
-	if t.exactFor(p) {
-		infinity := make([]big.Int, n+1)
-		infinity[0].SetInt64(1)
-		l.add(cone.FromIntegers(infinity), -1, false)
-		for i, row := range p.vectors() {
-			z := make([]big.Int, n+1)
-			for j := range n {
-				z[j+1].Neg(&row.Num[j])
-			}
-			z[0].Set(&row.Num[n])
-			l.add(cone.FromIntegers(z), i, i < p.NumEqualities())
+	infinity := make([]big.Int, n+1)
+	infinity[0].SetInt64(1)
+	l.add(cone.FromIntegers(infinity), -1, false)
+	for i, row := range p.vectors() {
+		z := make([]big.Int, n+1)
+		for j := range n {
+			z[j+1].Neg(&row.Num[j])
 		}
-		return l, nil
+		z[0].Set(&row.Num[n])
+		l.add(cone.FromIntegers(z), i, i < p.NumEqualities())
 	}
+	return l
+}
+
+// liftH returns the cone of p. It may return nil if p is empty. A set in floats gets an exact cone too, if it has no
+// extent for the tolerance to go by: see [hrep.Body.HasTip].
+func (t task) liftH(p *H) (*lifted, error) {
+	if t.exactFor(p) {
+		return literalH(p), nil
+	}
+	t.Tolerance = max(t.Tolerance, finest)
 	body, hull, err := t.hull(p)
 	if body == nil || err != nil {
 		return nil, err
 	}
+	if trusted, err := body.Trusts(hull); err != nil {
+		return nil, err
+	} else if !trusted || !body.Bounded() && body.HasTip() {
+		return literalH(&H{system: body.System()}), nil
+	}
+	n, l := p.Dim(), new(lifted)
+	l.Dim, l.Planes = n+1, true
 	f, system := newFrame(n, t.Tolerance), body.System()
 	// A cone is measured from its apex, which then has no rounding error.
 	isCone := !slices.ContainsFunc(system.B, func(b float64) bool { return b != 0 })
@@ -153,14 +171,11 @@ func (t task) liftH(p *H) (*lifted, error) {
 
 // slack returns b - a·x as if it were computed in twice the precision.
 func slack(b float64, a, x []float64) float64 {
-	var tail float64
+	sum := twofold.Sum(b, 0)
 	for j := range a {
-		term := -float64(a[j] * x[j]) // the conversion keeps the compiler from fusing what must be rounded
-		sum := b + term
-		part := sum - b
-		b, tail = sum, tail+(b-(sum-part))+(term-part)+math.FMA(-a[j], x[j], -term)
+		sum = sum.Sub(twofold.Product(a[j], x[j]))
 	}
-	return b + tail
+	return sum.Hi
 }
 
 // literalRow returns a multiple of the row of the cone for a·x ≤ b, without rounding.

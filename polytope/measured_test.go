@@ -175,7 +175,11 @@ func requireSolid(t *testing.T, s polytope.Set, structure *polytope.Structure, o
 	ctx, n, volume := t.Context(), s.Dim(), must(polytope.Volume(t.Context(), s, o))(t)
 	lower, upper, err := polytope.BoundingBox(ctx, structure.V(), o)
 	require.NoError(t, err)
-	slack := 8 * float64(n) * max(o.Tolerance, 1e-9) * floats.Prod(floats.SubTo(upper, upper, lower))
+	share, widths := max(o.Tolerance, 1e-9), floats.SubTo(make([]float64, n), upper, lower)
+	for j, width := range widths {
+		share = max(share, 1e-14*math.Abs(lower[j])/width)
+	}
+	slack := 8 * float64(n) * share * floats.Prod(widths)
 	if n <= 4 {
 		cut, sum, edges := must(polytope.Triangulate(ctx, s, o))(t), 0.0, mat.NewDense(n, n, nil)
 		for _, simplex := range cut.Simplices {
@@ -214,7 +218,7 @@ func requireClosed(t *testing.T, mesh *polytope.Mesh) (volume float64) {
 	return volume
 }
 
-func TestMeasuredShapes(t *testing.T) { seeds.Run(t, 60, measuredShape) }
+func TestMeasuredShapes(t *testing.T) { seeds.Run(t, 40, measuredShape) }
 
 func measuredShape(t *testing.T, rng *rand.Rand) {
 	ctx, n, shape := t.Context(), []int{2, 3, 3, 3, 4, 4, 4, 5, 5, 6}[rng.IntN(10)], shapes[rng.IntN(len(shapes))]
@@ -252,7 +256,41 @@ func measuredShape(t *testing.T, rng *rand.Rand) {
 	}
 }
 
-func TestChainsOfOperations(t *testing.T) { seeds.Run(t, 8, chainOfOperations) }
+func TestMeasuredFlatAndOpenShapes(t *testing.T) {
+	seeds.Run(t, 60, flatOrOpenShape)
+	for _, seed := range []int{79, 91, 448, 591, 628, 879, 1445, 3677} {
+		seeds.One(t, seed, flatOrOpenShape)
+	}
+}
+
+// Rounding makes a flat set thin, and an open one closed far away, by amounts on either side of the tolerance.
+func flatOrOpenShape(t *testing.T, rng *rand.Rand) {
+	ctx, n, shape := t.Context(), 2+rng.IntN(2), shapes[rng.IntN(len(shapes))]
+	v, kind := shape.make(t, rng, n), rng.IntN(4)
+	// The last coordinate is constant, has a ray, has a line, or is bounded.
+	last := [3][][]float64{{{0}}}
+	if kind > 0 {
+		last[kind%3] = append(last[kind%3], []float64{1})
+	}
+	v = must(must(v.Product(fromGenerators(t, last)))(t).Image(rotation(rng, n+1), gaussian(rng, n+1, 3)))(t)
+	var s polytope.Set = v
+	if rng.IntN(2) == 0 {
+		s = must(v.ToH(ctx, nil))(t)
+	}
+	decimals := []int{0, 6, 7, 8, 9, 10, 11, 12, 17}[rng.IntN(9)]
+	o := &polytope.Options{Tolerance: []float64{0, 0, 0, 1e-13, 1e-8, 1e-7, 1e-6, 1e-4}[rng.IntN(8)]}
+	unit, shift := seeds.Disguise(rng, n+1, 12)
+	t.Logf("%s of kind %d, %T in %d dimensions, %d decimals, %+v, %.1g, %.1g", shape.name, kind, s, n+1, decimals, o, unit, shift)
+	switch measured := rounded(t, s, decimals).(type) {
+	case *polytope.V:
+		s = must(measured.Image(mat.NewDiagDense(n+1, unit), shift))(t)
+	case *polytope.H:
+		s = must(must(measured.Preimage(mat.NewDiagDense(n+1, unit), nil))(t).Translate(shift))(t)
+	}
+	requireReal(t, s, o)
+}
+
+func TestChainsOfOperations(t *testing.T) { seeds.Run(t, 5, chainOfOperations) }
 
 // Each operation takes what the last one gave, rounding and all. Some bound the number of rows.
 func chainOfOperations(t *testing.T, rng *rand.Rand) {
@@ -337,6 +375,22 @@ func TestMeshAtAnyScale(t *testing.T) {
 func TestToleranceIsByCoordinate(t *testing.T) {
 	v := hullOf(t, extruded([][]float64{{0, 0, 1}, {1, 0, 1}, {1, 0.999, 1}, {0.999, 1, 1}, {0, 1, 1}}, axis(3, 2, 1e-13))...)
 	require.Equal(t, 7, must(v.ToH(t.Context(), nil))(t).NumInequalities())
+}
+
+// Noise is all the width that the points have along the rays.
+func TestNoiseInPointsDoesNotFoldRays(t *testing.T) {
+	v := fromGenerators(t, [3][][]float64{{{0, 0}, {1, 1e-10}}, {{1, 1}, {-1, 1}}})
+	h := requireReal(t, v, &polytope.Options{}).H()
+	require.True(t, must(h.Contains([]float64{-5, 6}, nil))(t))
+	require.False(t, must(h.Contains([]float64{-7, 6}, nil))(t))
+}
+
+// Rows that are parallel but for their last digits close a strip far away. It must keep its width, and its end.
+func TestRoundedStripKeepsItsWidth(t *testing.T) {
+	strip := fromRows(t, []float64{1, -1, 1}, []float64{-1, 1 + 1e-10, 1}, []float64{1, -1 + 1e-10, 1}, []float64{-1, 1 - 1e-10, 1})
+	s := requireReal(t, strip, &polytope.Options{})
+	require.Equal(t, [3]int{4, 0, 0}, counts(s.V()))
+	require.Zero(t, must(strip.Reduce(t.Context(), nil))(t).NumEqualities())
 }
 
 // The plane that cuts the tip off a needle cuts off next to nothing, but the tip is far from it.

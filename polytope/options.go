@@ -27,14 +27,14 @@ var (
 )
 
 // Method selects how a set is converted between the H-form and the V-form. All give the
-// same rows in the same order.
+// same rows in the same order, unless the set has details of about the size of the tolerance.
 type Method int
 
 // The methods.
 const (
 	// Auto starts with Incremental for many rows in up to six dimensions, and otherwise with
 	// DoubleDescription. It changes to DoubleDescription if the set proves degenerate, and
-	// to Pivoting if it proves large and nearly simple. On a hard set it runs PrimalDual alongside.
+	// to Pivoting if it proves nearly simple and that is cheaper. On a hard set it runs PrimalDual alongside.
 	Auto Method = iota
 	// DoubleDescription adds one row at a time. It is the best for degenerate sets, but its
 	// intermediate results can be much larger than its input and output together.
@@ -52,8 +52,9 @@ const (
 // Options adjusts an operation. Nil and the zero value mean the defaults.
 type Options struct {
 	// Tolerance is the relative error that the data is taken to have, at most
-	// 0.01. The default is 1e-9. A row that cuts less than this share off the
-	// set is redundant, and a set thinner than this share is flat.
+	// 0.01. The default is 1e-9. A result may differ from the set by this share of its width
+	// along each coordinate: a row that cuts off less may go, and a thinner set is flat. For rounded data
+	// give some hundred times its error, such as 1e-5 for float32, or ties will be split.
 	Tolerance float64
 
 	// Exact takes float data literally, as if the set had been built from big.Rat.

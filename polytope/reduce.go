@@ -108,19 +108,16 @@ type minimal struct {
 
 func (t task) minimizeH(p *H, facets bool) (*minimal, error) {
 	if t.exactFor(p) {
-		l, err := t.liftH(p)
-		if err != nil {
-			return nil, err
-		}
-		m, err := cone.Minimize(&l.Problem.Problem, t.settings(), facets)
-		if err != nil || slices.Contains(m.Tight, 0) {
-			return nil, err
-		}
-		return &minimal{l.origins(m.Tight), l.origins(m.Equalities), l.origins(m.Facets), p.Dim() - len(m.Equalities)}, nil
+		return t.minimizeExactly(p, facets)
 	}
 	body, hull, err := t.hull(p)
 	if body == nil || err != nil {
 		return nil, err
+	}
+	if trusted, err := body.Trusts(hull); err != nil {
+		return nil, err
+	} else if !trusted {
+		return t.minimizeExactly(&H{system: body.System()}, facets)
 	}
 	m := &minimal{equalities: hull.Rows, dim: p.Dim() - len(hull.Rows)}
 	for i, tight := range hull.Tight {
@@ -134,6 +131,15 @@ func (t task) minimizeH(p *H, facets bool) (*minimal, error) {
 		}
 	}
 	return m, nil
+}
+
+func (t task) minimizeExactly(p *H, facets bool) (*minimal, error) {
+	l := literalH(p)
+	m, err := cone.Minimize(&l.Problem.Problem, t.settings(), facets)
+	if err != nil || slices.Contains(m.Tight, 0) {
+		return nil, err
+	}
+	return &minimal{l.origins(m.Tight), l.origins(m.Equalities), l.origins(m.Facets), p.Dim() - len(m.Equalities)}, nil
 }
 
 // pick returns the set made of some rows of p.

@@ -15,6 +15,11 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
+// leastZero is the least magnitude below which an entry of a tableau in floats is zero. It is the error of the few
+// dozen pivots between two reloads. Above it, zero is a sixteenth of the tolerance, so that a chain of such
+// entries stays within that.
+const leastZero = 1e-14
+
 // program is a simplex model over the rows of a reduced cone, in each arithmetic that
 // its problem allows. Its row i+1 is row i of the cone, at least 0.
 type program struct {
@@ -49,7 +54,7 @@ func (r *reduced) newProgram(margin []float64) *program {
 		floats.ScaleTo(m.Column(n)[1:], -1, margin)
 		m.Lower[n], m.Upper[n] = 0, 1
 	}
-	zero := max(r.problem.Tolerance/16, tol.FineRegion)
+	zero := max(r.problem.Tolerance/16, leastZero)
 	if r.problem.Tolerance == 0 {
 		zero = tol.Pivot
 	}

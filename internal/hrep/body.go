@@ -31,6 +31,7 @@ type Body struct {
 	// the vertices met. reach is their greatest magnitude.
 	extent, reach []float64
 	points, rays  [][]float64
+	optima        []optimum
 	// blur is how far rounding the rows can move a coordinate that varies by no more
 	// than that, and 0 for the others. Rows with large terms may pin a small coordinate.
 	blur []float64
@@ -66,6 +67,13 @@ func (j Job) NewBody(s System) (*Body, error) {
 	return nil, errBorderline
 }
 
+// balancedNoise is the share of its row, in balanced units, up to which a coefficient may be rounding noise. It is some
+// hundred times tol.Noise, because the noise has had a say in the units, and they magnify it.
+const balancedNoise = 1e-12
+
+// headroom is the factor by which a first, rough test errs on the safe side, where a finer one follows.
+const headroom = 1024
+
 // WithoutNoise returns a copy of s without the coefficients that, in balanced units, are
 // a rounding error beside the rest of their row, and those units.
 func (s System) WithoutNoise() (_ System, unit []float64) {
@@ -84,8 +92,7 @@ func (s System) WithoutNoise() (_ System, unit []float64) {
 		_, size := Dot(row, unit)
 		given := floats.Norm(row, 1)
 		for j, a := range row {
-			// Balancing may have magnified the noise a little.
-			if a = math.Abs(a); a <= tol.Noise*given && a*unit[j] <= tol.Region*size {
+			if a = math.Abs(a); a <= tol.Noise*given && a*unit[j] <= balancedNoise*size {
 				row[j] = 0
 			}
 		}
@@ -94,7 +101,7 @@ func (s System) WithoutNoise() (_ System, unit []float64) {
 }
 
 // relax widens the inequalities just enough to void a Farkas certificate. It reports
-// false if the gap is clearly no rounding error.
+// false if the gap is clearly no rounding error; relaxedTooFar judges the others once the size is known.
 func (b *Body) relax(farkas []float64) bool {
 	s := &b.system
 	var gap, weight, furthest float64
@@ -106,11 +113,11 @@ func (b *Body) relax(farkas []float64) bool {
 		gap += y * s.B[i]
 	}
 	for i := s.Equalities; i < len(farkas); i++ {
-		// Each row gives way as its own rounding suggests.
-		share[i] = math.Abs(s.B[i]) + share[i]*furthest/1024
+		// A row gives way in proportion to its right-hand side, and a little even if that is zero.
+		share[i] = math.Abs(s.B[i]) + share[i]*furthest/headroom
 		weight += math.Abs(farkas[i]) * share[i]
 	}
-	if !(gap <= 1024*b.job.Tolerance*weight) || weight == 0 {
+	if !(gap <= headroom*b.job.Tolerance*weight) || weight == 0 {
 		return false
 	}
 	for i := s.Equalities; i < len(farkas); i++ {
@@ -135,7 +142,7 @@ func (b *Body) relaxedTooFar(given System) bool {
 // measure finds the bounding box. With ErrInfeasible it returns the LP's result.
 func (b *Body) measure() (*lp.Result, error) {
 	n := b.system.A.Cols
-	b.Lower, b.Upper, b.points, b.rays = make([]float64, n), make([]float64, n), nil, nil
+	b.Lower, b.Upper, b.points, b.rays, b.optima = make([]float64, n), make([]float64, n), nil, nil, nil
 	axis := make([]float64, n)
 	b.blur = make([]float64, n)
 	for j := range n {
@@ -151,6 +158,7 @@ func (b *Body) measure() (*lp.Result, error) {
 			box[j] = axis[j]*r.Value + 0
 			b.blur[j] += b.rounding(r)
 			b.remember(r)
+			b.optima = append(b.optima, newOptimum(j, r))
 		}
 		if axis[j] = 0; !(b.Upper[j]-b.Lower[j] <= b.blur[j]) {
 			b.blur[j] = 0
@@ -185,9 +193,9 @@ func (b *Body) remember(r *lp.Result) {
 	}
 }
 
-// negligible returns the greatest violation of row i that does not count at a
-// point where the row's terms have the given size: the tolerance's share of that
-// size or of the body, whichever is less, and rounding on top.
+// negligible returns by how much a point may break row i, given the sum of the magnitudes of the
+// row's terms there. It is the tolerance times that sum, or times the row's range over
+// the bounding box if that is less, plus the rounding error of each.
 func (b *Body) negligible(i int, size float64) float64 {
 	row := b.system.A.Row(i)
 	_, extent := Dot(row, b.extent)

@@ -30,7 +30,7 @@ func (b *Body) Facets(h *Hull) ([]int, error) {
 		return nil, err
 	}
 	for i, tight := range h.Tight {
-		if row := b.system.A.Row(i); !tight && b.boxSupport(row) >= b.system.B[i]-1024*b.flatness(i) {
+		if row := b.system.A.Row(i); !tight && b.boxSupport(row) >= b.system.B[i]-headroom*b.flatness(i) {
 			if c.slack[i] = b.system.B[i] - floats.Dot(row, h.Point); !(c.slack[i] > 0) {
 				return nil, errBorderline
 			}

@@ -47,6 +47,10 @@ func (b *Body) Support(a []float64) (value float64, x []float64, err error) {
 // of its own length, or of the body's if that is more. Lengths are in balanced units.
 func (b *Body) LastAngle(a []float64, bound float64) float64 {
 	x, length := b.last.X, b.length()
+	// A row that is further off than the body is long counts as if it were that near.
+	_, across := Dot(a, b.unit)
+	first, _ := Dot(a, b.points[0])
+	across = max(across, math.Abs(bound-first)/length)
 	if b.last.Ray != nil {
 		x, bound, length = b.last.Ray, 0, 0
 	}
@@ -54,7 +58,6 @@ func (b *Body) LastAngle(a []float64, bound float64) float64 {
 		length = max(length, math.Abs(x[j])/unit)
 	}
 	value, _ := Dot(a, x)
-	_, across := Dot(a, b.unit)
 	return (value - bound) / across / length
 }
 

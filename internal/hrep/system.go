@@ -1,5 +1,15 @@
-// Package hrep holds the algorithms on systems of linear inequalities that stand
-// behind polytope.H: emptiness, the affine hull and redundancy removal.
+// Package hrep answers questions about a system of linear inequalities in floats, by linear programs and without
+// finding its vertices: whether it is empty, its affine hull, its facets, its support function and its largest ball.
+//
+// A System is first measured, with two programs for each coordinate. That gives a Body: the system with its
+// bounding box, and the points and rays that the programs met. Tolerances are relative to the box. A row that none
+// of those points leaves is tested for being a hidden equality, which gives the Hull and a point inside it. From
+// that point, Clarkson's method finds the facets.
+//
+// The extent of a coordinate is the width of the box along it, and its reach is its greatest magnitude. Balanced units are
+// those in which the coefficients are of similar size. A row is tight if it holds with equality throughout.
+//
+// Read body.go first, then hull.go and clarkson.go.
 package hrep
 
 import (

@@ -1,6 +1,8 @@
 package hull
 
 import (
+	"fmt"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -8,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/testkit/seeds"
 )
 
@@ -36,4 +39,59 @@ func TestGrowsPointByPoint(t *testing.T) {
 		}
 		require.ElementsMatch(t, corners(together), corners(stepwise))
 	})
+}
+
+// Points of a grid with noise in their last bits leave nearly every test to integers.
+func TestStaysConvexOnNoise(t *testing.T) {
+	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
+		dim := 3 + rng.IntN(3)
+		var vectors []float64
+		var all []int32
+		for v := range 40 {
+			vectors, all = append(vectors, 1), append(all, int32(v))
+			for j := 1; j < dim; j++ {
+				x := float64(rng.IntN(3)-1)/2 + float64(rng.IntN(3))*0x1p-53
+				if v < dim && v != j {
+					x = 0
+				} else if v < dim {
+					x = 0.25
+				}
+				vectors = append(vectors, x)
+			}
+		}
+		literal := func(v int32) []big.Int { return exact.Integers(vectors[int(v)*dim:][:dim]) }
+		h := New(dim, vectors, literal, all[:dim])
+		require.NoError(t, h.Insert(t.Context(), all, 1<<20))
+		for s := range int32(len(h.simplices)) {
+			if h.Corners(s) == nil {
+				continue
+			}
+			var rows [][]big.Int
+			for k, v := range h.Corners(s) {
+				rows = append(rows, literal(v))
+				require.Contains(t, h.Neighbors(h.Neighbors(s)[k]), s)
+			}
+			normal := new(exact.Eliminator).Cofactors(rows)
+			require.Equal(t, fmt.Sprintf("%d", pointers(normal)), fmt.Sprintf("%d", pointers(h.exactNormal(s))))
+			require.False(t, slices.ContainsFunc(all, func(v int32) bool { return exact.Dot(normal, literal(v)).Sign() < 0 }))
+		}
+	})
+}
+
+func pointers(z []big.Int) (all []*big.Int) {
+	for j := range z {
+		all = append(all, &z[j])
+	}
+	return all
+}
+
+func TestFirstOfEqualVectorsIsTheCorner(t *testing.T) {
+	square := []float64{1, 0, 0, 1, 1, 0, 1, 0, 1, 1, 0.5, 0.75, 1, 1, 1, 1, 1, 1, 1, 1, 1}
+	h := New(3, square, nil, []int32{0, 1, 2})
+	require.NoError(t, h.Insert(t.Context(), []int32{6, 3, 4, 5}, 100))
+	var corners [][]int32
+	for _, f := range h.Facets(0) {
+		corners = append(corners, f.Corners)
+	}
+	require.ElementsMatch(t, [][]int32{{0, 1}, {0, 2}, {1, 4}, {2, 4}}, corners)
 }

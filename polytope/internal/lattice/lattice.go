@@ -1,5 +1,12 @@
 // Package lattice derives the faces of a pointed cone, or of a polytope, from which of its rays
-// lie on which of its facets. A face is the ascending list of its rays.
+// lie on which of its facets. That incidence must be a real cone's; no coordinates are needed for it.
+//
+// A face is the ascending list of its rays, and its rank is its dimension as a cone. Its sides are its own
+// facets: the maximal ones among its intersections with the facets of the cone. Splitting faces into their sides,
+// from the whole cone down, gives the face lattice (lattice.go), the pyramids that measure a
+// polytope (pyramid.go) and the surface of a solid (surface.go).
+//
+// Read lattice.go first.
 package lattice
 
 import (

@@ -37,6 +37,8 @@ func (m *merger) newReview(merges []cell) *review {
 			r.inner[i], r.worst[i] = true, max(r.worst[i], c.height)
 		}
 	}
+	// The exact cone lists the row at infinity even where that is no facet, so pruning must be free to drop it.
+	r.inner[0] = r.inner[0] || m.Planes && len(m.exact.cellsOf[0]) > 0
 	for grown := true; grown; {
 		r.gather()
 		grown = false
@@ -148,14 +150,22 @@ func (r *review) checkShapes() error {
 		// Distances are Euclidean here, and a Gram-Schmidt basis is not the best fit.
 		ok := s.spread <= float64(r.rank)*r.Tolerance && margin*max(height, s.spread) <= s.thickness
 		if r.Planes {
-			// The cell is a vertex, which is height/thickness from where its planes meet.
-			ok = ok && height <= max(r.Tolerance*s.thickness, r.Blur)
+			// The cell is a vertex, which may be height/thickness from where its planes meet.
+			ok = ok && (height <= max(r.Tolerance*s.thickness, r.Blur) || r.isSpeck(k))
 		}
 		if !ok {
 			r.blame(r.proposed.cells[k])
 		}
 	}
 	return nil
+}
+
+// isSpeck reports whether each row of cell k has an exact ray within the tolerance of the cell's.
+func (r *review) isSpeck(k int) bool {
+	ray := r.rays.at(r.rayOf[k])
+	return !slices.ContainsFunc(r.cells[k], func(i int32) bool {
+		return !slices.ContainsFunc(r.exact.cellsOf[i], func(other int32) bool { return distance(ray, r.rays.at(other)) <= r.reach() })
+	})
 }
 
 // checkRows checks that each dropped row is near the cone of those that are kept in its cells.
