@@ -41,7 +41,7 @@ func (p *H) ToV(ctx context.Context, o *Options) (*V, error) {
 }
 
 // ToH returns a minimal H-form of v: the equalities of its affine hull, and an inequality for
-// each facet. The result is exact if v is, with coprime integers in each row; otherwise each
+// each facet. The result is exact if v is, with coprime integers in each row that float64 can hold; otherwise each
 // row's largest coefficient is ±1. Its size can be exponential in that of v.
 func (v *V) ToH(ctx context.Context, o *Options) (*H, error) {
 	t, err := newTask(ctx, o, v)
@@ -94,7 +94,7 @@ func (t task) convertH(p *H) (c conversion, err error) {
 		case of == point:
 			c.v.appendExact(of, coordinates)
 		default:
-			c.v.appendExact(of, exact.Vector{Num: exact.Primitive(z[1:]), Den: big.NewInt(1)})
+			c.v.appendExact(of, direction(exact.Primitive(z[1:])))
 		}
 	}
 	for _, of := range kinds[:line] {
@@ -116,6 +116,22 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	c.v, err = c.v.finite()
 	return c, err
 }
+
+// direction returns integers of which only the ratios matter, divided by a power of two if they are beyond float64.
+func direction(z []big.Int) exact.Vector {
+	const room = 1023
+	excess := 0
+	for j := range z {
+		excess = max(excess, z[j].BitLen()-room)
+	}
+	if excess == 0 {
+		return exact.Vector{Num: z, Den: whole}
+	}
+	return exact.Vector{Num: z, Den: new(big.Int).Lsh(whole, uint(excess+room/2))}
+}
+
+// whole is the denominator that vectors of integers share.
+var whole = big.NewInt(1)
 
 func (t task) convertV(v *V) (c conversion, err error) {
 	n := v.Dim()
@@ -140,7 +156,7 @@ func (t task) convertV(v *V) (c conversion, err error) {
 			row[j].Neg(&row[j])
 		}
 		if c.h.exact != nil {
-			c.h.appendExact(exact.Vector{Num: row, Den: big.NewInt(1)})
+			c.h.appendExact(direction(row))
 			return
 		}
 		largest := new(big.Int)

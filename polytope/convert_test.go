@@ -1,6 +1,7 @@
 package polytope_test
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"math"
@@ -329,5 +330,20 @@ func TestConversionStops(t *testing.T) {
 		_, err = cube(t, 40).ToV(ctx, &polytope.Options{Method: method, MaxOutput: math.MaxInt})
 		cancel()
 		require.ErrorIs(t, err, context.DeadlineExceeded)
+	}
+}
+
+func TestStandardConversions(t *testing.T) {
+	files := corpus.StandardConversions(t)
+	if !slow {
+		files = files[:6]
+	}
+	for _, file := range files {
+		s := must(polytope.ReadCDD(bytes.NewReader(file.Text)))(t)
+		if _, ok := s.(*polytope.V); ok {
+			require.Equal(t, file.Rows, must(s.ToH(t.Context(), nil))(t).NumInequalities(), file.Name)
+		} else {
+			require.Equal(t, file.Rows, must(s.ToV(t.Context(), nil))(t).NumPoints(), file.Name)
+		}
 	}
 }

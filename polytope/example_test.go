@@ -182,3 +182,19 @@ func ExampleDifference() {
 	fmt.Printf("%d convex pieces, of area %.0f\n", len(pieces), free)
 	// Output: 4 convex pieces, of area 11
 }
+
+// Seven decimals leave the faces of a turned box slightly bent. A tolerance above that error flattens them again.
+func ExampleNewMesh() {
+	points := mat.NewDense(8, 3, []float64{
+		0, 0, 0, 0.6666667, 0.6666667, -0.3333333, -0.3333333, 0.6666667, 0.6666667, 0.3333333, 1.3333333, 0.3333333,
+		0.6666667, -0.3333333, 0.6666667, 1.3333333, 0.3333333, 0.3333333, 0.3333333, 0.3333333, 1.3333333, 1, 1, 1,
+	})
+	box, _ := polytope.NewV(points, nil, nil)
+	for _, tolerance := range []float64{1e-9, 1e-5} {
+		mesh, _ := polytope.NewMesh(context.Background(), box, &polytope.Options{Tolerance: tolerance})
+		fmt.Println(len(mesh.Vertices), "vertices and", len(mesh.Faces), "faces")
+	}
+	// Output:
+	// 8 vertices and 12 faces
+	// 8 vertices and 6 faces
+}

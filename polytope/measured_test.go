@@ -125,7 +125,7 @@ func rounded(t testing.TB, s polytope.Set, decimals int) polytope.Set {
 func requireReal(t *testing.T, s polytope.Set, o *polytope.Options) *polytope.Structure {
 	t.Helper()
 	ctx, structure := t.Context(), must(polytope.NewStructure(t.Context(), s, o))(t)
-	h, v := structure.H(), structure.V()
+	h, v, points := structure.H(), structure.V(), structure.V().Points()
 	if given, ok := s.(*polytope.V); ok {
 		require.Equal(t, h, must(s.ToH(ctx, o))(t))
 		for _, x := range rowsOf(v.Points()) {
@@ -142,6 +142,9 @@ func requireReal(t *testing.T, s polytope.Set, o *polytope.Options) *polytope.St
 	}
 	if v.NumPoints() == 0 {
 		return structure
+	}
+	for k := 0; k < min(v.NumPoints(), 50) && h.NumEqualities()+v.NumLines() == 0; k++ {
+		require.True(t, must(h.Contains(points.RawRowView(k), o))(t), "point %d", k)
 	}
 	requireLattice(t, structure)
 	if v.NumRays()+v.NumLines() == 0 && h.NumEqualities() == 0 {
@@ -360,6 +363,7 @@ func TestMeshAtAnyScale(t *testing.T) {
 			points = append(points, []float64{size * x, size * y, 0})
 		}
 		v := hullOf(t, extruded(points, axis(3, 2, size))...)
+		requireClosed(t, must(polytope.NewMesh(t.Context(), v, exactly))(t))
 		for _, s := range []polytope.Set{v, must(v.ToH(t.Context(), nil))(t)} {
 			mesh := must(polytope.NewMesh(t.Context(), s, nil))(t)
 			require.Equal(t, [2]int{12, 8}, [2]int{len(mesh.Vertices), len(mesh.Faces)}, "%T of size %v", s, size)

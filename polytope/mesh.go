@@ -12,7 +12,6 @@ import (
 	"github.com/golang/geo/r3"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/orient"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -114,28 +113,20 @@ func (v *V) insideOut(offsets [][]float64, faces [][]int) bool {
 
 // WriteOFF writes m in the Object File Format, with every digit of the vertices.
 func (m *Mesh) WriteOFF(w io.Writer) error {
-	if m == nil || w == nil {
-		return errs.Invalid("the Mesh or the writer is nil")
-	}
-	text := fmt.Appendf(nil, "OFF\n%d %d 0\n", len(m.Vertices), len(m.Faces))
-	for k, x := range m.Vertices {
-		if !input.AllFinite([]float64{x.X, x.Y, x.Z}) {
-			return errs.Invalid("Vertices[%d] is %v", k, x)
+	return m.writeAs(w, func(vertices []r3.Vector, faces [][]int) ([]byte, error) {
+		text := fmt.Appendf(nil, "OFF\n%d %d 0\n", len(vertices), len(faces))
+		for _, x := range vertices {
+			text = fmt.Appendln(text, x.X, x.Y, x.Z)
 		}
-		text = fmt.Appendln(text, x.X, x.Y, x.Z)
-	}
-	for f, face := range m.Faces {
-		text = fmt.Append(text, len(face))
-		for _, k := range face {
-			if k < 0 || k >= len(m.Vertices) {
-				return errs.Invalid("Faces[%d] has vertex %d, and there are %d", f, k, len(m.Vertices))
+		for _, face := range faces {
+			text = fmt.Append(text, len(face))
+			for _, k := range face {
+				text = fmt.Append(text, " ", k)
 			}
-			text = fmt.Append(text, " ", k)
+			text = append(text, '\n')
 		}
-		text = append(text, '\n')
-	}
-	_, err := w.Write(text)
-	return err
+		return text, nil
+	})
 }
 
 // shape returns the structure of a bounded set that must have the given dimension.

@@ -14,7 +14,10 @@ func (r *reduced) incremental(s Settings) ([]Ray, error) {
 	if err != nil {
 		return nil, err
 	}
-	facets := h.Facets(0)
+	facets, err := h.Facets(s.Context, 0)
+	if err != nil {
+		return nil, err
+	}
 	rays, bases := make([]Ray, len(facets)), make([][]int32, len(facets))
 	for k, f := range facets {
 		rays[k].Rows, bases[k] = f.Corners, f.Basis
@@ -36,7 +39,10 @@ func Hull(p *Problem, s Settings, literal func(i int32) []big.Int, first []int32
 	if err != nil {
 		return nil, err
 	}
-	facets := h.Facets(p.Tolerance)
+	facets, err := h.Facets(s.Context, p.Tolerance)
+	if err != nil {
+		return nil, err
+	}
 	rays := make([]Ray, len(facets))
 	for k, f := range facets {
 		rays[k] = Ray{Vector: FromFloats(f.Normal), Rows: f.Corners, Clear: f.Bend > p.Tolerance}

@@ -54,6 +54,7 @@ type walker struct {
 	Settings
 	*program
 	perturbation []simplex.Objective
+	wary         bool // floats have been wrong about an exact problem, and are not trusted again
 }
 
 // pivoting searches the graph of the bases of a cross-section of the cone, with ties broken
@@ -74,6 +75,17 @@ func (r *reduced) pivoting(s Settings, b budget) ([]Ray, error) {
 			}
 		}
 	}
+	rays, err := w.walk(workers, first, b)
+	if w.literal != nil && errors.Is(err, ErrUnsure) {
+		w.wary = true
+		return w.walk(workers, first, b)
+	}
+	return rays, err
+}
+
+// walk visits the bases breadth first, from a feasible one.
+func (w *walker) walk(workers []simplex.Dictionary, first []int32, b budget) ([]Ray, error) {
+	s := w.Settings
 	queue, bases, seen := []vertex{{basis: first}}, map[name]struct{}{nameOf(first): {}}, map[name]struct{}{}
 	var rays []Ray
 	var rayBases [][]int32
@@ -122,7 +134,30 @@ func (r *reduced) pivoting(s Settings, b budget) ([]Ray, error) {
 	if unpaired != (name{}) {
 		return nil, ErrUnsure
 	}
-	return rays, r.solveExactly(s, rays, rayBases)
+	if err := w.solveExactly(s, rays, rayBases); err != nil || w.literal == nil {
+		return rays, err
+	}
+	return rays, w.confirm(rays)
+}
+
+// confirm checks that exact rays are zero on their rows and positive on the others, as floats may have said.
+func (w *walker) confirm(rays []Ray) error {
+	const chunk = 64
+	return parallel.For(w.Context, w.Workers, (len(rays)+chunk-1)/chunk, func(_, c int) error {
+		u := newJudge(0)
+		for k := c * chunk; k < min((c+1)*chunk, len(rays)); k++ {
+			// A ray is zero on its basis by construction, and any further zero was a tie, which floats don't decide.
+			tight := rays[k].Rows
+			for i := range w.rows {
+				if len(tight) > 0 && int(tight[0]) == i {
+					tight = tight[1:]
+				} else if u.sign(&w.rows[i], &rays[k].Vector) <= 0 {
+					return ErrUnsure
+				}
+			}
+		}
+		return nil
+	})
 }
 
 // firstBasis finds a feasible basis and fixes the perturbation. It returns nil if the cone
@@ -149,7 +184,7 @@ func (w *walker) firstBasis(d *simplex.Dictionary) (basis []int32, err error) {
 // only where they meet no tie at all.
 func (w *walker) visit(d *simplex.Dictionary, v *vertex) error {
 	tied, err := w.visitIn(w.floats, d, v)
-	if v.work = w.basisWork(); w.literal != nil && (tied || errors.Is(err, ErrUnsure)) {
+	if v.work = w.basisWork(); w.literal != nil && (tied || w.wary || errors.Is(err, ErrUnsure)) {
 		v.work += int64(w.dim) * w.pivotWork(filteredEntryWork)
 		if _, err = w.visitIn(w.filtered(), d, v); errors.Is(err, exact.ErrUncertain) {
 			v.work += int64(w.dim) * w.pivotWork(w.integerWork())

@@ -1,6 +1,7 @@
 package hull
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -22,7 +23,7 @@ type Facet struct {
 
 // Facets returns the facets, which are valid until the hull next grows. A normal is the
 // rounding of the exact one if its Bend is at most slight, or if its error might be more than that or than tol.Default.
-func (h *Hull) Facets(slight float64) []Facet {
+func (h *Hull) Facets(ctx context.Context, slight float64) ([]Facet, error) {
 	var (
 		facets         = make([]Facet, 0, h.Size())
 		normals        = make([]float64, h.Size()*h.dim)
@@ -33,6 +34,9 @@ func (h *Hull) Facets(slight float64) []Facet {
 	for seed := range int32(len(h.simplices)) {
 		if h.simplices[seed].disposed || taken[seed] {
 			continue
+		}
+		if len(facets)%256 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
 		queue, corners, taken[seed] = append(queue[:0], seed), append(corners[:0], h.cornersOf(seed)...), true
 		bend := math.Inf(1)
@@ -60,5 +64,5 @@ func (h *Hull) Facets(slight float64) []Facet {
 		numbers = append(numbers, slices.Compact(corners)...)
 		facets = append(facets, Facet{normal, h.cornersOf(seed), slices.Clip(numbers[first:]), bend})
 	}
-	return facets
+	return facets, nil
 }

@@ -29,7 +29,9 @@ func TestGrowsPointByPoint(t *testing.T) {
 		together := New(dim, vectors, nil, first)
 		require.NoError(t, together.Insert(t.Context(), all, 1000))
 		corners := func(h *Hull) (lists [][]int32) {
-			for _, f := range h.Facets(1e-13) {
+			facets, err := h.Facets(t.Context(), 1e-13)
+			require.NoError(t, err)
+			for _, f := range facets {
 				for v := range slices.Chunk(vectors, dim) {
 					require.Greater(t, floats.Dot(f.Normal, v), -1e-12)
 				}
@@ -90,7 +92,9 @@ func TestFirstOfEqualVectorsIsTheCorner(t *testing.T) {
 	h := New(3, square, nil, []int32{0, 1, 2})
 	require.NoError(t, h.Insert(t.Context(), []int32{6, 3, 4, 5}, 100))
 	var corners [][]int32
-	for _, f := range h.Facets(0) {
+	facets, err := h.Facets(t.Context(), 0)
+	require.NoError(t, err)
+	for _, f := range facets {
 		corners = append(corners, f.Corners)
 	}
 	require.ElementsMatch(t, [][]int32{{0, 1}, {0, 2}, {1, 4}, {2, 4}}, corners)

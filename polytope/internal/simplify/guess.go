@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hedra-go/hedra/internal/cone"
 )
 
@@ -32,6 +34,10 @@ func (f *flat) guess(s cone.Settings) (*cone.Generators, error) {
 			others = append(others, i)
 		}
 	}
+	inner := make([]float64, f.Dim)
+	for _, r := range g.Rays {
+		floats.AddScaled(inner, 1/float64(len(g.Rays)), f.gauge(ray, r.Float, !f.Planes))
+	}
 	cells, decisive := make([][]int32, len(g.Rays)), true
 	for k := range g.Rays {
 		if k%64 == 0 && s.Context.Err() != nil {
@@ -50,6 +56,9 @@ func (f *flat) guess(s cone.Settings) (*cone.Generators, error) {
 			zero = max(zero, math.Abs(dot(ray, rows.at(i))))
 		}
 		if !(zero <= max(f.Tolerance*least, min(f.Blur, least/wideGap))) {
+			return nil, cone.ErrUnsure
+		}
+		if zero > f.Blur && !f.makeFeasible(&g.Rays[k], ray, inner, rows, tight) {
 			return nil, cone.ErrUnsure
 		}
 		cells[k], decisive = tight, decisive && zero <= min(f.Blur, least*least)
@@ -75,6 +84,31 @@ func (f *flat) guess(s cone.Settings) (*cone.Generators, error) {
 	}
 	g.Rays = cone.SortRays(g.Rays, len(f.Rows))
 	return g, nil
+}
+
+// makeFeasible moves a ray so that, as in the exact cone, no point is outside a plane. A plane moves outwards, and a
+// point towards an inner one. It is given both in the gauge, and reports whether the move is within the tolerance.
+func (f *flat) makeFeasible(r *cone.Ray, ray, inner []float64, rows vectors, tight []int32) bool {
+	if f.Planes && len(tight) > 0 && tight[0] == 0 {
+		return true
+	}
+	if !f.Planes {
+		inner = append([]float64{1}, make([]float64, f.Dim-1)...)
+	}
+	var step float64
+	for _, i := range tight {
+		if rate := dot(inner, rows.at(i)); rate > 0 {
+			step = max(step, -dot(ray, rows.at(i))/rate)
+		}
+	}
+	floats.AddScaled(ray, step, inner)
+	for j, width := range f.Widths {
+		if r.Float[j] = ray[j] / width; f.Planes {
+			r.Float[j] = ray[j] * width
+		}
+	}
+	r.Vector = cone.FromFloats(r.Float)
+	return step <= f.reach()
 }
 
 // withInfinity returns the rows that are left of a cell, with the row at infinity if the cell had that.

@@ -84,12 +84,16 @@ func (f *flat) merged(s cone.Settings, g *cone.Generators, err error) (*cone.Gen
 		case faults == 0:
 			return m.result(g, r), nil
 		}
-		retreated := false
+		// Many faults mean that the heights are those of the noise, which a small retreat won't get out of.
+		retreated, factor := false, float64(retreat)
+		if faults > 32 {
+			factor *= retreat
+		}
 		for k := range cells {
 			if r.blamed[k] || round >= patientRounds {
 				retreated = true
 				for _, ray := range cells[k].absorbed {
-					m.limit[ray] = min(m.limit[ray], cells[k].height/retreat)
+					m.limit[ray] = min(m.limit[ray], cells[k].height/factor)
 				}
 			}
 		}
@@ -132,12 +136,26 @@ func (m *merger) result(g *cone.Generators, r *review) *cone.Generators {
 			rays = append(rays, cone.Ray{Vector: ray.Vector, Rows: m.exact.cells[k]})
 		}
 	}
+	order := func(a, b cone.Ray) int { return slices.Compare(a.Rows, b.Rows) }
+	if !slices.IsSortedFunc(rays, order) {
+		rays = cone.SortRays(rays, len(m.Rows))
+	}
+	var reviewed []cone.Ray
 	for k := 0; r != nil && k < len(r.cells); k++ {
 		if len(r.cells[k]) > 0 {
-			rays = append(rays, cone.Ray{Vector: g.Rays[r.rayOf[k]].Vector, Rows: m.withInfinity(r.cells[k], r.proposed.cells[k])})
+			reviewed = append(reviewed, cone.Ray{Vector: g.Rays[r.rayOf[k]].Vector, Rows: m.withInfinity(r.cells[k], r.proposed.cells[k])})
 		}
 	}
-	g.Rays = cone.SortRays(rays, len(m.Rows))
+	// Often these are a few among very many, so they are sorted apart and merged in from the back.
+	slices.SortFunc(reviewed, order)
+	left := len(rays)
+	rays = append(rays, reviewed...)
+	for k, ray := range slices.Backward(reviewed) {
+		at, _ := slices.BinarySearchFunc(rays[:left], ray, order)
+		copy(rays[at+k+1:], rays[at:left])
+		rays[at+k], left = ray, at
+	}
+	g.Rays = rays
 	return g
 }
 

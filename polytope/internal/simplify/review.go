@@ -175,18 +175,25 @@ func (r *review) checkRows() error {
 		if !r.inner[i] || len(r.cellsOf[i]) > 0 || i == 0 && r.Planes {
 			continue
 		}
-		r.stamp++
-		columns = columns[:0]
-		for _, k := range r.proposed.cellsOf[i] {
-			for _, j := range r.cells[k] {
-				if r.seen[j] != r.stamp {
-					r.seen[j], columns = r.stamp, append(columns, r.rows.at(j))
+		// The small cells usually suffice, and a large one would be read for each of its rows.
+		near := false
+		for _, most := range [...]int{64, len(r.Rows)} {
+			r.stamp++
+			columns = columns[:0]
+			for _, k := range r.proposed.cellsOf[i] {
+				for p := 0; p < len(r.cells[k]) && len(r.cells[k]) <= most; p++ {
+					if j := r.cells[k][p]; r.seen[j] != r.stamp {
+						r.seen[j], columns = r.stamp, append(columns, r.rows.at(j))
+					}
 				}
 			}
-		}
-		near, err := nnls.Within(r.merger.ctx, columns, r.rows.at(i), r.reach())
-		if err != nil {
-			return err
+			var err error
+			if near, err = nnls.Within(r.merger.ctx, columns, r.rows.at(i), r.reach()); err != nil {
+				return err
+			}
+			if near {
+				break
+			}
 		}
 		if !near {
 			r.blame([]int32{i})

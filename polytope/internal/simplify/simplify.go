@@ -61,15 +61,18 @@ func Enumerate(p *Problem, s cone.Settings) (*cone.Generators, error) {
 	return f.lift(g), nil
 }
 
+// manyRows is the number of rows from which a guess by double description is slower than an exact hull.
+const manyRows = 2048
+
 // enumerate is Enumerate for a problem without lines, whose equalities are independent.
 func (f *flat) enumerate(s cone.Settings) (g *cone.Generators, err error) {
 	suits := s.SuitsHull(f.rank(), len(f.Rows))
 	direct := f.NoHidden && len(f.Equal) == 0 && f.Dim >= 3
 	if suits && direct {
-		// In up to four dimensions, noise costs the hull no more than a guess costs.
-		patience := hull.UntilTies
-		if f.Dim > 5 {
-			patience = hull.UntilDoubts
+		// A guess takes about the product of the rows and the rays, which in four dimensions is soon more than noise costs the hull.
+		patience := hull.UntilDoubts
+		if f.Dim == 5 && len(f.Rows) > manyRows {
+			patience = hull.Unlimited
 		}
 		if g, err = f.hull(s, patience); !errors.Is(err, hull.ErrDegenerate) {
 			return f.merged(s, g, err)
@@ -80,11 +83,10 @@ func (f *flat) enumerate(s cone.Settings) (g *cone.Generators, err error) {
 			return g, err
 		}
 	}
-	// The noise that has spoilt the guess also leaves few exact ties, which suits the hull.
+	// On the long integers of floats, the hull is the quickest exact method even where it must triangulate.
 	if direct && s.Method == cone.Auto && f.Dim <= 7 {
-		if g, err = f.hull(s, hull.UntilTies); !errors.Is(err, hull.ErrDegenerate) {
-			return f.merged(s, g, err)
-		}
+		g, err = f.hull(s, hull.Unlimited)
+		return f.merged(s, g, err)
 	}
 	literal := &cone.Problem{Dim: f.Dim, Equal: f.Equal, Rows: make([]cone.Vector, len(f.Rows)), NoHidden: direct}
 	for i := range literal.Rows {
@@ -96,7 +98,7 @@ func (f *flat) enumerate(s cone.Settings) (g *cone.Generators, err error) {
 
 // worthGuessing reports whether to try floats first. It is told if the exact stage would use the hull.
 func (f *flat) worthGuessing(s cone.Settings, hull bool) bool {
-	if hull && (s.Method == cone.Incremental || len(f.Rows) > 1024) {
+	if hull && (s.Method == cone.Incremental || len(f.Rows) > manyRows) {
 		return false
 	}
 	// Rows of a few bits have no noise, and in many dimensions their faces are too many to check.
