@@ -221,7 +221,10 @@ func requireClosed(t *testing.T, mesh *polytope.Mesh) (volume float64) {
 	return volume
 }
 
-func TestMeasuredShapes(t *testing.T) { seeds.Run(t, 40, measuredShape) }
+func TestMeasuredShapes(t *testing.T) {
+	seeds.Run(t, 40, measuredShape)
+	seeds.One(t, 532, measuredShape)
+}
 
 func measuredShape(t *testing.T, rng *rand.Rand) {
 	ctx, n, shape := t.Context(), []int{2, 3, 3, 3, 4, 4, 4, 5, 5, 6}[rng.IntN(10)], shapes[rng.IntN(len(shapes))]

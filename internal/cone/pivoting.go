@@ -54,7 +54,7 @@ type walker struct {
 	Settings
 	*program
 	perturbation []simplex.Objective
-	wary         bool // floats have been wrong about an exact problem, and are not trusted again
+	wary         bool // a walk on an exact problem has failed its check, so only integers are trusted
 }
 
 // pivoting searches the graph of the bases of a cross-section of the cone, with ties broken
@@ -183,14 +183,19 @@ func (w *walker) firstBasis(d *simplex.Dictionary) (basis []int32, err error) {
 // visit finds the ray and the edges of a basis. For an exact problem, floats are trusted
 // only where they meet no tie at all.
 func (w *walker) visit(d *simplex.Dictionary, v *vertex) error {
-	tied, err := w.visitIn(w.floats, d, v)
-	if v.work = w.basisWork(); w.literal != nil && (tied || w.wary || errors.Is(err, ErrUnsure)) {
+	v.work = w.basisWork()
+	if !w.wary {
+		tied, err := w.visitIn(w.floats, d, v)
+		if w.literal == nil || !tied && !errors.Is(err, ErrUnsure) {
+			return err
+		}
 		v.work += int64(w.dim) * w.pivotWork(filteredEntryWork)
-		if _, err = w.visitIn(w.filtered(), d, v); errors.Is(err, exact.ErrUncertain) {
-			v.work += int64(w.dim) * w.pivotWork(w.integerWork())
-			_, err = w.visitIn(w.literal(), d, v)
+		if _, err = w.visitIn(w.filtered(), d, v); !errors.Is(err, exact.ErrUncertain) {
+			return err
 		}
 	}
+	v.work += int64(w.dim) * w.pivotWork(w.integerWork())
+	_, err := w.visitIn(w.literal(), d, v)
 	return err
 }
 

@@ -2,6 +2,7 @@ package cone
 
 import (
 	"errors"
+	"fmt"
 	"math/big"
 	"slices"
 
@@ -25,6 +26,9 @@ type ascent struct {
 	dictionary simplex.Dictionary
 	eliminator exact.Eliminator
 }
+
+// errOutside says that a program has ended outside the cone, which only one in integers never does.
+var errOutside = fmt.Errorf("%w", ErrUnsure)
 
 func (r *reduced) primalDual(s Settings) ([]Ray, error) {
 	a, err := r.newAscent(s)
@@ -101,7 +105,7 @@ func (a *ascent) beyond(s Settings, facet *Vector) (*Vector, error) {
 	p := a.program.withCost(facet)
 	ray, err := a.lowest(s, p.floats, facet, 1)
 	if p.literal != nil && (errors.Is(err, ErrUnsure) || errors.Is(err, simplex.ErrStalled)) {
-		if ray, err = a.lowest(s, p.filtered(), facet, filteredEntryWork); errors.Is(err, exact.ErrUncertain) {
+		if ray, err = a.lowest(s, p.filtered(), facet, filteredEntryWork); errors.Is(err, exact.ErrUncertain) || errors.Is(err, errOutside) {
 			ray, err = a.lowest(s, p.literal(), facet, a.integerWork())
 		}
 	}
@@ -142,7 +146,7 @@ func (a *ascent) lowest(s Settings, m *simplex.Model, facet *Vector, entryWork i
 		if sign := a.sign(&a.rows[i], &ray.Vector); sign == 0 {
 			ray.Rows = append(ray.Rows, int32(i))
 		} else if sign < 0 {
-			return ray, ErrUnsure
+			return ray, errOutside
 		}
 	}
 	return ray, nil
