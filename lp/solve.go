@@ -35,7 +35,7 @@ func Solve(ctx context.Context, p *Problem, o *Options) (*Result, error) {
 // origin.
 var (
 	coarse = simplex.Precision{Entry: tol.Pivot, Value: 2 * tol.Noise, Drift: 1 << 10}
-	fine   = simplex.Precision{Entry: tol.FinePivot, Value: tol.Epsilon, Drift: 1 << 4}
+	fine   = simplex.Precision{Entry: finePivot, Value: tol.Epsilon, Drift: 1 << 4}
 )
 
 // errUnproven says that the answer of a float attempt failed its check.
@@ -228,3 +228,6 @@ type monitor Solver
 func (m *monitor) Poll() error {
 	return m.options.poll(Stats{Pivots: m.engine.Pivots, ExactFallbacks: m.result.ExactFallbacks})
 }
+
+// finePivot replaces tol.Pivot after an answer has failed its check. It is a few roundings, so that only noise is zero.
+const finePivot = 1e-15

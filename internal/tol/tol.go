@@ -1,5 +1,5 @@
-// Package tol holds every tolerance of the library. All are relative;
-// docs/numerics.md says to what.
+// Package tol holds the tolerances that several packages share. One with a single user stands
+// beside that. All are relative; docs/numerics.md says to what.
 package tol
 
 const (
@@ -7,10 +7,11 @@ const (
 	Epsilon = 0x1p-52
 
 	// Default is the precision to which float data is read unless the caller
-	// gives another.
+	// gives another. It leaves seven digits for the error of the methods.
 	Default = 1e-9
 
-	// Max is the largest tolerance that a caller may give.
+	// Max is the largest tolerance that a caller may give. Beyond it, errors that add up
+	// along a few steps would be as large as the data.
 	Max = 1e-2
 
 	// Rounding bounds the error of a short dot product of rounded data,
@@ -26,14 +27,12 @@ const (
 	// the search only: the answer is checked against the original data.
 	Pivot = 1e-11
 
-	// FinePivot replaces Pivot after an answer has failed its check.
-	FinePivot = 1e-15
-
 	// Region separates zero from nonzero in the tableau of a critical region.
 	// It is finer than Default because real regions get thinner than that,
 	// and it can be because each region is computed afresh from the data.
 	Region = 1e-12
 
-	// FineRegion replaces Region after a partition has failed its check.
+	// FineRegion replaces Region after a partition has failed its check. It is the least
+	// that stays above the rounding of a row's terms.
 	FineRegion = 1e-14
 )

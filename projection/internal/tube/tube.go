@@ -87,7 +87,7 @@ func Rows(job *standard.Job, s Sum, allowance float64) (input.Matrix, error) {
 			normals[simplex] = normal
 			continue
 		}
-		fresh := g.hull.Extend(simplex, g.hull.Add(g.vector(g.point(x))))
+		fresh := g.hull.Extend(simplex, g.hull.Append(g.vector(g.point(x))))
 		if fresh == nil {
 			return input.Matrix{}, errs.Numerical("a point is beyond a simplex of the hull, and yet not outside it")
 		}
