@@ -48,6 +48,11 @@ func init() {
 			call((*mplp.Observer).Observe, observer, dst(5), one, one, one),
 			call((*mplp.Observer).Reset, observer, x, one),
 
+			call((*mplp.MPC).MarshalJSON, m),
+			call((*mplp.MPC).UnmarshalJSON, fresh(func() *mplp.MPC { return new(mplp.MPC) }), must(m.MarshalJSON())),
+			call((*mplp.Problem).MarshalJSON, p),
+			call((*mplp.Problem).UnmarshalJSON, fresh(func() *mplp.Problem { return new(mplp.Problem) }), must(p.MarshalJSON())),
+
 			call((*mplp.MPC).Online, m, ctx, o),
 			call((*mplp.Online).Bounds, online),
 			call((*mplp.Online).Control, online, dst(1), theta),
