@@ -5,12 +5,12 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-#define PRIME ·doubleConstants+0(SB)
-#define INVERSE ·doubleConstants+32(SB)
-#define DENIAL ·doubleConstants+64(SB)
-#define CLEARANCE ·doubleConstants+96(SB)
-#define LEAST ·doubleConstants+128(SB)
-#define GREATEST ·doubleConstants+160(SB)
+#define PRIME doubleConstants_prime(DX)
+#define INVERSE doubleConstants_inverse(DX)
+#define DENIAL doubleConstants_denial(DX)
+#define CLEARANCE doubleConstants_clearance(DX)
+#define LEAST doubleConstants_least(DX)
+#define GREATEST doubleConstants_greatest(DX)
 
 #define NEAREST $8
 #define UNEQUAL $0x04
@@ -22,8 +22,9 @@
 	VPCMPEQQ V, V, V; \
 	VPSRLQ   $1, V, V
 
-// func subDoublesAVX2(dst, src []Four, factor Double, own, other float64) bool
-TEXT ·subDoublesAVX2(SB), NOSPLIT, $0-89
+// func subDoublesAVX2(dst, src []Four, factor Double, own, other float64, c *doubleConstants) bool
+TEXT ·subDoublesAVX2(SB), NOSPLIT, $0-97
+	MOVQ         c+88(FP), DX
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         dst_len+8(FP), CX
 	MOVQ         src_base+24(FP), SI
@@ -108,12 +109,13 @@ loop:
 	JGT     loop
 
 	VTESTPD Y15, Y15
-	SETEQ   ret+88(FP)
+	SETEQ   ret+96(FP)
 	VZEROUPPER
 	RET
 
-// func roundDoublesAVX2(dst []float64, src []Four) bool
-TEXT ·roundDoublesAVX2(SB), NOSPLIT, $0-49
+// func roundDoublesAVX2(dst []float64, src []Four, c *doubleConstants) bool
+TEXT ·roundDoublesAVX2(SB), NOSPLIT, $0-57
+	MOVQ   c+48(FP), DX
 	MOVQ   dst_base+0(FP), DI
 	MOVQ   src_base+24(FP), SI
 	MOVQ   src_len+32(FP), CX
@@ -141,6 +143,6 @@ loop:
 	JGT     loop
 
 	VTESTPD Y12, Y12
-	SETEQ   ret+48(FP)
+	SETEQ   ret+56(FP)
 	VZEROUPPER
 	RET

@@ -177,7 +177,7 @@ func (o *oracle) describe(n *node) error {
 	if o.solution(&n.Region); o.root != nil {
 		n.Dual, n.DualGain = o.multipliers()
 	}
-	if d.Err() == nil && !(input.AllFinite(n.Law) && input.AllFinite(n.Facets) && input.AllFinite(n.Seed)) {
+	if d.Err() == nil && (!input.AllFinite(n.Law) || !input.AllFinite(n.Facets) || !input.AllFinite(n.Seed)) {
 		return errs.Numerical("a region's law overflows float64")
 	}
 	return d.Err()
