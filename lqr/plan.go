@@ -7,7 +7,6 @@ import (
 
 	"github.com/hedra-go/hedra/internal/bnb"
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/lqr/internal/riccati"
 )
 
@@ -17,11 +16,12 @@ import (
 // system without control for long, a replay of Controls magnifies that rounding, as
 // the real system magnifies any disturbance.
 type Plan struct {
-	// States has x_0 to x_T, and Controls u_0 to u_{T−1}, which are zero between moves.
+	// States has x_0 to x_T, and Controls u_0 to u_{T−1}, which for a Sparse problem are
+	// zero between moves.
 	States, Controls [][]float64
 	// Modes has the mode of each step of a switched system, and is otherwise nil.
 	Modes []int
-	// Events lists the times of the moves, or of the switches.
+	// Events lists the times of the moves, the changes or the switches.
 	Events []int
 	// Cost includes what is charged for the events.
 	Cost float64
@@ -69,7 +69,7 @@ func finish(ctx context.Context, p *riccati.Problem, found *riccati.Found, x0 []
 	plan.Stats = stats(found)
 	if stopped != nil {
 		plan.setBound(found.Bound)
-	} else if !p.Endless && math.Abs(plan.Cost-found.Cost) > tol.PlanCheck*plan.Cost+p.Noise(x0) {
+	} else if !p.Endless && math.Abs(plan.Cost-found.Cost) > riccati.CostCheck*plan.Cost+p.Noise(x0) {
 		return nil, errs.Numerical("the search gives the plan a cost of %v, and the Riccati recursion %v", found.Cost, plan.Cost)
 	}
 	return plan, stopped
@@ -80,7 +80,7 @@ func (p *Plan) setBound(bound float64) {
 	p.Gap = bnb.Gap(p.Cost, p.Bound)
 }
 
-func stats(f *riccati.Found) Stats { return Stats{f.Nodes, f.Forms, f.SDPs} }
+func stats(f *riccati.Found) Stats { return Stats{f.Nodes, f.Forms, f.SDPs, f.Fallbacks} }
 
 // choose finds the best sequence by dynamic programming or by a tree.
 func (s settings) choose(ctx context.Context, p *riccati.Problem, x0 []float64, mode int) (*riccati.Found, error) {

@@ -2,8 +2,11 @@ package polytope
 
 import (
 	"context"
+	"math"
 	"math/big"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/exact"
@@ -38,7 +41,7 @@ func (p *H) ToV(ctx context.Context, o *Options) (*V, error) {
 }
 
 // ToH returns a minimal H-form of v: the equalities of its affine hull, and an inequality for
-// each facet. The result is exact if v is, with coprime integers in each row; otherwise each
+// each facet. The result is exact if v is, with coprime integers in each row that float64 can hold; otherwise each
 // row's largest coefficient is ±1. Its size can be exponential in that of v.
 func (v *V) ToH(ctx context.Context, o *Options) (*H, error) {
 	t, err := newTask(ctx, o, v)
@@ -64,7 +67,7 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	c.v = blankV(p.Dim(), t.exactFor(p))
 	l, err := t.liftH(p)
 	if err == nil && l != nil {
-		c.generators, err = cone.Enumerate(l.Problem, t.settings())
+		c.generators, err = l.enumerate(t)
 	}
 	if err != nil {
 		return conversion{}, err
@@ -80,10 +83,18 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	add := func(of kind, g cone.Vector) {
 		if l.frame != nil {
 			c.v.appendRow(of, l.frame.lower(x, of, g.Float))
-		} else if z := g.Integers(); of == point {
-			c.v.appendExact(of, exact.Vector{Num: z[1:], Den: &z[0]})
-		} else {
-			c.v.appendExact(of, exact.Vector{Num: exact.Primitive(z[1:]), Den: big.NewInt(1)})
+			return
+		}
+		z := g.Integers()
+		switch coordinates := (exact.Vector{Num: z[1:], Den: &z[0]}); {
+		case c.v.exact == nil && of == point:
+			c.v.appendRow(of, coordinates.AppendFloats(x[:0]))
+		case c.v.exact == nil:
+			c.v.appendRow(of, scaled(1/floats.Norm(g.Float[1:], math.Inf(1)), g.Float[1:]))
+		case of == point:
+			c.v.appendExact(of, coordinates)
+		default:
+			c.v.appendExact(of, direction(exact.Primitive(z[1:])))
 		}
 	}
 	for _, of := range kinds[:line] {
@@ -106,13 +117,29 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	return c, err
 }
 
+// direction returns integers of which only the ratios matter, divided by a power of two if they are beyond float64.
+func direction(z []big.Int) exact.Vector {
+	const room = 1023
+	excess := 0
+	for j := range z {
+		excess = max(excess, z[j].BitLen()-room)
+	}
+	if excess == 0 {
+		return exact.Vector{Num: z, Den: whole}
+	}
+	return exact.Vector{Num: z, Den: new(big.Int).Lsh(whole, uint(excess+room/2))}
+}
+
+// whole is the denominator that vectors of integers share.
+var whole = big.NewInt(1)
+
 func (t task) convertV(v *V) (c conversion, err error) {
 	n := v.Dim()
 	if v.points == 0 {
 		return conversion{h: emptySet(n, t.exactFor(v))}, nil
 	}
 	c.h, c.lifted = blankH(n, t.exactFor(v)), t.liftV(v)
-	if c.generators, err = cone.Enumerate(c.Problem, t.settings()); err != nil {
+	if c.generators, err = c.enumerate(t); err != nil {
 		return conversion{}, err
 	}
 	rows := len(c.generators.Lines) + len(c.generators.Rays)
@@ -128,7 +155,18 @@ func (t task) convertV(v *V) (c conversion, err error) {
 		for j := range n {
 			row[j].Neg(&row[j])
 		}
-		c.h.appendExact(exact.Vector{Num: row, Den: big.NewInt(1)})
+		if c.h.exact != nil {
+			c.h.appendExact(direction(row))
+			return
+		}
+		largest := new(big.Int)
+		for j := range n {
+			if row[j].CmpAbs(largest) > 0 {
+				largest.Abs(&row[j])
+			}
+		}
+		entries := exact.Vector{Num: row, Den: largest}.AppendFloats(nil)
+		c.h.appendRow(entries[:n], entries[n])
 	}
 	for _, g := range c.generators.Lines {
 		add(g)
