@@ -45,6 +45,7 @@ const clearMargin = 1024
 
 // measure returns the cell of p, or nil if p is empty.
 func (t *overlay) measure(p *H) (*cell, error) {
+	p.rows() // expands a sparse set
 	if t.Exact {
 		return t.measureExactly(p.literally())
 	}
@@ -136,8 +137,9 @@ func (p *H) isFarOut(x []float64) bool {
 func (c *cell) discountFarVertices() {
 	share := c.set.offsetShare(c.extent)
 	for _, h := range c.sides[2*c.set.NumEqualities():] {
-		if _, width := hrep.Dot(h.a, c.extent); width > 0 {
-			share = min(share, (h.b-floats.Dot(h.a, c.points[0]))/width)
+		_, width := hrep.Dot(h.a, c.extent)
+		if depth := h.b - floats.Dot(h.a, c.points[0]); width > 0 && depth > 0 {
+			share = min(share, depth/width)
 		}
 	}
 	if share *= clearMargin; 0 < share && share < 1 {

@@ -272,7 +272,7 @@ func TestUnionWithNoisySlopes(t *testing.T) {
 		}), "noise %v: %v merges into %v, and less %v leaves %v", noise, a, merged, b, rest)
 	}
 	seeds.Run(t, 30, test)
-	seeds.One(t, 1424, test) // a piece that is empty, but seems to have points far out
+	seeds.One(t, 1424, test) // a needle whose middle the LPs put outside it
 	require.LessOrEqual(t, refused, runs/10)
 }
 

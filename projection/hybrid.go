@@ -169,7 +169,7 @@ func checkMode(prefix string, m mplp.Mode, states, inputs int) error {
 		return err
 	}
 	if m.Where != nil {
-		return checkSet(prefix+"Where", m.Where, states+inputs)
+		return checkDense(prefix+"Where", m.Where, states+inputs)
 	}
 	return nil
 }
@@ -268,8 +268,8 @@ func rowCount(p *polytope.H) int { return max(p.NumEqualities()+p.NumInequalitie
 
 // stepInto returns the values of the first dim coordinates from which some choice and input lead into the target, whatever the disturbance.
 func (h *hybrid) stepInto(target *polytope.Union, choices []choice, dim int) (_ *polytope.Union, err error) {
-	if h.disturbance != nil {
-		if target, err = target.PontryaginDifference(h.ctx, h.disturbance, h.forUnions()); err != nil {
+	if h.w != nil {
+		if target, err = target.PontryaginDifference(h.ctx, h.w, h.forUnions()); err != nil {
 			return nil, err
 		}
 	}

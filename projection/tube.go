@@ -24,7 +24,8 @@ type Tube struct {
 	// Nominal is the problem for z. Its XF, X0 and Domain are those of the given problem. With an XF
 	// that is control invariant under its tighter limits, a loop that starts feasible stays so.
 	Nominal *mplp.MPC
-	// Section holds x − z at every step.
+	// Section holds x − z at every step. It is a *polytope.Zonotope if w is one, or is a box or
+	// a parallelotope, and otherwise a *polytope.H.
 	Section polytope.Set
 
 	a, b, bd, gain input.Matrix
@@ -48,7 +49,9 @@ func NewTube(ctx context.Context, m *mplp.MPC, gain mat.Matrix, w polytope.Set, 
 	s := &tightener{ctx: ctx, gain: t.gain}
 	s.loop.Mul(t.b, t.gain)
 	s.loop.Sub(t.a, &s.loop)
-	if s.w, err = w.ToH(ctx, nil); err != nil {
+	if z, ok := w.(*polytope.Zonotope); ok {
+		s.w = z // its H-form may be huge
+	} else if s.w, err = w.ToH(ctx, nil); err != nil {
 		return nil, err
 	}
 	if inside, _ := s.w.Contains(make([]float64, t.a.Rows), nil); !inside {
@@ -64,7 +67,18 @@ func NewTube(ctx context.Context, m *mplp.MPC, gain mat.Matrix, w polytope.Set, 
 	return t, nil
 }
 
+// section returns a set near the minimal invariant one. A tube needs only its support, so it is a zonotope if W is one.
 func section(ctx context.Context, s *System, epsilon float64, o *Options) (polytope.Set, error) {
+	p, err := newPlant(ctx, s, o)
+	if err != nil {
+		return nil, err
+	}
+	switch z, err := p.asZonotope(p.w); {
+	case err != nil:
+		return nil, err
+	case z != nil:
+		return MinimalInvariantZonotope(ctx, &System{A: s.A, W: z}, epsilon, o)
+	}
 	return MinimalInvariantSet(ctx, s, epsilon, o)
 }
 
@@ -135,7 +149,9 @@ func (t *Tube) Feedback(nominal func(dst, theta []float64) ([]float64, error)) f
 	}
 }
 
+// supporter is a set that answers without a conversion.
 type supporter interface {
+	Contains(x []float64, o *polytope.Options) (bool, error)
 	Support(ctx context.Context, direction []float64, o *polytope.Options) (value float64, x []float64, err error)
 }
 
@@ -145,7 +161,7 @@ type tightener struct {
 	gain    input.Matrix
 	loop    mat.Dense // A − B·K
 	section supporter
-	w       *polytope.H
+	w       supporter
 	err     error
 }
 

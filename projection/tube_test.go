@@ -58,6 +58,7 @@ func TestTubeBreaksNoLimit(t *testing.T) {
 	require.NoError(t, err)
 	tube, err := projection.NewTube(t.Context(), m, gain, jones.Cube(2, 0.05), 1e-4, nil)
 	require.NoError(t, err)
+	require.IsType(t, new(polytope.Zonotope), tube.Section)
 	closest, plain := math.Inf(-1), math.Inf(-1)
 	seeds.Run(t, 40, func(t *testing.T, rng *rand.Rand) {
 		nominal, err := tube.Nominal.Online(t.Context(), nil)
@@ -68,6 +69,13 @@ func TestTubeBreaksNoLimit(t *testing.T) {
 	})
 	require.Greater(t, closest, -0.01, "the tube is not needlessly tight")
 	require.Greater(t, plain, 0.01, "the disturbance matters")
+
+	// A triangle inside the box has no zonotope for its section, and that section is smaller.
+	triangle, _ := polytope.NewV(mat.NewDense(3, 2, []float64{-0.04, -0.04, 0.04, -0.04, 0, 0.04}), nil, nil)
+	narrow, err := projection.NewTube(t.Context(), m, gain, triangle, 1e-4, nil)
+	require.NoError(t, err)
+	require.IsType(t, new(polytope.H), narrow.Section)
+	require.True(t, must(polytope.Subset(t.Context(), narrow.Section, tube.Section, nil)))
 
 	_, err = projection.NewTube(t.Context(), m, gain, jones.Cube(2, 1), 1e-2, nil)
 	require.ErrorIs(t, err, polytope.ErrInfeasible)
