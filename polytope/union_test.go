@@ -374,7 +374,7 @@ func TestUnionJSONVersion1(t *testing.T) {
 	require.Equal(t, text, toJSON(t, u))
 	for from, to := range map[string]string{
 		`"version":1`: `"version":2`, `"dim":2`: `"dim":3`, `"exact":`: `"inexact":`, `.Union`: `.H`, `}]}`: `}]`,
-		`[[`: `[[null,`, `"1/3"`: `0.3`, `{"exact":false}`: `null`, text[strings.Index(text, `,"pieces"`):]: `}`,
+		`[[`: `[[null,`, `"1/3"`: `0.3`, `{"exact":false}`: `null`, text: `{"format":"hedra/polytope.Union","version":1,"dim":2}`,
 	} {
 		require.ErrorIs(t, u.UnmarshalJSON([]byte(strings.Replace(text, from, to, 1))), polytope.ErrInvalid, to)
 		require.Equal(t, text, toJSON(t, u))

@@ -31,7 +31,7 @@ func regulator(m *mplp.MPC) bool {
 // feasibleArguments is FeasibleSet for any problem.
 func feasibleArguments(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.H, error) {
 	// Constraints checks all fields before it finds a horizon too long to condense.
-	all, tooLong := m.Constraints()
+	_, tooLong := m.Constraints()
 	if errors.Is(tooLong, ErrInvalid) {
 		return nil, tooLong
 	}
@@ -50,7 +50,8 @@ func feasibleArguments(ctx context.Context, m *mplp.MPC, o *Options) (*polytope.
 		return nil, err
 	}
 	if condense && tooLong == nil {
-		if all, err = clean.Constraints(); err == nil {
+		all, err := clean.Constraints()
+		if err == nil {
 			all, err = p.leading(all, len(theta))
 		}
 		if !errors.Is(err, ErrNumerical) {
