@@ -272,7 +272,7 @@ func TestUnionWithNoisySlopes(t *testing.T) {
 		}), "noise %v: %v merges into %v, and less %v leaves %v", noise, a, merged, b, rest)
 	}
 	seeds.Run(t, 30, test)
-	seeds.One(t, 1424, test) // a piece that is empty, but seems to have points far out
+	seeds.One(t, 1424, test) // a needle whose middle the LPs put outside it
 	require.LessOrEqual(t, refused, runs/10)
 }
 
@@ -374,7 +374,7 @@ func TestUnionJSONVersion1(t *testing.T) {
 	require.Equal(t, text, toJSON(t, u))
 	for from, to := range map[string]string{
 		`"version":1`: `"version":2`, `"dim":2`: `"dim":3`, `"exact":`: `"inexact":`, `.Union`: `.H`, `}]}`: `}]`,
-		`[[`: `[[null,`, `"1/3"`: `0.3`, `{"exact":false}`: `null`, text[strings.Index(text, `,"pieces"`):]: `}`,
+		`[[`: `[[null,`, `"1/3"`: `0.3`, `{"exact":false}`: `null`, text: `{"format":"hedra/polytope.Union","version":1,"dim":2}`,
 	} {
 		require.ErrorIs(t, u.UnmarshalJSON([]byte(strings.Replace(text, from, to, 1))), polytope.ErrInvalid, to)
 		require.Equal(t, text, toJSON(t, u))

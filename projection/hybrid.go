@@ -169,7 +169,7 @@ func checkMode(prefix string, m mplp.Mode, states, inputs int) error {
 		return err
 	}
 	if m.Where != nil {
-		return checkSet(prefix+"Where", m.Where, states+inputs)
+		return checkDense(prefix+"Where", m.Where, states+inputs)
 	}
 	return nil
 }
