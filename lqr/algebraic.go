@@ -75,7 +75,7 @@ func regulate(e *steady.Equation, o Mode, cross mat.Matrix) (p *mat.SymDense, k 
 	if err != nil {
 		return nil, nil, explain(err, cross != nil)
 	}
-	return mat.NewSymDense(n, solution.P().Data), mat.NewDense(m, n, solution.Gain().Data), nil
+	return mat.NewSymDense(n, solution.P.Data), mat.NewDense(m, n, solution.Gain.Data), nil
 }
 
 // explain puts the fault of an equation in a regulator's terms.

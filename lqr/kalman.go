@@ -52,7 +52,7 @@ func Kalman(a, c, w, v mat.Matrix) (p *mat.SymDense, l *mat.Dense, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return mat.NewSymDense(n, solution.P().Data), transposed(solution.PreGain()).Dense(), nil
+	return mat.NewSymDense(n, solution.P.Data), transposed(solution.PreGain()).Dense(), nil
 }
 
 func transposed(a input.Matrix) input.Matrix {

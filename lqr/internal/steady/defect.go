@@ -7,9 +7,10 @@ import (
 	"github.com/hedra-go/hedra/lqr/internal/dense"
 )
 
-// faded is the norm of a power of the closed loop at which a doubling ends. The terms that
-// are left out are about its square, relative to the sum.
-const faded = 1e-9
+// faded is the norm of a power of the closed loop at which a doubling ends. The terms that are left
+// out are about its square, relative to the sum, which is the rounding of float64.
+// A Newton step is itself a small correction, and ends at stepFaded.
+const faded, stepFaded = 1e-8, 1e-4
 
 // A defect is what a guess X leaves to be solved. With R̂ = R + B'XB, or R in continuous time,
 // inverse is R̂⁻¹ and response is R̂⁻¹B'.
@@ -134,7 +135,7 @@ func (s *solver) newtonStep(pool *dense.Pool, d defect) (sum dense.Matrix, doubl
 	half, term := pool.New(n, n), pool.New(n, n)
 	for ; doublings <= mostDoublings(pool); doublings++ {
 		norm := f.Norm()
-		if norm < faded {
+		if norm < stepFaded {
 			sum.Mirror()
 			return sum, doublings, true
 		}

@@ -43,13 +43,13 @@ const (
 	// square, times the sensitivity of its eigenvalues, is about ε times the cube of this.
 	plainGrowth = 1e4
 
-	// A loop whose slowest pole is d inside the circle fades in about log₂(20/d) doublings.
+	// A loop whose slowest pole is d inside the circle fades in about log₂(10/d) doublings.
 	// slowDoublings is for d = 0.01, within which a pole may be a repeated marginal one that
 	// rounding has moved. marginDoublings is for d = margin. The others are for the d at which
 	// rounding F leaves three digits of d, in each precision.
-	slowDoublings    = 11
-	marginDoublings  = 31
-	plainDoublings   = 46
+	slowDoublings    = 10
+	marginDoublings  = 30
+	plainDoublings   = 45
 	preciseDoublings = 96
 )
 
@@ -79,6 +79,8 @@ type solver struct {
 type Solution struct {
 	s       *solver
 	p, gain dense.Matrix
+	// P is the solution, and the optimal feedback is u = −Gain·x.
+	P, Gain input.Matrix
 	// doublings is the number of squarings after which the closed loop has faded.
 	doublings int
 }
@@ -99,7 +101,7 @@ func Solve(e *Equation) (*Solution, error) {
 		found = s.attempt(&s.plain, e.typicalCost())
 	}
 	if found != nil && found.doublings <= slowDoublings {
-		return found, found.checkRange()
+		return found, found.finish()
 	}
 	semidefinite, fault := e.diagnose()
 	if fault != nil {
@@ -113,7 +115,7 @@ func Solve(e *Equation) (*Solution, error) {
 	}
 	// Only where diagnose has shown that a solution exists may a pole lie within the margin.
 	if found != nil && (found.doublings <= marginDoublings || semidefinite && e.R.Definite()) {
-		return found, found.checkRange()
+		return found, found.finish()
 	}
 	return nil, s.blame(semidefinite)
 }
@@ -150,7 +152,7 @@ func (s *solver) attempt(pool *dense.Pool, start float64) *Solution {
 		x.Add(1, step)
 		change := s.gainStep(d, step)
 		if d.gain.Add(1, change); s.settled(x, step) && s.gainSettled(d.gain, change) {
-			return &Solution{s, x, d.gain, doublings}
+			return &Solution{s: s, p: x, gain: d.gain, doublings: doublings}
 		}
 	}
 	return nil
@@ -187,20 +189,6 @@ func (s *solver) gainSettled(gain, change dense.Matrix) bool {
 	return true
 }
 
-// P returns the solution.
-func (r *Solution) P() input.Matrix {
-	p := r.s.restore(r.p)
-	for i, unit := range r.s.unit {
-		for j := range p.Cols {
-			p.Data[i*p.Cols+j] /= unit
-		}
-	}
-	return p
-}
-
-// Gain returns the K of the optimal feedback u = −Kx.
-func (r *Solution) Gain() input.Matrix { return r.s.restore(r.gain) }
-
 // PreGain returns (R + B'PB)⁻¹B'P. In discrete time and without S, the gain is this times A.
 func (r *Solution) PreGain() input.Matrix {
 	d, _ := r.s.defect(&r.s.precise, r.p)
@@ -218,8 +206,15 @@ func (s *solver) restore(a dense.Matrix) input.Matrix {
 	return m
 }
 
-func (r *Solution) checkRange() error {
-	if !input.AllFinite(r.P().Data) || !input.AllFinite(r.Gain().Data) {
+// finish sets P and Gain.
+func (r *Solution) finish() error {
+	r.P, r.Gain = r.s.restore(r.p), r.s.restore(r.gain)
+	for i, unit := range r.s.unit {
+		for j := range r.P.Cols {
+			r.P.Data[i*r.P.Cols+j] /= unit
+		}
+	}
+	if !input.AllFinite(r.P.Data) || !input.AllFinite(r.Gain.Data) {
 		return errs.Numerical("the solution of the Riccati equation overflows")
 	}
 	return nil
