@@ -51,6 +51,7 @@ func TestPenaltiesInUnixTime(t *testing.T) {
 // These costs round a large term that neither their arguments nor their values show.
 func TestHiddenRoundingIsNoDent(t *testing.T) {
 	const clock = 1.8e9
+	square := func(x float64) float64 { return x * x }
 	for name, c := range map[string]struct {
 		noisy, clean func(gain, x float64) float64
 		near         float64
@@ -58,7 +59,7 @@ func TestHiddenRoundingIsNoDent(t *testing.T) {
 		"low gain":      {func(g, x float64) float64 { return -math.Log(1 + 1e-4*g*x) }, func(g, x float64) float64 { return -math.Log1p(1e-4 * g * x) }, 1e-9},
 		"very low gain": {func(g, x float64) float64 { return -1e9 * math.Log2(1+1e-9*g*x) }, func(g, x float64) float64 { return -1e9 * math.Log1p(1e-9*g*x) / math.Ln2 }, 1e-5},
 		"interest":      {func(g, x float64) float64 { return math.Exp(1e-6*g*x) - 1 }, func(g, x float64) float64 { return math.Expm1(1e-6 * g * x) }, 1e-8},
-		"clock":         {func(g, x float64) float64 { return math.Pow(clock+x-(clock+g/8), 2) + x }, func(g, x float64) float64 { return math.Pow(x-g/8, 2) + x }, 1e-5},
+		"clock":         {func(g, x float64) float64 { return square(clock+x-(clock+g/8)) + x }, func(g, x float64) float64 { return square(x-g/8) + x }, 1e-5},
 		"clock, linear": {func(g, x float64) float64 { return g * math.Abs(clock+x-(clock+0.125)) }, func(g, x float64) float64 { return g * math.Abs(x-0.125) }, 1e-5},
 	} {
 		t.Run(name, func(t *testing.T) {

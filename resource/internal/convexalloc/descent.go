@@ -90,7 +90,7 @@ func (f *form) descend(y []int64) {
 		// Noise in the costs can show gains that are not there. The cost itself then stops falling.
 		stalled := repeats > 1 && o.change >= 0
 		switch {
-		case o.exact && !o.walled && !(o.blurred && o.moved), (o.exact || o.fine) && (!o.moved || stalled):
+		case o.exact && !o.walled && (!o.blurred || !o.moved), (o.exact || o.fine) && (!o.moved || stalled):
 			return
 		case d.scale > 1 && (stalled || !o.walled && o.farthest[0]/64 <= d.scale):
 			d.refine(o)
@@ -155,7 +155,8 @@ func (d *descent) merge(start int64, m *model) int64 {
 		d.marks = append(d.marks, mark{at, p.length})
 		merged, at = append(merged, p), at+p.length
 	}
-	d.merged = append(merged, curve...)
+	merged = append(merged, curve...)
+	d.merged = merged
 	return start
 }
 
