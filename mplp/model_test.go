@@ -24,7 +24,7 @@ import (
 // Every form of a problem must agree with the formulas of MPC's doc comment, which package
 // stated evaluates as they are written.
 func TestModelsMeetTheirDefinition(t *testing.T) {
-	seeds.Run(t, 80, func(t *testing.T, rng *rand.Rand) {
+	check := func(t *testing.T, rng *rand.Rand) {
 		m := stated.Random(rng)
 		law, err := m.Explicit(t.Context(), &mplp.Options{MaxRegions: 400})
 		if !errors.Is(err, mplp.ErrLimit) {
@@ -62,14 +62,16 @@ func TestModelsMeetTheirDefinition(t *testing.T) {
 				require.InDelta(t, plan.Cost, cost, 1e-7*(1+cost))
 			}
 		}
-	})
+	}
+	seeds.Run(t, 80, check)
+	seeds.One(t, 1563, check) // all multipliers of a tie are noise
 }
 
 // requireBestPlan checks a plan's cost and limits, and that no plan nearby is cheaper.
 func requireBestPlan(t *testing.T, rng *rand.Rand, m *mplp.MPC, theta []float64, plan *mplp.Plan) {
 	t.Helper()
 	moves := stated.Moves(m, plan)
-	cost, broken := stated.Evaluate(m, theta, moves, nil)
+	cost, broken := stated.Evaluate(m, theta, moves, plan.Modes)
 	require.InDelta(t, cost, plan.Cost, 1e-9*(1+cost))
 	require.Less(t, broken, 1e-9)
 	for range 60 {
@@ -77,7 +79,7 @@ func requireBestPlan(t *testing.T, rng *rand.Rand, m *mplp.MPC, theta []float64,
 		for range 1 + rng.IntN(2) {
 			other[rng.IntN(len(other))] += math.Pow(10, -3*rng.Float64()) * rng.NormFloat64()
 		}
-		if rival, more := stated.Evaluate(m, theta, other, nil); more <= 0 {
+		if rival, more := stated.Evaluate(m, theta, other, plan.Modes); more <= 0 {
 			require.GreaterOrEqual(t, rival, cost-1e-9*(1+cost))
 		}
 	}

@@ -15,6 +15,11 @@ import (
 	"github.com/hedra-go/hedra/internal/tol"
 )
 
+// leastZero is the least magnitude below which an entry of a tableau in floats is zero. It is the error of the few
+// dozen pivots between two reloads. Above it, zero is a sixteenth of the tolerance, so that a chain of such
+// entries stays within that.
+const leastZero = 1e-14
+
 // program is a simplex model over the rows of a reduced cone, in each arithmetic that
 // its problem allows. Its row i+1 is row i of the cone, at least 0.
 type program struct {
@@ -49,7 +54,7 @@ func (r *reduced) newProgram(margin []float64) *program {
 		floats.ScaleTo(m.Column(n)[1:], -1, margin)
 		m.Lower[n], m.Upper[n] = 0, 1
 	}
-	zero := max(r.problem.Tolerance/16, tol.FineRegion)
+	zero := max(r.problem.Tolerance/16, leastZero)
 	if r.problem.Tolerance == 0 {
 		zero = tol.Pivot
 	}
@@ -165,7 +170,7 @@ func (p *program) run(ctx context.Context, d *simplex.Dictionary, warm func(), w
 
 func unsureIfStalled(err error) error {
 	if errors.Is(err, simplex.ErrStalled) {
-		return errUnsure
+		return ErrUnsure
 	}
 	return err
 }
@@ -173,7 +178,7 @@ func unsureIfStalled(err error) error {
 // outcome returns the error of an algorithm that should have reached an optimum.
 func outcome(d *simplex.Dictionary, status simplex.Status) error {
 	if d.Err() == nil && status != simplex.Optimal {
-		return errUnsure
+		return ErrUnsure
 	}
 	return d.Err()
 }
@@ -209,7 +214,7 @@ func (r *reduced) withoutHidden(s Settings) (*reduced, error) {
 			}
 		}
 		if len(equal) == known {
-			return nil, errUnsure
+			return nil, ErrUnsure
 		}
 	}
 	if len(equal) == len(r.equal) {

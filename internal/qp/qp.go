@@ -1,6 +1,13 @@
-// Package qp solves dense strictly convex quadratic programs by the dual
-// active-set method of Goldfarb and Idnani (1983). Its active rows stay linearly
-// independent, however many rows repeat or meet at the solution.
+// Package qp solves dense convex quadratic programs by the dual active-set method of Goldfarb and
+// Idnani (1983).
+//
+// It starts at the unconstrained minimum. Each step makes the most violated row active, that is, held
+// with equality, and drops the active rows whose multipliers reach zero on the way. The active rows stay
+// linearly independent, however many rows repeat or meet at the solution. A violated row that depends on
+// them, with none to drop, proves the problem infeasible. A singular objective is solved as a sequence
+// of strictly convex ones (proximal.go).
+//
+// Read qp.go first, then dual.go.
 package qp
 
 import (
@@ -69,43 +76,6 @@ func Solve(ctx context.Context, p *Problem) (*Result, error) {
 	}
 	r.Active = slices.Sorted(slices.Values(s.active))
 	return r, s.check(r)
-}
-
-// SolveSemidefinite is Solve for an H that may be singular, over a bounded set and
-// with coordinates of like size. It takes proximal steps, each strictly convex,
-// until they no longer lower the value.
-func SolveSemidefinite(ctx context.Context, p *Problem) (*Result, error) {
-	if err := p.validate(); err != nil {
-		return nil, err
-	}
-	n, step := len(p.C), *p
-	if spd.Cholesky(slices.Clone(p.H), n, tol.QPProximal, make([]float64, n)) {
-		return Solve(ctx, p)
-	}
-	size := 0.0
-	for i := range n {
-		size = max(size, p.H[i*n+i], math.Abs(p.C[i]))
-	}
-	size = cmp.Or(size, 1)
-	step.H, step.C = slices.Clone(p.H), slices.Clone(p.C)
-	for i := range n {
-		step.H[i*n+i] += tol.QPProximal * size
-	}
-	last := math.Inf(1)
-	for range 1000 {
-		r, err := Solve(ctx, &step)
-		if err != nil {
-			return r, err
-		}
-		if r.Value = p.value(r.X); last-r.Value <= tol.Rounding*(math.Abs(r.Value)+size*spd.Dot(r.X, r.X)) {
-			return r, nil
-		}
-		last = r.Value
-		for i, x := range r.X {
-			step.C[i] = p.C[i] - tol.QPProximal*size*x
-		}
-	}
-	return nil, errs.Numerical("the proximal steps of a singular QP did not settle")
 }
 
 func (p *Problem) value(x []float64) float64 { return spd.Form(p.H, x)/2 + spd.Dot(p.C, x) }

@@ -2,16 +2,19 @@ package standard
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/hull"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/lp"
 )
 
 // Growth finds a projection by growing the hull of the optimisers of support LPs.
@@ -55,7 +58,7 @@ func (g *Growth) Release() {
 
 // Run returns the planes of the projection of p, which must have two dimensions or more. They share storage with g.
 func (g *Growth) Run(job *Job, p Polytope) ([]Plane, error) {
-	g.job, g.p, g.margin, g.loose, g.taken, g.listed = job, p, 4*p.Zero+4*min(p.Zero, tol.Shadow), false, 0, 0
+	g.job, g.p, g.margin, g.loose, g.taken, g.listed = job, p, 4*p.Zero+4*min(p.Zero, OnPlane), false, 0, 0
 	g.Points, g.Bounds, g.planes, g.touching = g.Points[:0], g.Bounds[:0], g.planes[:0], g.touching[:0]
 	g.settled, g.open, g.slivers = g.settled[:0], g.open[:0], g.slivers[:0]
 	defer job.Collect(&g.program)
@@ -154,7 +157,7 @@ func (g *Growth) start() (err error) {
 // vector returns a point as the hull takes it. It is moved by less than the margin, so that
 // floats can decide about points that share a facet.
 func (g *Growth) vector(v int) []float64 {
-	vector, joggle := g.room(g.p.Dim+1), min(g.p.Zero, tol.Shadow)*2/math.Sqrt(float64(g.p.Dim))
+	vector, joggle := g.room(g.p.Dim+1), min(g.p.Zero, OnPlane)*2/math.Sqrt(float64(g.p.Dim))
 	vector[0] = 1
 	for j, x := range g.Points[v] {
 		vector[1+j] = (x + joggle*Generic(v*g.p.Dim+j)) * g.unit
@@ -237,7 +240,7 @@ func (g *Growth) probe(s int32, last bool) error {
 		return err
 	}
 	gap := g.below(s, normal, value)
-	angle := tol.ShadowAngle
+	angle := edgeAngle
 	if last {
 		angle *= 1024 // the normal of a tiny simplex is rough
 	}
@@ -256,7 +259,7 @@ func (g *Growth) probe(s int32, last bool) error {
 	if gap > g.margin*min(value, 1) {
 		v := len(g.Points)
 		g.Points, g.touching = append(g.Points, x), append(g.touching, g.list(4*g.p.Dim))
-		if fresh := g.hull.Extend(s, g.hull.Add(g.vector(v))); fresh != nil {
+		if fresh := g.hull.Extend(s, g.hull.Append(g.vector(v))); fresh != nil {
 			for _, made := range fresh {
 				for int(made) >= len(g.settled) {
 					g.settled = append(g.settled, 0)
@@ -285,55 +288,22 @@ func (g *Growth) accept(s int32, normal []float64, value float64) error {
 	floats.Scale(1/value, normal)
 	g.planes = append(g.planes, Plane{Normal: normal})
 	g.assign(s, int32(len(g.planes)-1))
-	return g.program.Certify(max(tol.Default/4, g.margin))
-}
-
-// Interval returns the two planes of a projection on one dimension (Jones 2005, §4.3.3).
-func Interval(job *Job, p Polytope) (planes []Plane, err error) {
-	var program Program
-	defer job.Collect(&program)
-	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
-		return nil, err
-	}
-	for k, sign := range [...]float64{1, -1} {
-		value, err := program.Support(nil, []float64{sign})
-		if err != nil {
-			return nil, err
-		}
-		if err := program.Certify(max(tol.Default/4, p.Zero)); err != nil {
-			return nil, err
-		}
-		planes = append(planes, Plane{Normal: []float64{sign / value}, Near: []int32{int32(1 - k)}})
-	}
-	return planes, nil
-}
-
-// Sharpen replaces planes that were fitted to points by those that the rows give, which are more precise.
-func Sharpen(job *Job, p Polytope, planes []Plane) error {
-	var program Program
-	defer job.Collect(&program)
-	if err := program.Load(job.Context, p.A, nil, p.Zero); err != nil {
+	limit := max(tol.Default/4, g.margin)
+	if err := g.program.Certify(limit); !errors.Is(err, errMultipliers) {
 		return err
 	}
-	for _, plane := range planes {
-		normal := plane.Normal
-		floats.Scale(1/floats.Norm(normal, 2), normal)
-		if _, err := program.Support(nil, normal); err != nil || job.Context.Err() != nil {
-			return cmp.Or(err, job.Context.Err())
-		}
-		level := program.Level(normal, tol.ShadowAngle)
-		if level == nil {
-			level = program.Level(normal, 1024*p.Zero)
-		}
-		copy(normal, level)
-		value, err := program.Support(nil, normal)
-		if err != nil {
-			return err
-		}
-		if err := program.Certify(max(tol.Default/4, 4*p.Zero)); err != nil {
-			return err
-		}
-		floats.Scale(1/value, normal)
+	return g.confirm(normal, limit)
+}
+
+// confirm asks package lp whether a plane touches the set. Among nearly parallel rows a basis can be too ill-conditioned
+// to prove a value that is right all the same, and one careful LP costs far less than starting over.
+func (g *Growth) confirm(normal []float64, limit float64) error {
+	a := g.p.A
+	cost := append(slices.Clone(normal), make([]float64, a.Cols-len(normal))...)
+	p := &lp.Problem{C: cost, A: mat.NewDense(a.Rows, a.Cols, a.Data), RowUpper: slices.Repeat([]float64{1}, a.Rows), Maximize: true}
+	r, err := lp.Solve(g.job.Context, p, &lp.Options{Tolerance: OnPlane})
+	if g.job.LPs++; err != nil || !(math.Abs(r.Value-1) <= limit) {
+		return cmp.Or(g.job.Context.Err(), errUncertified)
 	}
 	return nil
 }
