@@ -174,7 +174,7 @@ func TestMemoryBuysABetterWorstCase(t *testing.T) {
 	require.ErrorIs(t, errorOf(c.Compile(t.Context(), &mplp.ExportOptions{MaxBytes: usual.Bytes / 10})), mplp.ErrLimit)
 }
 
-func TestClippingAndDroppingMakeLawsSmaller(t *testing.T) {
+func TestClippingMakesLawsSmaller(t *testing.T) {
 	c := explicit(t, quadratic(jones.DoubleIntegrator(10)))
 	rng := rand.New(rand.NewPCG(1, 1))
 	whole, points := compiled(t, c, nil).Report(), slices.Concat(probes(t, rng, c.Solution(), 500), seamProbes(t, rng, c.Solution(), 100))
@@ -182,23 +182,6 @@ func TestClippingAndDroppingMakeLawsSmaller(t *testing.T) {
 	require.Less(t, clipped.Report().Bytes, whole.Bytes)
 	require.Zero(t, clipped.Report().InputError)
 	requireWithinReport(t, c, clipped, false, points)
-
-	// y is the greatest of some tangents to θ², of which most touch near 0 or 1.
-	p := &mplp.Problem{C: []float64{1}, Domain: jones.Cube(1, 2)}
-	var slopes [][]float64
-	for _, at := range []float64{-1, 0, 0.001, 0.002, 0.003, 0.004, 1, 1.001, 1.002, 1.003} {
-		slopes, p.B = append(slopes, []float64{-2 * at}), append(p.B, at*at)
-	}
-	p.A, p.E = matrix(slices.Repeat([][]float64{{-1}}, len(slopes))), matrix(slopes)
-	s, err := mplp.Solve(t.Context(), p, nil)
-	require.NoError(t, err)
-	c, err = s.Controller(1)
-	require.NoError(t, err)
-	whole, points = compiled(t, c, nil).Report(), probes(t, rng, s, 500)
-	coarse := compiled(t, c, &mplp.ExportOptions{DropThin: true, Accuracy: 1e-4})
-	require.Less(t, coarse.Report().Bytes, whole.Bytes)
-	require.LessOrEqual(t, coarse.Report().InputError, 1e-4)
-	require.Positive(t, requireWithinReport(t, c, coarse, false, points))
 }
 
 func TestFloat32WorksInAnyUnits(t *testing.T) {

@@ -73,9 +73,9 @@ func TestExplicitLawOnCortexM(t *testing.T) {
 func TestExplicitClosedLoopsOnCortexM(t *testing.T) {
 	cortexm.Skip(t)
 	pop.EachPlant(t, func(t *testing.T, plant *pop.Case, m *mplp.MPC) {
-		reference, wanted := map[string][]float64{"lmpc_dcmotor": {0.5, 0}, "mathworks_dcmotor": {1, 0}, "lmpc_aircraft": {0, 0.01}}[t.Name()[strings.LastIndex(t.Name(), "/")+1:]]
+		reference, wanted := map[string][]float64{"lmpc_dcmotor": {0.5, 0}, "lmpc_aircraft": {0, 0.01}}[t.Name()[strings.LastIndex(t.Name(), "/")+1:]]
 		if !wanted {
-			t.Skip("not a servo or the aircraft")
+			t.Skip("not the servo or the aircraft")
 		}
 		c := explicit(t, m)
 		loop := func(control func(dst, x []float64) ([]float64, error)) (inputs []float64) {

@@ -145,7 +145,8 @@ func (w *worker) split(n *node) {
 	if n.cost == len(n.path) {
 		return
 	}
-	sides := w.rank(n)
+	// A thin cell would have to list most of the regions that touch it, which at a vertex can be thousands.
+	sides, thick := w.rank(n), !w.Float32 && w.thick(n, n.pieces)
 	for _, side := range sides[:min(len(sides), tries)] {
 		children := []*node{{path: append(slices.Clip(n.path), side)}, {path: append(slices.Clip(n.path), side^1)}}
 		for i, p := range n.pieces {
@@ -157,7 +158,8 @@ func (w *worker) split(n *node) {
 		helps := true
 		for _, child := range children {
 			child.cost = len(child.path) + w.cost(child.pieces)
-			helps = helps && (child.cost < n.cost || w.Clip && len(child.pieces) < len(n.pieces)) && w.inhabited(child)
+			helps = helps && (child.cost < n.cost || w.Clip && len(child.pieces) < len(n.pieces)) && w.inhabited(child) &&
+				(!thick || w.thick(child, child.pieces))
 		}
 		if helps {
 			n.side, n.children = side, children

@@ -23,7 +23,7 @@ func Blur(tolerance float64) float64 { return tolerance / 1e4 }
 
 // Trust is the doubt, as a share of the margin, at which a region that holds the point to
 // within rounding is taken without a look at others.
-const Trust = 0.25
+const Trust = 1
 
 // choice is the best of the regions that have been offered for a point.
 type choice struct {

@@ -25,7 +25,7 @@ type Shape struct {
 func (s Shape) Weight(extent float64) float64 { return max(s.Aspect, extent*s.PerDepth) }
 
 // Sturdy is the least Aspect. Regions that are thicker all get this one, so that among them
-// the nearest is taken. It keeps a point within Blur of one within a quarter of the tolerance.
+// the nearest is taken. A point within Blur of one is within a tenth of the tolerance of it.
 const Sturdy = 1e3
 
 // NewShape returns the shape of a region that a point of the given extent meets by depth.
