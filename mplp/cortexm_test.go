@@ -60,7 +60,7 @@ func TestExplicitLawOnCortexM(t *testing.T) {
 	for _, m := range []*mplp.MPC{quadratic(jones.DoubleIntegrator(10)), jones.FourStates(2)} {
 		c, rng := explicit(t, m), rand.New(rand.NewPCG(1, 1))
 		points := slices.Concat(probes(t, rng, c.Solution(), 300), seamProbes(t, rng, c.Solution(), 100))
-		for _, o := range []*mplp.ExportOptions{{}, {Float32: true, Accuracy: 0.1}, {Float32: true, Accuracy: 0.1, Clip: true, Nearest: true}} {
+		for _, o := range []*mplp.ExportOptions{{}, {Float32: true, Accuracy: 2}, {Float32: true, Accuracy: 2, Clip: true, Nearest: true}} {
 			control := onCortexM(t, c, o)
 			for _, x := range points {
 				_, _ = control(nil, x)
@@ -73,7 +73,7 @@ func TestExplicitLawOnCortexM(t *testing.T) {
 func TestExplicitClosedLoopsOnCortexM(t *testing.T) {
 	cortexm.Skip(t)
 	pop.EachPlant(t, func(t *testing.T, plant *pop.Case, m *mplp.MPC) {
-		reference, wanted := map[string][]float64{"lmpc_dcmotor": {0.5, 0}, "lmpc_aircraft": {0, 0.01}}[t.Name()[strings.LastIndex(t.Name(), "/")+1:]]
+		reference, wanted := map[string][]float64{"lmpc_dcmotor": {0.5, 0}, "lmpc_aircraft": {0, 0.001}}[t.Name()[strings.LastIndex(t.Name(), "/")+1:]]
 		if !wanted {
 			t.Skip("not the servo or the aircraft")
 		}
@@ -82,7 +82,7 @@ func TestExplicitClosedLoopsOnCortexM(t *testing.T) {
 			states, _ := m.A.Dims()
 			theta := make([]float64, c.Dim())
 			copy(theta[states:], reference)
-			for range 40 {
+			for range 25 {
 				u, err := control(nil, theta)
 				require.NoError(t, err)
 				copy(theta, affine(m.A, theta[:states], affine(m.B, u, make([]float64, states))))

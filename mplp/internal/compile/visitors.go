@@ -56,8 +56,8 @@ func (l *law) admitVisitors(root *node) ([]seam, error) {
 		}
 		for _, n := range s.joins {
 			server := l.regions[i].server
-			if n.listed = append(n.listed, server); n.fallback != none && !l.Float32 && !l.regions[server].safe {
-				// Beside a default law it would have no rival past its tip.
+			if n.listed = append(n.listed, server); n.fallback != none && !l.Float32 && (!l.regions[server].safe || l.regions[server].slack > 0) {
+				// Beside a default law it would have no rival past its tip, or within its slack.
 				for _, j := range n.covered {
 					n.listed = append(n.listed, l.regions[j].server)
 				}
@@ -129,6 +129,9 @@ func (w *worker) hostByDefault(n *node, i int32, s *seam) {
 	allowed := 1e3 * w.same
 	if w.Float32 {
 		allowed = min(w.Accuracy, defaultAccuracy*slices.Max(w.magnitudes)) / 4
+	}
+	if r.server != i {
+		allowed = max(allowed, w.Accuracy*3/4)
 	}
 	served, covered := w.regions[r.server].law == n.fallback, slices.Contains(n.covered, i)
 	if r.law != n.fallback && (w.Float32 || w.DropThin || !covered) {

@@ -112,8 +112,8 @@ func (w *Walk) Done() bool { return len(w.stack) == 0 }
 func (w *Walk) Stats() Stats { return w.crew.stats(w.regions) }
 
 // Next returns at least one and at most limit further regions, in a partition that has
-// only those and the equalities. Their inner facets are Unexplored. After an error, the
-// Cursor still has all regions that have not been returned.
+// only those and the equalities. Their inner facets are Unexplored. If the context has
+// ended, Split still has all regions that have not been returned. Any other error ends the walk.
 func (w *Walk) Next(limit int) (*Partition, error) {
 	batch, stack, err := w.crew.descend(w.stack, limit)
 	if err != nil {
@@ -121,8 +121,8 @@ func (w *Walk) Next(limit int) (*Partition, error) {
 	}
 	out := &Partition{Equalities: w.equalities}
 	for _, n := range batch {
-		if err = n.finite(); err != nil {
-			break
+		if err := n.finite(); err != nil {
+			return nil, err
 		}
 		out.Regions = append(out.Regions, n.Region)
 		own := w.crew.basisKey(n.Basis)
@@ -132,23 +132,12 @@ func (w *Walk) Next(limit int) (*Partition, error) {
 			}
 		}
 	}
-	if err == nil && w.whole && len(stack) == 0 && w.balance != 0 {
-		err = numerical(errMismatch)
-	}
-	if err != nil {
-		w.stack = append(w.stack[:len(w.stack)-len(batch)], bases(batch)...)
-		return nil, err
+	if w.whole && len(stack) == 0 && w.balance != 0 {
+		return nil, numerical(errMismatch)
 	}
 	w.stack, w.regions = stack, w.regions+len(batch)
 	w.crew.report(w.regions)
 	return out, nil
-}
-
-func bases(nodes []*node) (all [][]int32) {
-	for _, n := range nodes {
-		all = append(all, n.Basis)
-	}
-	return all
 }
 
 // finite returns an error if the node's law has overflowed.
