@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/polytope/internal/zonotope"
 )
 
@@ -122,7 +124,7 @@ func (e enumeration) distinct(z *Zonotope, normals [][]float64) (kept [][]float6
 }
 
 // ToV returns the vertices of z. With g generators in d dimensions there are up to 2·(C(g−1, 0) + ... + C(g−1, d−1)).
-// The time is about that of a support for each, and then that of [V.Reduce] if some generators nearly depend on each other.
+// The time is about that of a support for each, or of a small LP if some generators nearly depend on each other.
 // Options.Exact gives ErrInvalid.
 func (z *Zonotope) ToV(ctx context.Context, o *Options) (*V, error) {
 	e, err := z.enumerate(ctx, o)
@@ -139,7 +141,13 @@ func (z *Zonotope) ToV(ctx context.Context, o *Options) (*V, error) {
 	v, x := blankV(z.Dim(), false), make([]float64, z.Dim())
 	v.rows.Data = slices.Grow(v.rows.Data, len(vertices)*z.Dim())
 	for _, signs := range vertices {
-		clear(x)
+		if clear(x); e.search.Blurred {
+			if pointed, err := e.isPointed(signs); err != nil {
+				return nil, err
+			} else if !pointed {
+				continue
+			}
+		}
 		for i := range e.Generators.Rows {
 			for j, g := range e.Generators.Row(i) {
 				x[j] += signs.Of(i) * g
@@ -153,8 +161,21 @@ func (z *Zonotope) ToV(ctx context.Context, o *Options) (*V, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if e.search.Blurred {
-		return e.reduceV(v)
-	}
 	return v, nil
+}
+
+// isPointed reports whether the directions in which a vertex is furthest fill a cone that is wider than the tolerance.
+// If they don't, the vertex lies in a face of the others but for that.
+func (e enumeration) isPointed(signs zonotope.Signs) (bool, error) {
+	// The unknowns are a direction, and the least of its products with the signed generators.
+	n, count := len(e.Free), len(e.Directions)
+	a := mat.NewDense(count, n+1, slices.Repeat([]float64{-1}, count*(n+1)))
+	for i, direction := range e.Directions {
+		floats.ScaleTo(a.RawRowView(i)[:n], signs.Of(i), direction)
+	}
+	r, err := lp.Solve(e.ctx, &lp.Problem{
+		C: append(make([]float64, n), 1), Maximize: true, A: a, RowLower: make([]float64, count),
+		Lower: slices.Repeat([]float64{-1}, n+1), Upper: slices.Repeat([]float64{1}, n+1),
+	}, nil)
+	return err == nil && r.Value > e.Tolerance/4, err
 }

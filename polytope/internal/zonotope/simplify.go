@@ -31,6 +31,8 @@ type Simple struct {
 	Ties [][]float64
 	// Round has the given generators in coordinates in which the set contains the unit ball, and is about as wide in every direction.
 	Round input.Matrix
+	// Directions has a unit vector along each of the Generators, in those coordinates.
+	Directions [][]float64
 }
 
 // Widths returns half the extent of the zonotope along each coordinate.
@@ -54,6 +56,8 @@ func Simplify(ctx context.Context, g input.Matrix, tolerance float64) (*Simple, 
 			floats.AddScaled(sum, math.Copysign(1, floats.Dot(s.Round.Row(i), s.Round.Row(class[0]))), g.Row(i))
 		}
 		s.Generators.Rows, s.Generators.Data = s.Generators.Rows+1, append(s.Generators.Data, sum...)
+		first := s.Round.Row(class[0])
+		s.Directions = append(s.Directions, floats.ScaleTo(make([]float64, len(first)), 1/floats.Norm(first, 2), first))
 	}
 	return s, nil
 }
