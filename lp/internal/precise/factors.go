@@ -122,7 +122,7 @@ func (s *solver) factorize() error {
 		}
 	}
 	slices.Reverse(upper)
-	s.factors, s.updates = append(lower, upper...), 0
+	s.factors, s.updates = slices.Concat(lower, upper), 0
 	return nil
 }
 
