@@ -19,13 +19,32 @@ import (
 // workBytes is the memory that the workers' nodes may take in all.
 const workBytes = 200 << 20
 
+// Method selects the bounds of a search.
+type Method int
+
+// The methods. All but the first are Gao's (2009).
+const (
+	// Perspective has the perspective relaxation and the box, and decides blocks by both.
+	Perspective Method = iota
+	// Box has the box bound alone.
+	Box
+	// Diagonal is Box with the best axis-aligned ellipsoid at the root (§5.3.1). D must be definite.
+	Diagonal
+	// Scalar has the continuous bound, and that of the nearest scalar system (§2.3.2).
+	Scalar
+)
+
+// Work counts the SDPs solved, and those whose failure left a weaker bound in their place.
+type Work struct{ SDPs, Fallbacks int }
+
+func (w *Work) add(more Work) { w.SDPs, w.Fallbacks = w.SDPs+more.SDPs, w.Fallbacks+more.Fallbacks }
+
 // Settings says what to solve for, and how.
 type Settings struct {
 	bnb.Settings
 	// Least and Most are the range of budgets, at most the number of blocks.
 	Least, Most int
-	// Box selects the search of Gao (2009, §5.3.1), with the box bound alone.
-	Box bool
+	Method      Method
 	// Tolerance is the gap at which a value counts as optimal, relative to Offset plus it.
 	Tolerance, Offset float64
 	// Rival, if not nil, says that only the best budget matters. It returns the
@@ -41,6 +60,7 @@ type Result struct {
 	Best  []Solution
 	Bound []float64
 	Nodes int
+	Work
 	// Ray is the direction that goes with ErrUnbounded.
 	Ray Solution
 }
@@ -78,7 +98,7 @@ func (in *incumbents) record(found Solution, improved func(budget int)) {
 type subtree struct {
 	state  []decision // by block
 	lo, hi int
-	lambda []float32 // by variable; a start that is verified before use
+	lambda []float32 // by variable: the perspective relaxation's diagonal, which fits this subtree
 }
 
 type decision uint8
@@ -118,45 +138,24 @@ func Solve(ctx context.Context, original *Problem, s Settings) (*Result, error) 
 		startFrom(ctx, p, &s, accept)
 	}
 
-	for budget := max(s.Least, 1); budget <= s.Most && !s.Box && ctx.Err() == nil; budget++ {
+	for budget := max(s.Least, 1); budget <= s.Most && s.Method == Perspective && ctx.Err() == nil; budget++ {
 		if found := r.Best[budget]; len(found.Support) == budget && found.Doubt == 0 && p.certify(found, s.Tolerance*math.Abs(s.Offset+found.Value)) {
 			best.cutoff[budget] = math.Inf(-1)
 		}
 	}
 
-	// A worker holds two matrices for each level, and a few to work in.
-	each := 8 * n * n * (2*min(s.Most, p.Blocks()-s.Least) + 9)
-	s.Workers = max(min(s.Workers, workBytes/each), 1)
-	workers := make([]*worker, s.Workers)
-	search := bnb.Search[subtree, Solution]{
-		Settings: s.Settings, TaskBytes: 5*n + 100, Accept: accept,
-		Explore: func(i int, t bnb.Task[subtree]) (bnb.Outcome[subtree, Solution], error) {
-			if workers[i] == nil {
-				workers[i] = newWorker(p)
-			}
-			return workers[i].run(ctx, t, best)
-		},
-		Promising: func(t bnb.Task[subtree]) bool {
-			return !r.Ray.Ray && t.Bound < slices.Max(best.cutoff[t.Node.lo:t.Node.hi+1])
-		},
-	}
-	if s.Progress != nil {
-		search.Progress = func(nodes int, bound float64) {
-			for budget, value := range best.value {
-				r.Bound[budget] = min(bound, value)
-			}
-			r.Nodes = nodes
-			s.Progress(r)
+	floor := slices.Repeat([]float64{whole.Least()}, s.Most+1) // no value under each budget is lower
+	if s.Method == Diagonal {
+		if err := r.boundRoot(ctx, p, best, floor, accept); err != nil && ctx.Err() == nil {
+			return nil, err
 		}
 	}
-	root := subtree{state: slices.Repeat([]decision{undecided}, p.Blocks()), lo: s.Least, hi: s.Most}
-	nodes, open, err := search.Run(ctx, bnb.Task[subtree]{Bound: whole.Least(), Node: root})
 
-	r.Nodes = nodes
+	open, err := r.search(ctx, p, best, floor, accept)
 	copy(r.Bound, best.value)
 	for _, t := range open {
 		for budget := t.Node.lo; budget <= t.Node.hi; budget++ {
-			r.Bound[budget] = min(r.Bound[budget], t.Bound)
+			r.Bound[budget] = min(r.Bound[budget], max(t.Bound, floor[budget]))
 		}
 	}
 	for budget := s.Least; budget <= s.Most; budget++ {

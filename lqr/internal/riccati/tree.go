@@ -27,9 +27,10 @@ type Search struct {
 
 // Found is the state of a search. Sequence is nil until there is one.
 type Found struct {
-	Sequence                  []int
-	Cost, Bound               float64
-	Nodes, Forms, Steps, SDPs int
+	Sequence            []int
+	Cost, Bound         float64
+	Nodes, Forms, Steps int
+	SDPs, Fallbacks     int
 }
 
 // A path is the first choices of a sequence, from last to first, so that paths share their start.
@@ -66,7 +67,7 @@ func (s *Search) Run(ctx context.Context) (*Found, error) {
 		}
 		p := *s.Problem
 		if r.Width == 1 && p.Budget >= p.Horizon && !p.Endless {
-			// One form for all choices forgets the prices anyway, so all modes can share it.
+			// Thinning to one form keeps only the least price, zero. The table then does not depend on the mode.
 			p.Switching, p.Price = false, 0
 		}
 		wider, err := p.Tabulate(ctx, r)
@@ -74,6 +75,7 @@ func (s *Search) Run(ctx context.Context) (*Found, error) {
 		if err == nil {
 			table = wider
 			found.Forms, found.Steps, found.SDPs = table.Forms, found.Steps+table.Steps, found.SDPs+table.SDPs
+			found.Fallbacks += table.Fallbacks
 		} else if !last || !errors.Is(err, errs.ErrLimit) {
 			return found, err
 		}
