@@ -46,7 +46,7 @@ func (r *reduced) basisWork() int64 {
 }
 
 // tourWork returns the work of visiting a basis in machine words.
-func tourWork(rows, dim int) int64 { return 1500 + 5*int64(rows)*int64(dim) }
+func tourWork(rows, dim int) int64 { return 1500 + 3*int64(rows)*int64(dim) }
 
 // leastBasisWork returns the work of visiting a basis, by a tour if the rays so far are short enough for one.
 func (d *descent) leastBasisWork() int64 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/kernel"
 )
 
 var errTooWide = errors.New("cone: the minors do not fit in machine words")
@@ -70,18 +71,20 @@ func (t *tour) end(p int) int32 {
 	slack := t.Products(t.ray)[:len(edge)]
 	// The best row so far is met after the step room/fall.
 	room, fall := int64(1), int64(0)
-	if t.Size(p)+t.Size(t.ray) > 62 {
-		for i, rate := range edge {
-			if order := exact.CompareProducts(slack[i], fall, room, -rate); order <= 0 && rate < 0 && (order < 0 || t.sooner(i, best, edge)) {
-				best, room, fall = i, slack[i], -rate
+	small, short := max(t.Size(p), t.Size(t.ray)) <= 31, t.Size(p)+t.Size(t.ray) <= 62
+	for i := 0; i < len(edge); i++ {
+		if small {
+			if i += kernel.FirstBlocking(edge[i:], slack[i:], room, fall); i == len(edge) {
+				break
 			}
 		}
-		return int32(best)
-	}
-	// The first test seldom passes, whatever the sign of the rate, so the processor predicts it well.
-	for i, rate := range edge {
-		if lead := slack[i]*fall + room*rate; lead <= 0 && rate < 0 && (lead < 0 || t.sooner(i, best, edge)) {
-			best, room, fall = i, slack[i], -rate
+		lead := slack[i]*fall + room*edge[i]
+		if !short {
+			lead = int64(exact.CompareProducts(slack[i], fall, room, -edge[i]))
+		}
+		// The first test seldom passes, whatever the sign of the rate, so the processor predicts it well.
+		if lead <= 0 && edge[i] < 0 && (lead < 0 || t.sooner(i, best, edge)) {
+			best, room, fall = i, slack[i], -edge[i]
 		}
 	}
 	return int32(best)

@@ -1,6 +1,10 @@
 package exact
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/hedra-go/hedra/internal/kernel"
+)
 
 // WordTableau is a fraction-free tableau in machine words, for as long as they hold. Its columns are
 // a basis of the space, each given by its own entries followed by its products with some rows.
@@ -58,10 +62,13 @@ func (f *WordTableau) Pivot(r, s int) bool {
 	for j := range f.dim {
 		column := f.column(j)[:len(along)]
 		factor, all := column[r], int64(0)
+		size := max(f.sizes[j]+wordSize(pivot), f.sizes[s]+wordSize(factor))
 		switch {
 		case j == s || factor == 0 && pivot == divisor:
 			continue
-		case max(f.sizes[j]+wordSize(pivot), f.sizes[s]+wordSize(factor)) < 62:
+		case max(f.sizes[j], f.sizes[s], wordSize(divisor), size+2-wordSize(divisor)) <= 31:
+			all = kernel.EliminateSmall(column, along, pivot, factor, divisor)
+		case size < 62:
 			for i, a := range along {
 				x := (column[i]*pivot - a*factor) >> shift * inverse
 				column[i], all = x, all|max(x, -x)
