@@ -47,8 +47,8 @@ func settle(ctx context.Context, p Points, verdicts []verdict, workers int, work
 	return alive, err
 }
 
-// A judge looks at a point from close by, in units of the point's own size. So it tells apart
-// points that are near the origin, or near an axis, however large the others are.
+// A judge tests whether a point is a mixture of others, with that point as the origin and each coordinate
+// in units of that point's terms. So it tells apart points that are near the origin, or near an axis, however large the others are.
 type judge struct {
 	Points
 	simplex              simplex
@@ -98,7 +98,7 @@ func (j *judge) mixture(p Points, i int, alive []int) []int {
 
 func (j *judge) support() (points []int) {
 	for b, k := range j.simplex.ids {
-		if k != artificial && j.simplex.weight[b] > tol.Tie {
+		if k != artificial && j.simplex.weight[b] > overshoot {
 			points = append(points, k)
 		}
 	}
@@ -162,7 +162,7 @@ func (j *judge) holds(i int) bool {
 	for c, x := range j.X.Row(i) {
 		miss, terms, total := 0.0, 0.0, 0.0
 		for b, k := range lp.ids {
-			if k != artificial && lp.weight[b] > tol.Tie {
+			if k != artificial && lp.weight[b] > overshoot {
 				w := lp.weight[b] / j.reach[k] * j.unit[c]
 				miss += w * (j.X.At(k, c) - x)
 				terms += w * (j.Size.At(k, c) + j.Size.At(i, c))
