@@ -106,12 +106,12 @@ func (f *frame) scaleByRays(v *V) {
 }
 
 // widths returns the lengths, in the set's own units, to which the tolerance is relative for the points of v, whose
-// frame is f. Where they differ only by rounding, the length is such that the tolerance covers that.
+// frame is f. Where they differ only by rounding, the length is such that the tolerance covers twice their distance from the center.
 func (v *V) widths(f *frame) []float64 {
 	lower, widths := v.pointBox()
 	for j, pinned := range f.pinned {
 		if pinned {
-			widths[j] = max(widths[j]-lower[j], tol.Rounding*math.Abs(lower[j])) / f.tolerance
+			widths[j] = 2 * max(widths[j]-f.center[j], f.center[j]-lower[j]) / f.tolerance
 		} else {
 			widths[j] = f.scale[j] * f.width[j]
 		}
