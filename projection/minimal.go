@@ -14,8 +14,8 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/polytope"
+	"github.com/hedra-go/hedra/projection/internal/enclosure"
 	"github.com/hedra-go/hedra/projection/internal/standard"
-	"github.com/hedra-go/hedra/projection/internal/tube"
 )
 
 // MinimalInvariantSet returns an outer approximation of the minimal robust invariant set of x⁺ = A·x + w, which is
@@ -221,7 +221,7 @@ func (r *series) inequalities() (set *polytope.H, factor float64, err error) {
 	return set, factor, err
 }
 
-// thinned is inequalities by package tube, with at most so many simplices. The tail of the series gets a sixteenth of
+// thinned is inequalities by package enclosure, with at most so many simplices. The tail of the series gets a sixteenth of
 // epsilon, or if that takes too many terms, half, and the missing facets get the rest. The set is nil if neither will do.
 func (r *series) thinned(limit int) (*polytope.H, float64, error) {
 	var terms int
@@ -244,7 +244,7 @@ func (r *series) thinned(limit int) (*polytope.H, float64, error) {
 		}
 		first = v.Points()
 	}
-	sum := tube.Sum{Vectors: input.Matrix{Cols: r.states}, PerTerm: first.RawMatrix().Rows, Zonotope: r.zonotope != nil}
+	sum := enclosure.Sum{Vectors: input.Matrix{Cols: r.states}, PerTerm: first.RawMatrix().Rows, Zonotope: r.zonotope != nil}
 	if err := input.Size("the sum", float64(terms*sum.PerTerm), float64(r.states)); err != nil {
 		return nil, 0, err
 	}
@@ -253,7 +253,7 @@ func (r *series) thinned(limit int) (*polytope.H, float64, error) {
 		first.Mul(mat.DenseCopyOf(first), r.a.T())
 	}
 	factor := 1 + min(r.epsilon/reach, 1)
-	a, err := tube.Rows(&r.job, sum, 1-share-1/factor)
+	a, err := enclosure.Rows(&r.job, sum, 1-share-1/factor)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -1,4 +1,4 @@
-// Package tube finds an invariant polytope with few facets around the sum S = W + AW + ... + Aˢ⁻¹W.
+// Package enclosure finds an invariant polytope with few facets around the sum S = W + AW + ... + Aˢ⁻¹W.
 //
 // That sum itself has millions of facets if A has four states and decays slowly, nearly all of them needless at the accuracy
 // asked for. So this package grows the hull P of points of S, each the furthest along the normal of a facet of P, and
@@ -8,7 +8,7 @@
 //	h_S(n) − h_P(n) ≤ (1 − α − 1/μ)·h_W(n).
 //
 // The factor on the right is the allowance. The test needs nothing but the facet at hand and one support of S.
-package tube
+package enclosure
 
 import (
 	"math"

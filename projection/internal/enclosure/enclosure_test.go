@@ -1,4 +1,4 @@
-package tube
+package enclosure
 
 import (
 	"math"
