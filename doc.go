@@ -2,7 +2,8 @@
 // control. It has no code of its own.
 //
 //   - [github.com/hedra-go/hedra/mplp] turns a model predictive controller into a
-//     lookup law, stores it and exports it, and solves parametric linear and quadratic programs.
+//     lookup law or an online solver, exports either as C, and solves parametric linear and
+//     quadratic programs.
 //   - [github.com/hedra-go/hedra/projection] projects polyhedra, and builds feasible,
 //     controllable, reachable and invariant sets.
 //   - [github.com/hedra-go/hedra/switched] finds the best switching sequence, or the states
@@ -10,9 +11,9 @@
 //   - [github.com/hedra-go/hedra/polytope] holds the sets that the packages share, and
 //     converts, combines, measures and stores them. Its package polyplot draws them.
 //   - [github.com/hedra-go/hedra/lp] solves linear programs, dense or sparse, and reads
-//     and writes MPS files.
-//   - [github.com/hedra-go/hedra/lqr] solves Riccati equations, and regulates with few
-//     moves or few switches.
+//     and writes MPS and CPLEX LP files.
+//   - [github.com/hedra-go/hedra/lqr] samples plants, solves Riccati equations, and
+//     regulates with few moves or few switches.
 //   - [github.com/hedra-go/hedra/portfolio] invests in few assets or few periods, and
 //     solves sparse quadratic programs.
 //   - [github.com/hedra-go/hedra/resource] allocates under nested bounds, and plans
