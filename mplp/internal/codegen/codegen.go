@@ -134,7 +134,7 @@ func (l Law) program(name, real string) *program {
 	p.integers("leaves", "By leaf: a default law or -1, how many sides bound the feasible set, how many regions there are, and those.", l.Leaves)
 	p.integers("first", "By region: its first side.", l.First)
 	p.integers("sides", "The sides that are at most 0 within a region.", l.Sides)
-	p.integers("law", "By region: its law.", l.Tables.Law)
+	p.integers("law", "By region: its law.", l.Law)
 	shapes := "By region: two measures of how thin it is."
 	if l.DropThin {
 		shapes = "By region: two measures of how thin it is, and how far out it serves regions that were dropped."

@@ -35,6 +35,8 @@ func side[T float32 | float64](planes []T, side int32, z []T) T {
 
 // Evaluate sets u to the input for the state x, unless the verdict says that there is none. It
 // also returns how many planes it tested. For up to 32 states it allocates nothing.
+//
+//nolint:staticcheck // The negated comparisons also hold for NaN.
 func (e *Evaluator[T]) Evaluate(u, x []float64) (verdict, tested int) {
 	t, planes := e.t, e.planes
 	var store [32]T

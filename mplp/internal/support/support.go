@@ -208,7 +208,7 @@ func (p *Polyhedron) violated() int {
 			}
 		}
 		for i, rows := 2*p.dim, p.rows[2*p.dim*(p.dim+1):]; len(rows) > 0; i, rows = i+1, rows[p.dim+1:] {
-			if v := value(rows, p.x); v > most && !(refined && slices.Contains(p.basis, i)) {
+			if v := value(rows, p.x); v > most && (!refined || !slices.Contains(p.basis, i)) {
 				worst, most = i, v
 			}
 		}
