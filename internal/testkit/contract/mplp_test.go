@@ -43,7 +43,7 @@ func init() {
 			call(mplp.SolveByProjection, ctx, p, project, o),
 			call(mplp.Stream, ctx, p, o),
 			call(mplp.RunJob, ctx, p, &mplp.Job{Budget: 1}, o),
-			call((*mplp.MPC).Constraints, m).ignoring(".Q", ".R"),
+			call((*mplp.MPC).Constraints, m).ignoring(".Q", ".R", ".SoftWeight"),
 			call((*mplp.MPC).Explicit, m, ctx, o),
 			call((*mplp.MPC).Problem, m),
 			call((*mplp.MPC).RunJob, m, ctx, &mplp.Job{Budget: 2}, o),
