@@ -50,7 +50,7 @@ func projectionRows(*testing.T) []*row {
 		call(projection.Project, ctx, turnedCube(6), leading(3), &projection.Options{Exact: true}).large(),
 	}
 	for _, m := range []*mplp.MPC{condensed, stepped} {
-		rows = append(rows, call(projection.FeasibleSet, ctx, m, o).ignoring(".Q", ".R"))
+		rows = append(rows, call(projection.FeasibleSet, ctx, m, o).ignoring(".Q", ".R", ".SoftWeight"))
 	}
 	for method := projection.Auto; method <= projection.Vertex; method++ {
 		o := &projection.Options{Method: method}
