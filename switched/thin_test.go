@@ -221,3 +221,11 @@ func TestAThinSetUnderADisturbance(t *testing.T) {
 		}
 	})
 }
+
+func TestASetThatCollapsesEndsEarly(t *testing.T) {
+	turn := rotation(1, 0.4)
+	r, err := MaximalInvariantSet(t.Context(), &System{Matrices: list(times(turn, square(-2, 0, 0, 0.5), turn.T())), X: cube(t, 2, 1)}, nil)
+	require.ErrorIs(t, err, ErrLimit)
+	require.ErrorIs(t, err, ErrUnstable)
+	require.Less(t, r.Steps, 100)
+}

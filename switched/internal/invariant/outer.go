@@ -2,6 +2,7 @@ package invariant
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -61,6 +62,8 @@ type Outer struct {
 	// quick has the same rows, in a box twice the size of the set. It is nil unless that is bounded and has a size.
 	quick          *extremepoint.Rows
 	center, radius []float64
+	// stable says that the matrices have been tested, and not found unstable.
+	stable bool
 	// tidy is the number of rows when all were last checked for redundancy.
 	tidy int
 	// depth is that of the deepest cut of the last step.
@@ -260,6 +263,8 @@ func (o *Outer) try(ctx context.Context, row Row, g []float64, support float64) 
 	switch {
 	case !inRange:
 		return 0, o.Stop(ctx, "at step %d the rows leave the range of float64", o.Level+1)
+	case o.collapses(ctx, image):
+		return 0, o.Stop(ctx, "at step %d the set is thinner than the rounding of its rows", o.Level+1)
 	case len(o.rows) >= o.job.MaxRows:
 		return 0, o.tooManyRows(ctx)
 	}
@@ -267,6 +272,19 @@ func (o *Outer) try(ctx context.Context, row Row, g []float64, support float64) 
 		o.quick.Add(image.A, image.B)
 	}
 	return depth, o.solver.AddRow(image.A, math.Inf(-1), image.B)
+}
+
+// collapses reports whether unstable matrices have squeezed the set far beyond what a row in floats can describe.
+// Stable ones can't go on doing so, and may leave such a set behind.
+func (o *Outer) collapses(ctx context.Context, row Row) bool {
+	if o.stable || row.scale == 0 || !(o.terms(row.low) > fading*row.scale) {
+		return false
+	}
+	if o.measure(ctx) != nil || !(o.terms(row.low) > fading*row.scale) { // the set may have become shorter too
+		return false
+	}
+	o.stable = !errors.Is(o.job.stability(ctx, o.system.Family), ErrUnstable)
+	return !o.stable
 }
 
 func (o *Outer) tooManyRows(ctx context.Context) error {
