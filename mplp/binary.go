@@ -106,7 +106,7 @@ func (b *binaryTree) visit(ctx context.Context, root *task, within hybrid.Bound,
 		t.layout.add(t.Program.Program, append(make([]float64, n), function[:len(function)-1]...), -function[len(function)-1], false)
 	}
 	node, err := b.solve(ctx, branchTask{task: t, quadratic: root.complementary(), linear: t.C, form: func() [][]twofold.Number { return b.form }, keep: n}, b.settings.Workers)
-	split := -1
+	var split int
 	switch {
 	case errors.Is(err, ErrInfeasible):
 		return b.count(node.stats, b.stats.Regions)

@@ -49,7 +49,7 @@ func RunJob(ctx context.Context, p *Problem, job *Job, o *Options) (*JobResult, 
 
 // RunJob is [RunJob] for the regions of m's law.
 func (m *MPC) RunJob(ctx context.Context, job *Job, o *Options) (*JobResult, error) {
-	_, t, err := m.task()
+	t, err := m.task()
 	if err != nil {
 		return nil, err
 	}

@@ -254,7 +254,8 @@ func TestSimulateFollowsSignals(t *testing.T) {
 	var cost, last float64
 	for k, u := range plan.Controls {
 		require.LessOrEqual(t, math.Abs(u[0]-last), 0.5+1e-12)
-		cost, last = cost+0.1*math.Pow(u[0]-last, 2)+math.Pow(floats.Distance(plan.Outputs[k+1], plan.References[k+1], 2), 2), u[0]
+		rate, miss := u[0]-last, floats.Distance(plan.Outputs[k+1], plan.References[k+1], 2)
+		cost, last = cost+0.1*rate*rate+miss*miss, u[0]
 	}
 	require.InDelta(t, cost, plan.Cost, 1e-9)
 

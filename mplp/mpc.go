@@ -236,16 +236,15 @@ func (p *plant) solve(ctx context.Context, o *Options) (*Solution, error) {
 }
 
 // task checks m and condenses it.
-func (m *MPC) task() (*plant, *task, error) {
+func (m *MPC) task() (*task, error) {
 	p, err := m.plant()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if p.hybrid() {
-		return nil, nil, errConvexOnly
+		return nil, errConvexOnly
 	}
-	t, err := condensed(&p.Model)
-	return p, t, err
+	return condensed(&p.Model)
 }
 
 func condensed(m *condense.Model) (*task, error) {

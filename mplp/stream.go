@@ -32,7 +32,7 @@ func Stream(ctx context.Context, p *Problem, o *Options) iter.Seq2[*Region, erro
 // Stream is [Stream] for the regions of m's law. The first rows of each region's Gain and
 // Offset give u_0.
 func (m *MPC) Stream(ctx context.Context, o *Options) iter.Seq2[*Region, error] {
-	_, t, err := m.task()
+	t, err := m.task()
 	return stream(ctx, t, err, o)
 }
 

@@ -4,12 +4,10 @@ package peers
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -25,37 +23,27 @@ import (
 	"github.com/hedra-go/hedra/polytope"
 )
 
-// polyhedralTool runs a program on a file with the given content. It returns what the program printed
-// or wrote beside the file, and false if it ran out of time.
-func polyhedralTool(t testing.TB, limit time.Duration, name string, content []byte, command ...string) (output []byte, elapsed time.Duration, ok bool) {
+// cddProgram returns one of the programs of cddlib and lrs.
+func cddProgram(t testing.TB, tool string) *timedProgram {
 	t.Helper()
-	dir := t.TempDir()
-	require.NoError(t, os.WriteFile(filepath.Join(dir, name), content, 0o600))
-	ctx, cancel := context.WithTimeout(t.Context(), limit)
-	defer cancel()
-	cmd := exec.CommandContext(ctx, command[0], append(command[1:], name)...)
-	cmd.Dir = dir
-	begin := time.Now()
-	output, err := cmd.Output()
-	if elapsed = time.Since(begin); ctx.Err() != nil {
-		return nil, limit, false
-	}
-	require.NoError(t, err, "%s", output)
-	for _, other := range []string{"set.ine", "set.ext", "set.out"} {
-		if written, err := os.ReadFile(filepath.Join(dir, other)); err == nil && other != name {
-			output = written
-		}
-	}
-	return output, elapsed, true
+	return newTimedProgram(t, "set.ine", []byte(tinyCDD), tool, "{}")
 }
 
-// toolStartUp returns the least time that a program takes on a tiny input.
-func toolStartUp(t testing.TB, content string, command ...string) time.Duration {
+// answer runs a program on a file with the given content. It returns what the program printed
+// or wrote beside the file, and false if it ran out of time.
+func (p *timedProgram) answer(t testing.TB, limit time.Duration, name string, content []byte) (output []byte, elapsed time.Duration, ok bool) {
 	t.Helper()
-	return leastTime(5, func() time.Duration {
-		_, elapsed, _ := polyhedralTool(t, time.Minute, "set.ine", []byte(content), command...)
-		return elapsed
-	})
+	r := p.run(t, limit, name, content)
+	if r.timedOut {
+		return nil, limit, false
+	}
+	require.NoError(t, r.err, "%s", r.output)
+	for _, other := range []string{"set.ine", "set.ext", "set.out"} {
+		if written, err := os.ReadFile(filepath.Join(r.dir, other)); err == nil && other != name {
+			r.output = written
+		}
+	}
+	return r.output, r.elapsed, true
 }
 
 const tinyCDD = "H-representation\nbegin\n2 2 integer\n1 1\n1 -1\nend\n"
@@ -126,7 +114,7 @@ func TestCddlibAndLrsReadWhatIsWritten(t *testing.T) {
 		// Without its first line, the comment, the file stands for the rationals that the programs see.
 		literal := lastSet(t, content)
 		for _, tool := range []string{"scdd_gmp", "lrs"} {
-			output, _, _ := polyhedralTool(t, time.Minute, name, content, tool)
+			output, _, _ := cddProgram(t, tool).answer(t, time.Minute, name, content)
 			same, err := polytope.Equal(t.Context(), literal, lastSet(t, output), nil)
 			require.NoError(t, err)
 			require.True(t, same, "%s: %s", tool, output)
@@ -146,8 +134,7 @@ func reportRatio(b *testing.B, ours, theirs time.Duration) {
 // BenchmarkConvert times reading, converting exactly and writing each corpus file, against the faster of
 // lrs and scdd_gmp, where that takes over 30 ms. A peer is stopped after 10 s, so such a ratio is a lower bound.
 func BenchmarkConvert(b *testing.B) {
-	tools := []string{"lrs", "scdd_gmp"}
-	startUp := []time.Duration{toolStartUp(b, tinyCDD, tools[0]), toolStartUp(b, tinyCDD, tools[1])}
+	tools := []*timedProgram{cddProgram(b, "lrs"), cddProgram(b, "scdd_gmp")}
 	var logs []float64
 	for _, file := range corpus.CDDFiles(b) {
 		s, err := polytope.ReadCDD(bytes.NewReader(file.Text))
@@ -160,9 +147,9 @@ func BenchmarkConvert(b *testing.B) {
 			var ours, theirs time.Duration
 			for b.Loop() {
 				best, answer := 10*time.Second, []byte(nil)
-				for k, tool := range tools {
-					if output, elapsed, ok := polyhedralTool(b, best+startUp[k], name, content, tool); ok {
-						best, answer = elapsed-startUp[k], output
+				for _, tool := range tools {
+					if output, elapsed, ok := tool.answer(b, best, name, content); ok {
+						best, answer = elapsed, output
 					}
 				}
 				if best < 30*time.Millisecond && theirs == 0 {
@@ -206,12 +193,8 @@ func forNormaliz(t testing.TB, content []byte) (input []byte, label string) {
 // polytopes, against the faster of lrs and Normaliz with one thread. A peer is stopped at twelve times Hedra's time, or
 // after 3 s if that is longer. If both are, the ratio is a lower bound.
 func BenchmarkStandard(b *testing.B) {
-	normaliz := []string{"normaliz", "-x=1"}
 	tiny, _ := forNormaliz(b, []byte(tinyCDD))
-	lrsStartUp, normalizStartUp := toolStartUp(b, tinyCDD, "lrs"), leastTime(5, func() time.Duration {
-		_, elapsed, _ := polyhedralTool(b, time.Minute, "set.in", tiny, normaliz...)
-		return elapsed
-	})
+	lrs, normaliz := cddProgram(b, "lrs"), newTimedProgram(b, "set.in", tiny, "normaliz", "-x=1", "{}")
 	var logs []float64
 	for _, file := range corpus.StandardConversions(b) {
 		b.Run(file.Name, func(b *testing.B) {
@@ -228,12 +211,12 @@ func BenchmarkStandard(b *testing.B) {
 
 				best := max(12*elapsed, 3*time.Second)
 				input, label := forNormaliz(b, file.Text)
-				if output, took, ok := polyhedralTool(b, best+normalizStartUp, "set.in", input, normaliz...); ok {
-					best = took - normalizStartUp
+				if output, took, ok := normaliz.answer(b, best, "set.in", input); ok {
+					best = took
 					require.Contains(b, string(output), fmt.Sprint(file.Rows, " ", label))
 				}
-				if output, took, ok := polyhedralTool(b, best+lrsStartUp, "set.ine", file.Text, "lrs"); ok {
-					best = took - lrsStartUp
+				if output, took, ok := lrs.answer(b, best, "set.ine", file.Text); ok {
+					best = took
 					require.Equal(b, file.Rows, distinctRows(b, lastSet(b, output)))
 				}
 				ours, theirs = ours+elapsed, theirs+best
@@ -251,6 +234,7 @@ func BenchmarkStandard(b *testing.B) {
 // BenchmarkHull times V.ToH on random points of a sphere against the CPU time that qconvex reports for itself,
 // which leaves out its reading and printing.
 func BenchmarkHull(b *testing.B) {
+	qconvex := &timedProgram{command: []string{"qconvex", "TI", "{}"}}
 	for _, shape := range [][2]int{{100000, 3}, {2000, 5}} {
 		b.Run(fmt.Sprintf("%dx%d", shape[0], shape[1]), func(b *testing.B) {
 			rng, points := rand.New(rand.NewPCG(1, 1)), mat.NewDense(shape[0], shape[1], nil)
@@ -273,7 +257,7 @@ func BenchmarkHull(b *testing.B) {
 				begin := time.Now()
 				h := convert(b, v, nil)
 				ours += time.Since(begin)
-				output, _, _ := polyhedralTool(b, time.Minute, "points", content, "qconvex", "TI")
+				output, _, _ := qconvex.answer(b, time.Minute, "points", content)
 				field := func(label string) float64 {
 					match := regexp.MustCompile(label + `[^:]*: *([0-9.e-]+)`).FindSubmatch(output)
 					require.NotNil(b, match, "%s", output)
@@ -298,7 +282,7 @@ func BenchmarkRedundancy(b *testing.B) {
 				tool, content = "redcheck", bytes.Replace(content, []byte("integer"), []byte("real"), 1)
 			}
 			b.Run(tool, func(b *testing.B) {
-				startUp := toolStartUp(b, tinyCDD, tool)
+				program := cddProgram(b, tool)
 				var ours, theirs time.Duration
 				for b.Loop() {
 					begin := time.Now()
@@ -307,9 +291,9 @@ func BenchmarkRedundancy(b *testing.B) {
 					reduced, err := s.(*polytope.H).Reduce(b.Context(), nil)
 					require.NoError(b, err)
 					ours += time.Since(begin)
-					output, elapsed, _ := polyhedralTool(b, time.Minute, "set.ine", content, tool)
+					output, elapsed, _ := program.answer(b, time.Minute, "set.ine", content)
 					require.Regexp(b, fmt.Sprintf(`begin\s+%d 10 `, numRows(reduced)), string(output))
-					theirs += elapsed - startUp
+					theirs += elapsed
 				}
 				reportRatio(b, ours, theirs)
 			})

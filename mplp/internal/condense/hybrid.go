@@ -83,9 +83,10 @@ func (m *Model) Tail(k int) *Model {
 			first++
 		}
 		p.Signal = t.relaid(m, p.Signal)
-		if p.Kind == Hard {
+		switch p.Kind {
+		case Hard:
 			t.inherit(p, k)
-		} else if p.Kind == Soft {
+		case Soft:
 			p = hardened(p, slack)
 		}
 		var steps []int
