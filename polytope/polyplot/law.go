@@ -2,6 +2,7 @@ package polyplot
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -21,7 +22,8 @@ type Law interface {
 }
 
 // LawOptions selects the plane in which a law is drawn. Nil and the zero value mean
-// that of the first two coordinates, through the origin.
+// that of the first two coordinates, through the origin, or through the first region if
+// that plane misses them all.
 type LawOptions struct {
 	// Axes has the two coordinates that run across and up.
 	Axes []int
@@ -40,7 +42,8 @@ func SaveLaw(ctx context.Context, name string, law Law, o *LawOptions) error {
 
 // NewLaw returns a plotter for the regions of a law, in order, or for their slices if it
 // has more than two dimensions. A region that misses the plane has an empty Set, and so
-// has one that only touches it, unless all do. It is ErrInvalid if all miss it.
+// has one that only touches it, unless all do. It is ErrInvalid if all miss a plane that
+// LawOptions.Through has fixed.
 func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
 	if law == nil || law.Dim() < 2 {
 		return nil, errs.Invalid("law is nil or has fewer than 2 dimensions")
@@ -76,6 +79,9 @@ func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
 	for _, s := range p.Sets {
 		most = max(most, s.dim)
 	}
+	if most < 0 && len(pieces) > 0 && (o == nil || o.Through == nil) {
+		return throughFirstRegion(ctx, law, o)
+	}
 	if most < 0 {
 		return nil, errs.Invalid("no region meets the plane")
 	}
@@ -85,6 +91,23 @@ func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
 		}
 	}
 	return p, nil
+}
+
+// throughFirstRegion is NewLaw with the plane moved to the middle of the first region.
+func throughFirstRegion(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
+	r, err := law.Region(0)
+	if err != nil {
+		return nil, err
+	}
+	ball, err := r.Polytope.Chebyshev(ctx, nil)
+	if err != nil && !errors.Is(err, polytope.ErrUnbounded) {
+		return nil, err
+	}
+	moved := LawOptions{Through: ball.Center}
+	if o != nil {
+		moved.Axes = o.Axes
+	}
+	return NewLaw(ctx, law, &moved)
 }
 
 // plane returns the map from the plane into a space of the given dimension.

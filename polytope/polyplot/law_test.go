@@ -84,3 +84,15 @@ func TestSlicesOfALawFillTheSliceOfItsFeasibleSet(t *testing.T) {
 	cancel()
 	require.ErrorIs(t, polyplot.SaveLaw(ended, name, small, nil), context.Canceled)
 }
+
+func TestLawAwayFromTheOriginIsDrawn(t *testing.T) {
+	m := jones.FourStates(2)
+	var err error
+	m.X0, err = polytope.Box([]float64{-1, -1, 0.1, 0.1}, []float64{1, 1, 0.5, 0.5})
+	require.NoError(t, err)
+	c, err := m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	p, err := polyplot.NewLaw(t.Context(), c, nil)
+	require.NoError(t, err)
+	require.InEpsilon(t, 4, filled(p, 50), 1e-6)
+}
