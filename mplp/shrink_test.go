@@ -80,11 +80,29 @@ func requireSameInputs(t *testing.T, want, got *mplp.Controller, points [][]floa
 		require.Equal(t, verdict, err, x)
 		warm, region, err := got.ControlFrom(nil, x, previous)
 		if require.Equal(t, verdict, err, x); err == nil {
-			requireClose(t, u, cold, 1e-8, x)
-			requireClose(t, u, warm, 1e-8, x)
+			for _, input := range [][]float64{cold, warm} {
+				if !floats.EqualApprox(u, input, 1e-8) {
+					u = inputNearby(t, want, got, x, region)
+				}
+				requireClose(t, u, input, 1e-8, x)
+			}
 			previous = region
 		}
 	}
+}
+
+// inputNearby returns the input of want at the nearest state in a region of got, which must be within the tolerance
+// of x. Beside a steep sliver, a law may answer for such a state.
+func inputNearby(t *testing.T, want, got *mplp.Controller, x []float64, region int) []float64 {
+	t.Helper()
+	r, err := got.Region(region)
+	require.NoError(t, err)
+	nearest, _, err := polytope.Nearest(t.Context(), r.Polytope, x, &polytope.Options{Tolerance: 1e-14})
+	require.NoError(t, err)
+	require.InDeltaSlice(t, x, nearest, 1e-9*max(1, floats.Norm(x, inf)))
+	u, err := want.Control(nil, nearest)
+	require.NoError(t, err)
+	return u
 }
 
 func TestShrunkLawGivesTheSameInputs(t *testing.T) {
@@ -99,6 +117,7 @@ func TestShrunkLawGivesTheSameInputs(t *testing.T) {
 	}
 	seeds.Run(t, 40, check)
 	seeds.One(t, 1277, check) // the tip of a sliver reaches into other regions
+	seeds.One(t, 3139, check) // a merged region answers for a state in a sliver, 6e-10 away
 	require.Less(t, after, before*2/3)
 }
 
