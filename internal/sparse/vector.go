@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/twofold"
 )
 
 // Vector is a dense vector with a list of the places that may be nonzero.
@@ -69,12 +70,9 @@ func DotSize(line []Entry, x []float64) (sum, size float64) {
 func Residual(b float64, line []Entry, x []float64) float64 {
 	var low float64
 	for _, e := range line {
-		v := -x[e.Index]
-		term := float64(e.Value * v) // the conversion forbids fusing
-		sum := b + term
-		part := sum - b
-		low += (b - (sum - part)) + (term - part) + math.FMA(e.Value, v, -term)
-		b = sum
+		term := twofold.Product(e.Value, -x[e.Index])
+		sum := twofold.Sum(b, term.Hi)
+		b, low = sum.Hi, low+(sum.Lo+term.Lo)
 	}
 	return b + low
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // ErrBorderline says that a program has an optimum within the tolerance, but none in
@@ -128,7 +129,7 @@ func (w *Walk) Next(limit int) (*Partition, error) {
 		own := w.crew.basisKey(n.Basis)
 		for f, j := range n.Neighbors {
 			if other := n.facets[f].beyond; j != Boundary {
-				w.balance += own[0]*other[1] - other[0]*own[1]
+				w.balance += rowset.Skew(own, other)
 			}
 		}
 	}
@@ -151,14 +152,7 @@ func (n *node) finite() error {
 // Split deals the subtrees that are left among at most n cursors.
 func (w *Walk) Split(n int) []*Cursor {
 	c := w.crew
-	cursors := make([]*Cursor, min(n, len(w.stack)))
-	for i := range cursors {
-		cursors[i] = &Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}
-	}
-	for i, basis := range w.stack {
-		cursors[i%n].Bases = append(cursors[i%n].Bases, basis)
-	}
-	return cursors
+	return Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}.Deal(w.stack, n)
 }
 
 // Digest names a program by the SHA-256 of its numbers, as a Walk reads them. No rounding

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/twofold"
 )
 
 // Frame is a polyhedron in standard position, and the way back for its projection.
@@ -103,10 +104,9 @@ func slack(b float64, a, x []float64) float64 {
 		if v == 0 {
 			continue
 		}
-		term := float64(-v * x[j])
-		sum := b + term
-		back := sum - b
-		b, low = sum, low+(b-(sum-back))+(term-back)+math.FMA(-v, x[j], -term)
+		term := twofold.Product(-v, x[j])
+		sum := twofold.Sum(b, term.Hi)
+		b, low = sum.Hi, low+sum.Lo+term.Lo
 	}
 	return b + low
 }
