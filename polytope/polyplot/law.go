@@ -44,13 +44,19 @@ func SaveLaw(ctx context.Context, name string, law Law, o *LawOptions) error {
 // has more than two dimensions. A region that misses the plane has an empty Set, and so
 // has one that only touches it, unless all do. It is ErrInvalid if all miss a plane that
 // LawOptions.Through has fixed.
+//
+// A law of one dimension is drawn as the graph of its first variable, and takes no options.
 func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
-	if law == nil || law.Dim() < 2 {
-		return nil, errs.Invalid("law is nil or has fewer than 2 dimensions")
+	if law == nil || law.Dim() < 1 {
+		return nil, errs.Invalid("law is nil or has no dimensions")
 	}
-	embedding, through, err := o.plane(law.Dim())
-	if err != nil {
-		return nil, err
+	picture := graph
+	if law.Dim() > 1 || o != nil && (o.Axes != nil || o.Through != nil) {
+		embedding, through, err := o.plane(law.Dim())
+		if err != nil {
+			return nil, err
+		}
+		picture = func(r *mplp.Region) (*polytope.H, error) { return r.Polytope.Preimage(embedding, through) }
 	}
 	if err := input.Context(ctx); err != nil {
 		return nil, err
@@ -65,7 +71,7 @@ func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
 			err = errs.Invalid("it is nil")
 		}
 		if err == nil {
-			pieces[i], err = r.Polytope.Preimage(embedding, through)
+			pieces[i], err = picture(r)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("region %d: %w", i, err)
@@ -91,6 +97,18 @@ func NewLaw(ctx context.Context, law Law, o *LawOptions) (*Partition, error) {
 		}
 	}
 	return p, nil
+}
+
+// graph returns the points (θ, y₀) of a region of one dimension.
+func graph(r *mplp.Region) (*polytope.H, error) {
+	if r.Gain == nil || len(r.Offset) == 0 {
+		return nil, errs.Invalid("it has no Gain or no Offset")
+	}
+	strip, err := r.Polytope.Preimage(mat.NewDense(1, 2, []float64{1, 0}), nil)
+	if err != nil {
+		return nil, err
+	}
+	return strip.WithEqualities(mat.NewDense(1, 2, []float64{-r.Gain.At(0, 0), 1}), r.Offset[:1])
 }
 
 // throughFirstRegion is NewLaw with the plane moved to the middle of the first region.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
@@ -95,4 +96,23 @@ func TestLawAwayFromTheOriginIsDrawn(t *testing.T) {
 	p, err := polyplot.NewLaw(t.Context(), c, nil)
 	require.NoError(t, err)
 	require.InEpsilon(t, 4, filled(p, 50), 1e-6)
+}
+
+func TestLawOfOneStateIsAGraph(t *testing.T) {
+	one := mat.NewDense(1, 1, []float64{1})
+	m := &mplp.MPC{A: one, B: one, Q: one, X0: jones.Cube(1, 3), U: jones.Cube(1, 1), Horizon: 1, Norm: mplp.Quadratic}
+	c, err := m.Explicit(t.Context(), nil)
+	require.NoError(t, err)
+	p, err := polyplot.NewLaw(t.Context(), c, nil)
+	require.NoError(t, err)
+	require.Len(t, p.Sets, 3)
+	for _, s := range p.Sets { // u = −x, cut off at 1: each piece is 2 wide, and only the middle one slopes
+		left, right, bottom, top := s.DataRange()
+		if math.Abs(left+right) < 1e-9 {
+			require.InDeltaSlice(t, []float64{-1, 1, -1, 1}, []float64{left, right, bottom, top}, 1e-9)
+		} else {
+			require.InDeltaSlice(t, []float64{2, -(left + right) / 2}, []float64{right - left, bottom + top}, 1e-9)
+		}
+	}
+	require.NoError(t, polyplot.SaveLaw(t.Context(), filepath.Join(t.TempDir(), "law.png"), c, nil))
 }

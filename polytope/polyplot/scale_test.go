@@ -59,7 +59,7 @@ func TestSetsAreDrawnAtAnyScaleAndPlace(t *testing.T) {
 }
 
 func TestHiddenEdgesAtAnyScale(t *testing.T) {
-	for _, size := range []float64{1, 1e-40, 1e40} {
+	for _, size := range []float64{1, 1e-40, 1e40, 1e-170, 1e170, 1e-250, 1e300} {
 		cube, err := polytope.Box([]float64{0, 0, 0}, []float64{size, size, size})
 		require.NoError(t, err)
 		w, err := polyplot.NewWireframe(t.Context(), cube, nil)
