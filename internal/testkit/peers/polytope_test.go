@@ -232,7 +232,8 @@ func BenchmarkStandard(b *testing.B) {
 }
 
 // BenchmarkHull times V.ToH on random points of a sphere against the CPU time that qconvex reports for itself,
-// which leaves out its reading and printing.
+// which leaves out its reading and printing. qconvex merges facets only at the level of rounding, so Hedra gets its
+// finest tolerance. At the default it merges neighbours that are coplanar to 1e-9, and the counts differ.
 func BenchmarkHull(b *testing.B) {
 	qconvex := &timedProgram{command: []string{"qconvex", "TI", "{}"}}
 	for _, shape := range [][2]int{{100000, 3}, {2000, 5}} {
@@ -255,7 +256,7 @@ func BenchmarkHull(b *testing.B) {
 			var ours, theirs time.Duration
 			for b.Loop() {
 				begin := time.Now()
-				h := convert(b, v, nil)
+				h := convert(b, v, &polytope.Options{Tolerance: 1e-12})
 				ours += time.Since(begin)
 				output, _, _ := qconvex.answer(b, time.Minute, "points", content)
 				field := func(label string) float64 {
