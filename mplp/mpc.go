@@ -125,10 +125,10 @@ func (m *MPC) Theta(dst, x, r, d, previous []float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.SwitchCost > 0 && dst == nil {
-		dst = make([]float64, shape.Parameters()+1)
-	}
 	if m.SwitchCost > 0 {
+		if dst == nil {
+			dst = make([]float64, shape.Parameters()+1)
+		}
 		if err := input.Length("dst", dst, shape.Parameters()+1); err != nil {
 			return nil, err
 		}

@@ -66,7 +66,7 @@ func (s *search) run(first []int32) (err error) {
 	if s.settings.Method == ReverseSearch {
 		return s.collect(first)
 	}
-	s.discover(s.basisKey(first), first)
+	s.discover(rowset.Of(first...), first)
 	switch s.settings.Method {
 	case PrimalDual:
 		if s.dual, err = s.newDualHull(); err != nil {
@@ -247,7 +247,7 @@ func (s *search) facetBased() error {
 		}
 		s.admit(batch)
 		for _, n := range batch {
-			if !s.mutual(s.byBasis[s.basisKey(n.Basis)]) {
+			if !s.mutual(s.byBasis[rowset.Of(n.Basis...)]) {
 				return errMismatch
 			}
 		}

@@ -20,9 +20,6 @@ func (s *stage) key(variables []int) (sum rowset.Key) {
 	return sum
 }
 
-// basisKey returns the key of some rows.
-func (s *stage) basisKey(rows []int32) rowset.Key { return rowset.Of(rows...) }
-
 // oracle is one worker's workspace for the facet and adjacency oracles.
 type oracle struct {
 	*stage
@@ -116,7 +113,7 @@ func (o *oracle) facets(r *Region, s *screen) ([]facet, error) {
 			facets[f].rows[q] = o.row(o.varying[k-first])
 		}
 		slices.Sort(facets[f].rows)
-		facets[f].name = tight.With(o.basisKey(facets[f].rows))
+		facets[f].name = tight.With(rowset.Of(facets[f].rows...))
 	}
 	slices.SortFunc(facets, func(a, b facet) int { return int(a.rows[0] - b.rows[0]) })
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/simplex"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // Reverse search (Jones 2005, Algorithm 9.6) makes a tree of the regions, by a rule
@@ -129,7 +130,7 @@ func (s *search) collect(first []int32) (err error) {
 // link adds a described node, and makes it the neighbour of those around it. It reports
 // false if the node is not new, or one of them has no facet that leads back.
 func (s *search) link(n *node) bool {
-	own, number := s.basisKey(n.Basis), int32(len(s.nodes))
+	own, number := rowset.Of(n.Basis...), int32(len(s.nodes))
 	if _, known := s.byBasis[own]; known {
 		return false
 	}

@@ -126,7 +126,7 @@ func (w *Walk) Next(limit int) (*Partition, error) {
 			return nil, err
 		}
 		out.Regions = append(out.Regions, n.Region)
-		own := w.crew.basisKey(n.Basis)
+		own := rowset.Of(n.Basis...)
 		for f, j := range n.Neighbors {
 			if other := n.facets[f].beyond; j != Boundary {
 				w.balance += rowset.Skew(own, other)
