@@ -1,6 +1,6 @@
 //go:build !purego
 
-// Each routine computes what its twin in portable.go does.
+// Each routine computes what its twin in portable.go or slacks.go does.
 
 #include "go_asm.h"
 #include "textflag.h"
@@ -478,5 +478,218 @@ loop:
 	SPREAD(VPADDQ, Y3, Y0)
 	VMOVQ   X2, nonzero+88(FP)
 	VMOVQ   X3, tiny+96(FP)
+	VZEROUPPER
+	RET
+
+DATA rowNumbers<>+0(SB)/8, $0
+DATA rowNumbers<>+8(SB)/8, $1
+DATA rowNumbers<>+16(SB)/8, $2
+DATA rowNumbers<>+24(SB)/8, $3
+GLOBL rowNumbers<>(SB), RODATA|NOPTR, $32
+DATA nextRows<>+0(SB)/8, $4
+GLOBL nextRows<>(SB), RODATA|NOPTR, $8
+
+// SURVEY takes four rows with the given values, weights and falls, whose Closed is at CLOSED. It
+// leaves their masks in SAFE and TIGHT. Y10 keeps the least score, with the row in its last 16
+// bits. A row that must not win gets a NaN, which a minimum passes over.
+#define SURVEY(VALUE, WEIGHT, FALL, CLOSED, SAFE, TIGHT) \
+	VMULPD       Y12, WEIGHT, Y0;            \
+	VCMPPD       AT_MOST, Y0, FALL, Y0;      \
+	VMULPD       Y9, WEIGHT, Y1;             \
+	VCMPPD       AT_MOST, Y1, VALUE, Y1;     \
+	VBROADCASTSD Slacks_Goal(DI), Y4;        \
+	VBLENDVPD    Y4, VALUE, FALL, FALL;      \
+	VDIVPD       WEIGHT, FALL, FALL;         \
+	VADDPD       CLOSED, FALL, FALL;         \
+	VMOVMSKPD    Y0, SAFE;                   \
+	VMOVMSKPD    Y1, TIGHT;                  \
+	VPBLENDW     $0x11, Y11, FALL, FALL;     \
+	VORPD        Y0, FALL, FALL;             \
+	VMINPD       Y10, FALL, Y10;             \
+	VBROADCASTSD nextRows<>(SB), Y0;         \
+	VPADDQ       Y0, Y11, Y11
+
+// func sweepAVX2(t *Slacks, s int)
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-16
+	MOVQ         t+0(FP), DI
+	MOVQ         Slacks_Stride(DI), R8
+	SHLQ         $3, R8
+	MOVQ         Slacks_Cols(DI), R10
+	MOVQ         Slacks_factor(DI), R11
+	MOVQ         Slacks_PerNorm(DI), R12
+	MOVQ         Slacks_Norm(DI), R13
+	MOVQ         Slacks_Head(DI), R9
+	MOVQ         Slacks_Data(DI), BX
+	MOVQ         s+8(FP), SI
+	IMULQ        R8, SI
+	ADDQ         BX, SI                 // the pivot column
+	LEAQ         3(R10), DX
+	IMULQ        R8, DX
+	ADDQ         BX, DX                 // the spare column
+	VBROADCASTSD one<>(SB), Y13
+	VBROADCASTSD magnitude<>(SB), Y14
+	VXORPD       Y15, Y15, Y15
+	VXORPD       X8, X8, X8
+	XORQ         AX, AX
+
+save:
+	VMOVUPD (SI)(AX*8), Y0
+	VMOVUPD Y0, (DX)(AX*8)
+	VMOVUPD Y15, (SI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, R9
+	JLT     save
+	XORQ    CX, CX
+
+headColumn:
+	VBROADCASTSD (R11)(CX*8), Y4
+	VXORPD       Y2, Y2, Y2
+	XORQ         AX, AX
+
+head:
+	VMOVUPD     (BX)(AX*8), Y0
+	VFMADD231PD (DX)(AX*8), Y4, Y0
+	VMOVUPD     Y0, (BX)(AX*8)
+	VANDPD      Y14, Y0, Y0
+	VMAXPD      Y0, Y2, Y2
+	ADDQ        $4, AX
+	CMPQ        AX, R9
+	JLT         head
+
+	VEXTRACTF128 $1, Y2, X0
+	VMAXPD       X0, X2, X2
+	VPERMILPD    $1, X2, X0
+	VMAXSD       X0, X2, X2
+	CMPQ         CX, R10
+	JEQ          measured
+	VMAXSD       X2, X13, X2
+	VMOVSD       X2, (R13)(CX*8)
+	VADDSD       X2, X8, X8
+	VDIVSD       X2, X13, X2
+	VMOVSD       X2, (R12)(CX*8)
+	ADDQ         R8, BX
+	INCQ         CX
+	JMP          headColumn
+
+measured:
+	VMOVSD       X8, Slacks_Growth(DI)
+	VMAXSD       Slacks_Floor(DI), X2, X2
+	VMOVSD       X2, Slacks_Size(DI)
+	VMULSD       Slacks_Value(DI), X2, X2
+	VADDSD       Slacks_Slack(DI), X2, X2
+	VMOVSD       X2, Slacks_Zero(DI)
+	VBROADCASTSD X2, Y9
+	VBROADCASTSD Slacks_Entry(DI), Y12
+	VBROADCASTSD inf<>(SB), Y10
+	VMOVUPD      rowNumbers<>(SB), Y11
+	LEAQ         (SI)(R9*8), SI
+	MOVQ         Slacks_Data(DI), BX
+	LEAQ         (BX)(R9*8), R9
+	XORQ         AX, AX                 // the block
+
+block:
+	VMOVUPD (SI), Y0
+	VMOVUPD 32(SI), Y1
+	VMOVUPD Y15, (SI)
+	VMOVUPD Y15, 32(SI)
+	VMOVAPD Y13, Y2
+	VMOVAPD Y13, Y3
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	MOVQ    R9, BX
+	XORQ    CX, CX
+
+column:
+	VBROADCASTSD (R11)(CX*8), Y5
+	VMOVAPD      Y5, Y6
+	VFMADD213PD  (BX), Y0, Y5
+	VFMADD213PD  32(BX), Y1, Y6
+	VMOVUPD      Y5, (BX)
+	VMOVUPD      Y6, 32(BX)
+	ADDQ         R8, BX
+	CMPQ         CX, R10
+	JEQ          survey
+	VANDPD       Y14, Y5, Y4
+	VADDPD       Y4, Y2, Y2
+	VANDPD       Y14, Y6, Y4
+	VADDPD       Y4, Y3, Y3
+	VBROADCASTSD (R12)(CX*8), Y4
+	VMINPD       Y15, Y5, Y5
+	VMINPD       Y15, Y6, Y6
+	VFNMADD231PD Y4, Y5, Y7
+	VFNMADD231PD Y4, Y6, Y8
+	INCQ         CX
+	JMP          column
+
+survey:
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    R8, BX
+	SURVEY(Y5, Y2, Y7, (BX), CX, DX)
+	SURVEY(Y6, Y3, Y8, 32(BX), BX, R13)
+	SHLQ    $4, BX
+	ORQ     BX, CX
+	SHLQ    $4, R13
+	ORQ     R13, DX
+	MOVQ    Slacks_Safe(DI), BX
+	MOVB    CX, (BX)(AX*1)
+	MOVQ    Slacks_Tight(DI), BX
+	MOVB    DX, (BX)(AX*1)
+	ADDQ    $64, SI
+	ADDQ    $64, R9
+	INCQ    AX
+	LEAQ    0(AX*8), CX
+	CMPQ    CX, Slacks_Rows(DI)
+	JLT     block
+
+	SPREAD(VMINPD, Y10, Y0)
+	VMOVQ    X10, AX
+	MOVWQZX  AX, AX
+	MOVQ     $-1, BX
+	VUCOMISD inf<>(SB), X10
+	CMOVQCC  BX, AX
+	MOVQ     AX, Slacks_Best(DI)
+	VZEROUPPER
+	RET
+
+// func blockingAVX2(t *Slacks, s int, sign, zero, slack float64) int
+TEXT ·blockingAVX2(SB), NOSPLIT, $0-48
+	MOVQ         t+0(FP), DI
+	MOVQ         Slacks_Stride(DI), R8
+	SHLQ         $3, R8
+	MOVQ         Slacks_Data(DI), BX
+	MOVQ         Slacks_Head(DI), AX
+	LEAQ         (BX)(AX*8), BX
+	MOVQ         s+8(FP), SI
+	IMULQ        R8, SI
+	ADDQ         BX, SI
+	MOVQ         Slacks_Cols(DI), DX
+	IMULQ        R8, DX
+	ADDQ         BX, DX                 // the values
+	ADDQ         DX, R8                 // the weights
+	MOVQ         Slacks_Rows(DI), CX
+	VBROADCASTSD sign+16(FP), Y7
+	VBROADCASTSD zero+24(FP), Y8
+	VBROADCASTSD slack+32(FP), Y9
+	VXORPD       Y6, Y6, Y6
+	SEARCH_START
+	VBROADCASTSD inf<>(SB), Y10
+	XORQ         AX, AX
+
+loop:
+	VMULPD      (SI)(AX*8), Y7, Y2
+	VMAXPD      (DX)(AX*8), Y6, Y0
+	VMOVUPD     (R8)(AX*8), Y4
+	VFMADD231PD Y9, Y4, Y0
+	VMULPD      Y8, Y4, Y4
+	VCMPPD      GREATER, Y4, Y2, Y4
+	VANDPD      Y4, Y2, Y2         // an ignored entry gives Inf or NaN, and neither wins
+	VDIVPD      Y2, Y0, Y0
+	SEARCH_STEP(VMINPD, LESS)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
+	SEARCH_END(VMINPD)
+	MOVQ        AX, ret+40(FP)
 	VZEROUPPER
 	RET

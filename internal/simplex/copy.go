@@ -119,9 +119,16 @@ func (d *Dictionary) Section(m *Model, source *Dictionary, unknowns, rows []int)
 
 // Cut is Section without the Load, which may follow calls of Place and Detach.
 func (d *Dictionary) Cut(m *Model, source *Dictionary, unknowns, rows []int) {
+	d.Describe(m, source, unknowns, rows)
+	d.Reset(m, source.precision)
+	d.Begin(source.ctx)
+}
+
+// Describe builds only the model of a Section. It may share storage with d.
+func (d *Dictionary) Describe(m *Model, source *Dictionary, unknowns, rows []int) {
 	from, n := &source.t, len(unknowns)
 	places := d.pending[:0]
-	if source.exact == nil {
+	if source.exact == nil && !source.polished {
 		places = source.steepest(places, unknowns)
 	}
 	gauges := len(places)
@@ -132,6 +139,9 @@ func (d *Dictionary) Cut(m *Model, source *Dictionary, unknowns, rows []int) {
 	m.Gauges, m.Floor = gauges, source.model.Floor
 	for _, k := range source.nonbasic {
 		m.Floor = max(m.Floor, math.Abs(source.at[k]))
+	}
+	if source.precision.Strict {
+		m.Floor = max(m.Floor, source.size)
 	}
 	for k := range n + gauges {
 		m.Free(k)
@@ -163,8 +173,6 @@ func (d *Dictionary) Cut(m *Model, source *Dictionary, unknowns, rows []int) {
 		d.section.Select(&source.twin, places, d.columns)
 		m.Residues = &d.section
 	}
-	d.Reset(m, source.precision)
-	d.Begin(source.ctx)
 }
 
 // Detach makes row variable k of an exact Cut independent of the last unknown.

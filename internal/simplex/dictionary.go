@@ -55,6 +55,8 @@ type Precision struct {
 	// Drift is how much worse conditioned, or further out, an earlier basis
 	// may have been before its errors are shed by rebuilding from the model.
 	Drift float64
+	// Strict says that such a number is not zero, but in doubt. Only Sift and Violated heed it.
+	Strict bool
 }
 
 // Monitor can stop a dictionary by returning an error. It is polled after about
@@ -99,6 +101,9 @@ type Dictionary struct {
 	work      int     // entries updated since the last poll
 	budget    int     // pivots left before ErrStalled
 
+	polished bool // since the last Reset
+	polish   polish
+
 	stall   stall
 	held    []int
 	pending []int
@@ -121,7 +126,7 @@ func (d *Dictionary) attach(m *Model, p Precision) {
 	if m.Exact != nil {
 		p = Precision{}
 	}
-	d.model, d.precision, d.exact, d.err = m, p, nil, nil
+	d.model, d.precision, d.exact, d.err, d.polished = m, p, nil, nil, false
 	n := m.Cols + m.Rows
 	d.where, d.state = kernel.Grow(d.where, n), kernel.Grow(d.state, n)
 	d.at, d.locked = kernel.Grow(d.at, n), kernel.Grow(d.locked, n)
@@ -190,14 +195,31 @@ func (d *Dictionary) appendUnknowns(dst []float64) []float64 {
 	return dst
 }
 
-// Doubt returns how far the Value of variable k may be from the truth in exact arithmetic,
-// beyond its rounding.
+// Doubt returns how far the Value of variable k may be from the truth, beyond its rounding.
 func (d *Dictionary) Doubt(k int) float64 {
-	if d.state[k] != Basic {
+	switch {
+	case d.state[k] != Basic:
 		return 0
+	case d.exact != nil:
+		return d.exact.Doubt(d.where[k])
 	}
-	return d.exact.Doubt(d.where[k])
+	return d.valueZero * d.Weight(k)
 }
+
+// RateDoubt is Doubt for the derivative of basic variable k by the nonbasic variable by.
+func (d *Dictionary) RateDoubt(k, by int) float64 {
+	switch i, j := d.where[k], d.where[by]; {
+	case d.exact != nil:
+		return viewError * math.Abs(d.t.At(i, j))
+	case d.polished:
+		return d.precision.Entry*math.Abs(d.t.At(i, j)) + polishZero*d.polish.weight[i]*d.polish.norm[j]
+	default:
+		return d.precision.Entry * d.t.Weight[i] * d.t.Norm[j]
+	}
+}
+
+// Size returns the size of the current point, to which errors in values are relative.
+func (d *Dictionary) Size() float64 { return d.size }
 
 // Rate returns the derivative of variable k by the nonbasic variable by.
 func (d *Dictionary) Rate(k, by int) float64 {

@@ -1,6 +1,7 @@
 package simplex
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -22,17 +23,9 @@ import (
 //
 // Most rows never need an LP of their own.
 type FacetFinder struct {
-	// Facets lists one row variable for each facet.
-	Facets []int
-	// Twins pairs each dropped row with a row, perhaps dropped later, that
-	// bounds the same half-space.
-	Twins []Twin
-	// Vertices holds the unknowns at each vertex visited, one after another.
-	Vertices []float64
-	// Corners holds, for each of Facets in turn, the nonbasic variables at a vertex of it.
-	// Only Find and FindGiven keep Vertices, and only Find keeps Corners.
-	Corners []int
-
+	Findings
+	// Screen lets floats decide the rows of an exact dictionary whose verdicts are clear.
+	Screen bool
 	// Tests counts the rows that it has been asked to decide.
 	Tests int
 
@@ -44,6 +37,31 @@ type FacetFinder struct {
 	closed      []uint64 // by variable: 0 if it is still to be decided, and otherwise closed
 	zero        []float64
 	safe, tight []uint8
+	sieve       sieve
+	screen      screen
+}
+
+// Findings is what a FacetFinder has found.
+type Findings struct {
+	// Facets lists one row variable for each facet.
+	Facets []int
+	// Twins pairs each dropped row with a row, perhaps dropped later, that
+	// bounds the same half-space.
+	Twins []Twin
+	// Vertices holds the unknowns at each vertex visited, one after another. Those that a
+	// screen visits come as one point, their mean.
+	Vertices []float64
+	// Corners holds, for each of Facets in turn, the nonbasic variables at a vertex of it.
+	// Among and Any keep neither, and FindGiven keeps no Corners.
+	Corners []int
+	// Pivots counts those that no Dictionary has counted. A new search does not reset it.
+	Pivots int
+	// Wide says that Sift has seen the polyhedron to be of full dimension.
+	Wide bool
+}
+
+func (f *Findings) reset() {
+	f.Facets, f.Twins, f.Vertices, f.Corners, f.Wide = f.Facets[:0], f.Twins[:0], f.Vertices[:0], f.Corners[:0], false
 }
 
 const closed = math.MaxUint64
@@ -69,6 +87,22 @@ func (f *FacetFinder) Find(d *Dictionary) Status {
 	}
 	f.Tests += d.model.Rows - d.model.Gauges
 	return f.run(f.undecided)
+}
+
+// Sift is Find for a model in floats, or Among if rows is not nil, and is several times faster. It
+// starts where the rows in corner are zero. It reports false if it has given up, or with
+// Precision.Strict, has left a row in doubt.
+func (f *FacetFinder) Sift(ctx context.Context, m *Model, p Precision, corner, rows []int) bool {
+	f.reset()
+	if !f.sieve.run(ctx, &f.Findings, m, p, corner, rows) {
+		return false
+	}
+	if rows == nil {
+		f.Tests += m.Rows - m.Gauges
+		return !p.Strict || !slices.Contains(f.sieve.verdicts, doubtful)
+	}
+	f.Tests += len(rows)
+	return !slices.ContainsFunc(rows, func(k int) bool { return f.sieve.verdicts[k] == doubtful })
 }
 
 // FindGiven is Find, but takes on trust that the rows in known are facets, and that
@@ -113,7 +147,7 @@ func (f *FacetFinder) ask(d *Dictionary, rows []int, g goal) Status {
 // begin goes to a first vertex.
 func (f *FacetFinder) begin(d *Dictionary, g goal) Status {
 	f.d, f.goal, f.found = d, g, false
-	f.Facets, f.Twins, f.Vertices, f.Corners = f.Facets[:0], f.Twins[:0], f.Vertices[:0], f.Corners[:0]
+	f.reset()
 	f.undecided, f.wanted = kernel.Grow(f.undecided, len(d.state)), kernel.Grow(f.wanted, len(d.state))
 	f.closed = kernel.Grow(f.closed, len(d.state))
 	for k, lower := range d.model.Lower {
@@ -131,6 +165,9 @@ func (f *FacetFinder) begin(d *Dictionary, g goal) Status {
 
 // run decides the rows that are marked in among, until a wanted one is a facet.
 func (f *FacetFinder) run(among []bool) Status {
+	if f.Screen && f.d.exact != nil && f.d.Err() == nil {
+		f.screenRows(among)
+	}
 	for k, wanted := range among {
 		f.closed[k] = closed
 		if wanted && f.undecided[k] {

@@ -22,6 +22,9 @@ func (d *Dictionary) confirm(ok bool) {
 	}
 }
 
+// Distrust stops the dictionary with exact.ErrUncertain, as a sign that it gave was wrong.
+func (d *Dictionary) Distrust() { d.confirm(false) }
+
 // gatherTwin is gather for the twin.
 func (d *Dictionary) gatherTwin() {
 	m := d.model

@@ -27,7 +27,7 @@ func (d *Dictionary) gapAt(i int, unknowns []int, at []float64) int {
 	}
 	if d.exact == nil {
 		side := sign(gap, d.errorWithin(i, unknowns, at))
-		d.confirm(side != 0 || !d.modular() || d.zeroAt(i, unknowns, at))
+		d.confirm(side != 0 || !d.precision.Strict && (!d.modular() || d.zeroAt(i, unknowns, at)))
 		return side
 	}
 	if side := sign(gap, viewError*size); side != 0 && size > 0x1p-200 && size < 0x1p200 {
