@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -22,15 +23,24 @@ func liveBytes() float64 {
 	return float64(stats.HeapAlloc)
 }
 
+// heldBytes returns the memory that the process has from the system, garbage included.
+func heldBytes() float64 {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.Sys - stats.HeapReleased)
+}
+
 // requireStreamedSamples checks that each feasible sample lies in a streamed region with the
-// right law, and no other in any. It returns the number of regions.
-func requireStreamedSamples(t *testing.T, c *pop.Case) (regions int) {
+// right law, and no other in any. It returns the number of regions, and the most memory held.
+func requireStreamedSamples(t *testing.T, c *pop.Case) (regions int, held float64) {
 	t.Helper()
 	deepest, right := slices.Repeat([]float64{-inf}, len(c.Samples)), make([]bool, len(c.Samples))
 	for r, err := range mplp.Stream(t.Context(), c.Problem, nil) {
 		require.NoError(t, err)
 		if regions++; regions%50_000 == 0 {
 			require.Less(t, liveBytes(), 100e6)
+		} else if regions%1000 == 0 {
+			held = max(held, heldBytes())
 		}
 		a, b := r.Polytope.Inequalities()
 		for i, s := range c.Samples {
@@ -48,11 +58,11 @@ func requireStreamedSamples(t *testing.T, c *pop.Case) (regions int) {
 		require.Equal(t, s.Feasible, deepest[i] > -1e-9, "sample %d", i)
 		require.Equal(t, s.Feasible, right[i], "sample %d", i)
 	}
-	return regions
+	return regions, held
 }
 
 // The benchmark problems of Arnström and Axehill (2024). With HEDRA_SLOW all are solved, and
-// those beyond the default cap streamed, which takes hours.
+// those beyond the default cap streamed, which takes about a quarter of an hour.
 func TestPOP(t *testing.T) {
 	slow := os.Getenv("HEDRA_SLOW") != ""
 	for k := 1; k <= 100; k++ {
@@ -65,7 +75,10 @@ func TestPOP(t *testing.T) {
 			s, err := mplp.Solve(t.Context(), c.Problem, nil)
 			if errors.Is(err, mplp.ErrLimit) {
 				require.NotEqual(t, 91, k)
-				t.Log(requireStreamedSamples(t, c), "regions, streamed")
+				debug.FreeOSMemory()
+				regions, held := requireStreamedSamples(t, c)
+				t.Logf("%d regions, streamed in %.0f MB", regions, held/1e6)
+				require.Less(t, held, 200e6)
 				return
 			}
 			require.NoError(t, err)
@@ -75,7 +88,8 @@ func TestPOP(t *testing.T) {
 				require.Less(t, size, 1500.0)
 			}
 			if s.NumRegions() < 200 {
-				require.Equal(t, s.NumRegions(), requireStreamedSamples(t, c))
+				regions, _ := requireStreamedSamples(t, c)
+				require.Equal(t, s.NumRegions(), regions)
 			}
 		})
 	}

@@ -29,20 +29,19 @@ type oracle struct {
 	// point, if not nil, is the θ at which bases are loaded, in place of the center.
 	point []float64
 
-	basis     []int32 // ascending
-	place     []int32 // by row: its position in basis plus 1, or 0
-	extra     []int32 // inactive rows whose multipliers are the last unknowns
-	tableau   simplex.Dictionary
-	model     simplex.Model
-	selection exact.Selection // the model's Exact
-	// firstMultiplier is the unknown of the first active row, and 0 if the model is from the reduction.
-	firstMultiplier int
-	shrink          float64 // the factor that the model's cost has been multiplied by
+	// The tableau is in one of two places. A load leaves home alone, so that the
+	// crossings of a region can all start from its tableau.
+	*loaded
+	home   *loaded
+	places [2]loaded
+
 	// slice and its model, section, are the region within the space of θ, and
 	// plane and its model, sheet, a part of that.
 	slice, plane   simplex.Dictionary
 	section, sheet simplex.Model
 	finder         simplex.FacetFinder
+	twofold        kernel.Split // the model in twice the precision, if the tableau is polished
+	zeros          zeros
 
 	// The basic variables that vary with θ, and those that are zero throughout.
 	varying, idle []int
@@ -67,10 +66,23 @@ type oracle struct {
 	exchanges, crossings int
 }
 
+// loaded is a basis with its tableau.
+type loaded struct {
+	basis     []int32 // ascending
+	place     []int32 // by row: its position in basis plus 1, or 0
+	extra     []int32 // inactive rows whose multipliers are the last unknowns
+	tableau   simplex.Dictionary
+	model     simplex.Model
+	selection exact.Selection // the model's Exact
+	// firstMultiplier is the unknown of the first active row, and 0 if the model is from the reduction.
+	firstMultiplier int
+	shrink          float64 // the factor that the model's cost has been multiplied by
+}
+
 // count moves the oracle's work so far to stats.
 func (o *oracle) count(stats *partition.Stats) {
-	stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots, stats.AdjacencyLPs+o.crossings
-	o.exchanges, o.slice.Pivots, o.plane.Pivots, o.crossings = 0, 0, 0, 0
+	stats.Pivots, stats.AdjacencyLPs = stats.Pivots+o.exchanges+o.slice.Pivots+o.plane.Pivots+o.finder.Pivots, stats.AdjacencyLPs+o.crossings
+	o.exchanges, o.slice.Pivots, o.plane.Pivots, o.finder.Pivots, o.crossings = 0, 0, 0, 0, 0
 }
 
 func (o *oracle) reduced() bool       { return o.firstMultiplier == 0 }
@@ -107,29 +119,57 @@ func (o *oracle) rows(dst []int32, variables []int) []int32 {
 // load computes the tableau of a basis from the data. The multipliers of some inactive
 // rows may get columns too, as the last unknowns.
 func (o *oracle) load(basis []int32, extra ...int32) error {
+	if o.loaded = &o.places[0]; o.loaded == o.home {
+		o.loaded = &o.places[1]
+	}
 	o.basis, o.extra, o.place = basis, extra, kernel.Grow(o.place, o.m)
 	clear(o.place)
 	for p, i := range basis {
 		o.place[i] = int32(p + 1)
 	}
 	o.shrink, o.firstMultiplier = 1, 0
+	var weight float64
+	var err error
 	if o.reduction != nil && o.level == inFloats && o.point == nil && len(basis) <= o.n {
-		if weight, regular := o.factoriseReduced(); regular && weight <= modestWeight {
+		if weight = o.factoriseReduced(); weight <= modestWeight {
 			return nil
 		}
 	}
-	o.firstMultiplier = o.n + o.d
-	weight, err := o.factorise(extra)
+	// The weight of the reduced conditions is about that of the full ones.
+	if o.firstMultiplier = o.n + o.d; !(weight > 0 && weight < math.MaxFloat64) {
+		weight, err = o.factorise(extra)
+	}
 	if err == nil && weight > modestWeight && !o.Linear {
 		// Rows at an angle α make multipliers of 1/α². Shrinking the cost by α leaves
 		// the conditions no worse conditioned than the rows are (Björck 1967).
 		o.shrink = scaling.Reciprocal(math.Sqrt(weight))
 		weight, err = o.factorise(extra)
 	}
-	if err == nil && !(weight*o.precise().Value <= maxWeight*o.precision.Value) {
-		return errSensitive
+	if err == nil && (!(weight <= maxWeight) || o.level == inFineFloats && o.precision.Strict) {
+		return o.polish()
 	}
 	return err
+}
+
+// polish refines the loaded tableau against the data in twice the precision.
+func (o *oracle) polish() error {
+	data, stride := o.twofolds(), o.model.Stride
+	if err := o.ctx.Err(); err != nil {
+		return err // the data is incomplete
+	}
+	o.twofold.Grow((o.model.Cols + 1) * stride)
+	for j, k := range append(o.scratch[0], o.whole.Cols) {
+		hi, lo := o.twofold.Hi[j*stride:][:stride], o.twofold.Lo[j*stride:][:stride]
+		copy(hi, data.Hi[k*stride:])
+		if copy(lo, data.Lo[k*stride:]); k < o.n+o.d || k == o.whole.Cols {
+			floats.Scale(o.shrink, hi[o.m:][:o.n])
+			floats.Scale(o.shrink, lo[o.m:][:o.n])
+		}
+	}
+	if !o.tableau.Polish(&o.twofold) {
+		return errSensitive
+	}
+	return nil
 }
 
 // factorise loads the tableau, and in floats returns the greatest weight of an unknown.
@@ -180,7 +220,7 @@ func (o *oracle) factorise(extra []int32) (weight float64, err error) {
 // precise returns the precision of the oracle's level, if that is one of floats.
 func (o *oracle) precise() simplex.Precision {
 	p := o.precision
-	if o.level == inFineFloats {
+	if o.level == inFineFloats && !p.Strict {
 		p.Entry *= tol.FineRegion / tol.Region
 		p.Value *= tol.FineRegion / tol.Region
 	}
@@ -232,12 +272,12 @@ func (o *oracle) gather(extra []int32) {
 // flipped returns the basis with the given rows made active if they were not, and
 // inactive if they were.
 func (o *oracle) flipped(rows ...int32) []int32 {
-	return o.appendFlipped(make([]int32, 0, len(o.basis)+1), rows)
+	return appendFlipped(make([]int32, 0, len(o.basis)+1), o.basis, rows)
 }
 
-func (o *oracle) appendFlipped(dst, rows []int32) []int32 {
+func appendFlipped(dst, basis, rows []int32) []int32 {
 	from := len(dst)
-	dst = append(dst, o.basis...)
+	dst = append(dst, basis...)
 	for _, i := range rows {
 		if p, found := slices.BinarySearch(dst[from:], i); found {
 			dst = slices.Delete(dst, from+p, from+p+1)
@@ -253,33 +293,55 @@ func (o *oracle) appendFlipped(dst, rows []int32) []int32 {
 // For an inactive row that is its distance from depending on the active ones: the slack's
 // response to the cost. For an active row it is the curvature that y meets as it leaves
 // the row: the multipliers' response to the slack.
-func (o *oracle) flips(r int32) bool {
+func (o *oracle) flips(r int32) (flips bool) {
 	switch {
-	case o.Linear:
+	case o.Linear || !o.active(r) && (len(o.basis) == o.n || o.parametric[r]):
 		return false
 	case o.active(r):
-		return !o.Semidefinite || slices.ContainsFunc(o.basis, func(j int32) bool { return o.tableau.Sign(o.variable(j), o.slack(r)) != 0 })
+		flips = !o.Semidefinite || slices.ContainsFunc(o.basis, func(j int32) bool { return o.tableau.Sign(o.variable(j), o.slack(r)) != 0 })
 	case o.reduced():
-		return len(o.basis) < o.n && o.independent(r)
-	}
-	for j := 0; j < o.n && len(o.basis) < o.n; j++ {
-		if !o.held[j] && o.tableau.Sign(o.slack(r), o.gradient(j)) != 0 {
-			return true
+		flips = o.independent(r)
+	default:
+		for j := 0; j < o.n && !flips; j++ {
+			flips = !o.held[j] && o.tableau.Sign(o.slack(r), o.gradient(j)) != 0
 		}
 	}
-	return false
+	if !flips && o.strict() {
+		o.confirmRigid(r)
+	}
+	return flips
 }
+
+// strict reports whether the oracle works in floats, but may take nothing for zero.
+func (o *oracle) strict() bool { return o.precision.Strict && !o.level.exact() }
 
 // coupling returns the sign of the derivative of row r's basic variable by the nonbasic
 // one of row j, given that r does not flip alone.
 func (o *oracle) coupling(r, j int32) int {
-	switch {
-	case o.roles[j] != inequality || o.active(r) == o.active(j):
+	if o.roles[j] != inequality || o.active(r) == o.active(j) || o.parametric[r] || o.parametric[j] {
 		return 0
-	case o.active(j):
-		return o.tableau.Sign(o.slack(r), o.slack(j))
 	}
-	return -o.tableau.Sign(o.slack(j), o.slack(r))
+	way := 1
+	if o.active(r) {
+		r, j, way = j, r, -1
+	}
+	sign := o.tableau.Sign(o.slack(r), o.slack(j))
+	if sign == 0 && o.strict() {
+		o.confirmZero(r, int(j))
+	}
+	return way * sign
+}
+
+// fall returns the rate at which the basic variable of row j changes in a jump at row r, up to a
+// positive factor that depends on r alone, and how far that may be from the truth.
+func (o *oracle) fall(r, j int32) (rate, doubt float64) {
+	d := &o.tableau
+	if o.active(r) {
+		return d.Rate(o.slack(j), o.slack(r)), d.RateDoubt(o.slack(j), o.slack(r))
+	}
+	// By symmetry, this is the multiplier's derivative by r's.
+	scale := o.factor[j] / o.unit[o.n+o.d+int(j)]
+	return -d.Rate(o.slack(r), o.slack(j)) * scale, d.RateDoubt(o.slack(r), o.slack(j)) * scale
 }
 
 // perturbed returns the sign that row r's basic variable gets, if it is zero, when the

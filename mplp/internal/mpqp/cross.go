@@ -39,9 +39,9 @@ type crossing struct {
 	// candidates can take the place of a row, and the opposed rows would have to run backwards.
 	candidates, opposed []int32
 	// Of jumpAlone: the rows of its polyhedron, and the place of each candidate among them.
-	lifted []int32
-	upper  []int
-	buffer []float64
+	lifted        []int32
+	upper, vertex []int
+	buffer        []float64
 }
 
 // branch is a basis to go on from. The variable of row witness is zero on the facet's
@@ -52,6 +52,35 @@ type branch struct {
 }
 
 const overRegion = -1
+
+// crossSurely is cross from the node's own basis. Where the node's signs are exact, they hold in
+// every arithmetic, so a doubt sends only this crossing to a longer one.
+func (c *crossing) crossSurely(f int) (err error) {
+	n := c.node
+	if c.loaded = c.home; c.level != n.level {
+		c.level = n.level
+		err = c.loadHome()
+	}
+	exits, bases, proofs, balance, marks := len(c.exits), len(c.bases), len(n.proofs), c.balance, n.facets[f]
+	for {
+		if err == nil {
+			err = c.cross(f)
+		}
+		if err == nil || !uncertain(err) || c.level == inIntegers {
+			return err
+		}
+		c.exits, c.bases, n.proofs, c.balance, n.facets[f] = c.exits[:exits], c.bases[:bases], n.proofs[:proofs], balance, marks
+		c.level = max(c.level+1, filtered)
+		err = c.loadHome()
+	}
+}
+
+// loadHome loads the node's basis as the one that crossings start from.
+func (c *crossing) loadHome(extra ...int32) error {
+	err := c.load(c.node.Basis, extra...)
+	c.home = c.loaded
+	return err
+}
 
 // cross finds the exits at a facet of the loaded node, or that there are none. It may
 // leave any basis loaded.
@@ -87,7 +116,7 @@ func (c *crossing) cross(f int) (err error) {
 // end adds an exit to the loaded basis with some rows flipped.
 func (c *crossing) end(flips ...int32) {
 	name := c.name
-	if !slices.Equal(c.basis, c.node.Basis) {
+	if c.loaded != c.home {
 		name = rowset.Of(c.basis...)
 	}
 	if name = name.With(rowset.Of(flips...)); slices.Contains(c.ends, name) {
@@ -95,7 +124,7 @@ func (c *crossing) end(flips ...int32) {
 	}
 	number, ok := c.known.Find(name)
 	if at := len(c.bases); !ok {
-		number, c.bases = none, c.appendFlipped(append(c.bases, 0), flips)
+		number, c.bases = none, appendFlipped(append(c.bases, 0), c.basis, flips)
 		c.bases[at] = int32(len(c.bases) - at - 1)
 	}
 	if len(flips) > 0 {

@@ -8,9 +8,14 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/kernel"
+	"github.com/hedra-go/hedra/internal/residue"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
@@ -39,6 +44,9 @@ type stage struct {
 	held []bool
 	// bounds has, by row, the entry of y that it bounds by a constant, or none.
 	bounds []int
+	// parametric marks the rows that have no entry of y. They depend on any active rows, with no
+	// part in any, and that takes no arithmetic to see.
+	parametric []bool
 	// order breaks the ties among optimisers.
 	order []objective
 	// inside is a parameter in the relative interior, and first a
@@ -51,14 +59,20 @@ type stage struct {
 	// whole has all functions and unknowns, and the hull as its last rows. The
 	// model of a basis is a choice of its columns.
 	whole     *simplex.Model
-	reduction *reduction // or nil
+	reduction *reduction              // or nil
+	twofolds  func() *kernel.Split    // whole in twice the precision, as Dictionary.Polish takes it
+	residues  func() *residue.Tableau // whole modulo a prime, or nil
 	exact     [inIntegers + 1]func() exact.Source
 	tableaux  [inIntegers + 1]func() exact.Tableau // of exact, at zero
 }
 
 // newStage analyses f in the given arithmetic. It may move the center of f, which out records.
 func newStage(ctx context.Context, f *frame, l level, zero float64, out *partition.Partition) (*stage, error) {
-	s := &stage{frame: f, ctx: ctx, bounds: f.findBounds(), precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64}}
+	s := &stage{frame: f, ctx: ctx, bounds: f.findBounds(), parametric: make([]bool, f.m), precision: simplex.Precision{Entry: zero, Value: zero, Drift: 64}}
+	for i := range s.parametric {
+		// Where floats have cancelled, exact data may have something left.
+		s.parametric[i] = floats.Norm(f.Rows.Row(i)[:f.n], 1) == 0 && (f.ExactRows == nil || l.exact() && !slices.ContainsFunc(f.rationals()[i][:f.n], nonzero))
+	}
 	conditions, columns := s.conditions()
 	equalities, err := s.interior(conditions, columns, l)
 	if err == nil {
@@ -98,7 +112,7 @@ func (s *stage) assemble(gauge system) {
 		margin = append(make([]float64, s.m+s.n+len(s.dependent)), slices.Repeat([]float64{-1}, len(gauge.functions))...)
 	}
 	columns := span(0, len(s.unit))
-	whole := s.model(all, columns, margin)
+	whole := s.modelOf(all, columns, margin)
 	if margin != nil {
 		whole.Free(len(columns))
 	}
@@ -116,7 +130,14 @@ func (s *stage) assemble(gauge system) {
 		}
 	}
 	s.whole = whole
+	s.twofolds = sync.OnceValue(func() *kernel.Split { return s.split(whole, all) })
 	integers := sync.OnceValue(func() *exact.Model { return s.exactModel(whole, all, columns) })
+	s.residues = sync.OnceValue(func() *residue.Tableau {
+		if m := integers(); s.ctx.Err() == nil {
+			return m.Residues()
+		}
+		return nil
+	})
 	for l := filtered; l <= inIntegers; l++ {
 		s.exact[l] = sync.OnceValue(func() exact.Source { return l.source(integers()) })
 		s.tableaux[l] = sync.OnceValue(func() exact.Tableau {
@@ -136,6 +157,8 @@ func (s *stage) offLine() bool {
 	return false
 }
 
+func nonzero(x *big.Rat) bool { return x.Sign() != 0 }
+
 func span(from, to int) (all []int) {
 	for k := from; k < to; k++ {
 		all = append(all, k)
@@ -143,10 +166,10 @@ func span(from, to int) (all []int) {
 	return all
 }
 
-// model returns the model in which the functions are nonnegative, on some columns. If
+// modelOf returns the model in which the functions are nonnegative, on some columns. If
 // margin is not nil there is one more unknown, in [0, 1], which each function i gives
 // up margin[i] times.
-func (s *stage) model(rows system, columns []int, margin []float64) *simplex.Model {
+func (s *stage) modelOf(rows system, columns []int, margin []float64) *simplex.Model {
 	m := new(simplex.Model)
 	m.Shape(len(rows.functions), len(columns)+min(len(margin), 1))
 	for k := range m.Lower {
@@ -169,7 +192,7 @@ func (s *stage) model(rows system, columns []int, margin []float64) *simplex.Mod
 	return m
 }
 
-// exactModel returns m, which model made of the rows and columns, without rounding. If
+// exactModel returns m, which modelOf made of the rows and columns, without rounding. If
 // the context ends it is incomplete.
 func (s *stage) exactModel(m *simplex.Model, rows system, columns []int) *exact.Model {
 	e := exact.NewModel(exact.Rats(m.Lower[:m.Cols]), exact.Rats(m.Upper[:m.Cols]))
@@ -196,6 +219,27 @@ func (s *stage) exactModel(m *simplex.Model, rows system, columns []int) *exact.
 	return e
 }
 
+// split returns m, which modelOf made of the rows and all columns, in twice the precision. A last
+// column has the constants of the rows with bounds. If the context ends it is incomplete.
+func (s *stage) split(m *simplex.Model, rows system) *kernel.Split {
+	size := (m.Cols + 1) * m.Stride
+	data := &kernel.Split{Hi: make([]float64, size), Lo: make([]float64, size)}
+	copy(data.Hi, m.A)
+	for i, function := range rows.rationals() {
+		for k := 0; k < len(function) && s.ctx.Err() == nil; k++ {
+			p := k*m.Stride + i
+			if k == len(s.unit) {
+				p = m.Cols*m.Stride + i
+			}
+			if data.Hi[p] = 0; function[k].Sign() != 0 && (k < len(s.unit) || !math.IsInf(m.Lower[m.Cols+i], -1)) {
+				x := twofold.OfRat(function[k])
+				data.Hi[p], data.Lo[p] = x.Hi, x.Lo
+			}
+		}
+	}
+	return data
+}
+
 // conditions returns the functions that are nonnegative where there is an optimum, and
 // their columns, θ's last. For a definite program those are the slacks. Any other
 // adds the derivatives by y, which must be zero, and then the multipliers.
@@ -220,14 +264,14 @@ func (s *stage) conditions() (system, []int) {
 
 // open loads d with a model of the conditions.
 func (s *stage) open(d *simplex.Dictionary, rows system, columns []int, margin []float64, l level) (*simplex.Model, error) {
-	m := s.model(rows, columns, margin)
+	m := s.modelOf(rows, columns, margin)
 	for k := m.Cols + s.m; k < m.Cols+s.m+s.n && !s.definite(); k++ {
 		m.Upper[k] = m.Lower[k]
 	}
 	return m, s.attach(d, m, rows, columns, l)
 }
 
-// attach loads d with m, which model made of the rows and columns, in the given arithmetic.
+// attach loads d with m, which modelOf made of the rows and columns, in the given arithmetic.
 func (s *stage) attach(d *simplex.Dictionary, m *simplex.Model, rows system, columns []int, l level) error {
 	if l.exact() {
 		m.Exact = l.source(s.exactModel(m, rows, columns))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/simplex"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
@@ -33,18 +34,10 @@ func (c *crossing) jumpAlone(r int32) error {
 		}
 		c.upper = append(c.upper, p)
 	}
-	if !c.level.exact() {
-		c.liftInFloats(r)
-	} else if err := c.liftExactly(r); err != nil {
+	if err := c.findUpper(r); err != nil {
 		return err
 	}
 	first := c.sheet.Cols
-	for p := range c.upper {
-		c.upper[p] += first
-	}
-	if err := partition.Failure(&c.plane, c.finder.Among(&c.plane, c.upper), errMismatch); err != nil {
-		return err
-	}
 	// The exits go in the order of the rows, whatever way the search took.
 	for _, k := range c.upper {
 		root := k
@@ -64,33 +57,66 @@ func (c *crossing) jumpAlone(r int32) error {
 	return nil
 }
 
-// loadCorner loads plane at the vertex where the facet was found, as far as the rows that
-// meet there are facets. Unknown number length is the length of the jump, or is none if the
-// facet's own row stands for that.
+// findUpper runs the finder on the candidates, and makes upper list their variables in sheet.
+func (c *crossing) findUpper(r int32) error {
+	var precision simplex.Precision
+	if !c.level.exact() {
+		precision = c.liftInFloats(r)
+	} else if err := c.liftExactly(r); err != nil {
+		return err
+	}
+	for p := range c.upper {
+		c.upper[p] += c.sheet.Cols
+	}
+	if !c.level.exact() {
+		if c.finder.Sift(c.ctx, &c.sheet, precision, c.findVertex(), c.upper) {
+			return nil
+		}
+		if c.strict() {
+			return exact.ErrUncertain
+		}
+		c.plane.Reset(&c.sheet, precision)
+		c.plane.Begin(c.ctx)
+		c.loadCorner(none)
+	}
+	c.finder.Screen = true
+	return partition.Failure(&c.plane, c.finder.Among(&c.plane, c.upper), errMismatch)
+}
+
+// findVertex returns the variables of sheet that are zero at the vertex where the facet was found,
+// as far as the rows that meet there are facets.
+func (c *crossing) findVertex() []int {
+	c.vertex = append(c.vertex[:0], c.sheet.Cols+c.number)
+	if slices.Contains(c.corner, c.tight[0]) {
+		for _, i := range c.corner {
+			if f := c.facetOf[i]; f != none {
+				c.vertex = append(c.vertex, c.sheet.Cols+int(f))
+			}
+		}
+	}
+	return c.vertex
+}
+
+// loadCorner loads plane at that vertex. Unknown number length is the length of the jump, or is
+// none if the facet's own row stands for that.
 func (c *crossing) loadCorner(length int) {
-	first := c.sheet.Cols
-	for k := range first {
+	for k := range c.sheet.Cols {
 		c.plane.Place(k, simplex.Basic)
 	}
 	if length != none {
 		c.plane.Place(length, simplex.AtLower)
 	}
-	c.plane.Place(first+c.number, simplex.AtLower)
-	if slices.Contains(c.corner, c.tight[0]) {
-		for _, i := range c.corner {
-			if f := c.facetOf[i]; f != none {
-				c.plane.Place(first+int(f), simplex.AtLower)
-			}
-		}
+	for _, k := range c.findVertex() {
+		c.plane.Place(k, simplex.AtLower)
 	}
 	c.plane.Load()
 }
 
-// liftInFloats loads plane with that polyhedron. The length takes the place of the axis
-// that crosses the facet most steeply. As in a section, each row is divided by its error.
-func (c *crossing) liftInFloats(r int32) {
+// liftInFloats makes sheet that polyhedron, and returns its precision. The length takes the place
+// of the axis that crosses the facet most steeply. As in a section, each row is divided by its error.
+func (c *crossing) liftInFloats(r int32) simplex.Precision {
 	d, m, n, width := &c.tableau, &c.sheet, c.node, c.d+1
-	plane, axis := c.function(n, c.number), 0
+	plane, axis, precision := c.function(n, c.number), 0, c.precise()
 	for j, k := range c.free {
 		if math.Abs(plane[k-c.n]) > math.Abs(plane[c.free[axis]-c.n]) {
 			axis = j
@@ -102,43 +128,49 @@ func (c *crossing) liftInFloats(r int32) {
 		m.Free(k)
 	}
 	m.Floor = max(c.floor, math.Abs(plane[c.d]))
-	// set makes row i say scale·function ≥ 0, restricted to the plane.
+
+	// A strict search must also allow for the errors that the plane and the lengths bring to a row.
+	var planeError, fastest float64
+	if precision.Strict {
+		steepest := 1.0
+		for _, k := range c.free {
+			steepest = max(steepest, d.Norm(k))
+		}
+		precision.Entry, precision.Value = precision.Entry*steepest, precision.Value*steepest
+		planeError, m.Floor = 1/float64(c.accuracy), max(m.Floor/steepest, math.Abs(plane[c.d]), 1)
+	}
+	// set makes row i say scale·function + length·t ≥ 0, restricted to the plane.
 	inverse := 1 / plane[pivot]
-	set := func(i int, function []float64, scale float64) {
+	set := func(i int, function []float64, scale, length, lengthError float64) {
 		multiple := function[pivot] * inverse
+		if precision.Strict {
+			share := 1 / (1 + math.Abs(scale*multiple)*planeError + lengthError)
+			scale, length = scale*share, length*share
+		}
 		for j, k := range c.free {
 			m.A[j*m.Stride+i] = scale * (function[k-c.n] - multiple*plane[k-c.n])
 		}
-		m.A[axis*m.Stride+i], m.Lower[m.Cols+i] = 0, scale*(multiple*plane[c.d]-function[c.d])
+		m.A[axis*m.Stride+i], m.Lower[m.Cols+i] = length, scale*(multiple*plane[c.d]-function[c.d])
 	}
 	for f := range n.facets {
-		set(f, n.Facets[f*width:][:width], -float64(n.facets[f].accuracy))
+		set(f, n.Facets[f*width:][:width], -float64(n.facets[f].accuracy), 0, 0)
 	}
 	// The facet's own row, now zero, keeps the length positive.
-	set(c.number, plane, 0)
-	lengths := m.Column(axis)
-	lengths[c.number] = 1
+	set(c.number, plane, 0, 1, 0)
 
+	for _, j := range c.candidates {
+		rate, _ := c.fall(r, j)
+		fastest = max(fastest, -rate/d.Weight(c.variable(j)))
+	}
 	c.buffer = append(c.buffer[:0], plane...)
-	function, fastest := c.buffer, 0.0
 	for p, j := range c.candidates {
-		k, i := c.variable(j), c.upper[p]
-		c.read(function, k)
-		set(i, function, 1/d.Weight(k))
-		if c.active(r) {
-			lengths[i] = d.Rate(k, c.slack(r)) / d.Weight(k)
-		} else {
-			// By symmetry, this is the multiplier's derivative by r's.
-			lengths[i] = -d.Rate(c.slack(r), c.slack(j)) * c.factor[j] / c.unit[c.n+c.d+int(j)] / d.Weight(k)
-		}
-		fastest = max(fastest, -lengths[i])
+		k := c.variable(j)
+		rate, doubt := c.fall(r, j)
+		c.read(c.buffer, k)
+		scale := 1 / d.Weight(k)
+		set(c.upper[p], c.buffer, scale, rate*scale/fastest, doubt*scale/fastest/precision.Entry)
 	}
-	for _, i := range c.upper {
-		lengths[i] /= fastest
-	}
-	c.plane.Reset(m, c.precise())
-	c.plane.Begin(c.ctx)
-	c.loadCorner(none)
+	return precision
 }
 
 // liftExactly is liftInFloats in exact arithmetic, where the rows must come from one tableau.
@@ -154,7 +186,7 @@ func (c *crossing) liftExactly(r int32) error {
 					extra = append(extra, door.best)
 				}
 			}
-			if err := c.load(c.basis, extra...); err != nil {
+			if err := c.loadHome(extra...); err != nil {
 				return err
 			}
 		}

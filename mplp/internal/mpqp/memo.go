@@ -1,7 +1,6 @@
 package mpqp
 
 import (
-	"math"
 	"sync"
 
 	"github.com/hedra-go/hedra/mplp/internal/rowset"
@@ -17,18 +16,15 @@ type memo struct {
 // bucket fills one line of the processor's cache. The more recently used record comes first.
 type bucket [2]record
 
-// record is a standing, packed. The bits that rounding has cleared in the height have the depth
-// plus 2, so they are zero only in an empty record. A bucket's place is taken from name, so that
-// it can be found again when the memo grows. The eight bits above the depth hold more of
-// the key, so that a look-up takes one region for another once in 2^52.
-type record struct{ name, heightAndDepth, doors, parent uint64 }
+// record is a standing with the first half of its key, from which its bucket's place is taken, and
+// with 15 bits of the second. A look-up then takes one region for another once in 2^59.
+type record struct {
+	name uint64
+	standing
+}
 
-const (
-	// maxBuckets makes a memo take at most 32 MB.
-	maxBuckets = 1 << 19
-	depthMask  = 1<<16 - 1
-	checkMask  = 0xff << 16
-)
+// maxBuckets makes a memo take at most 32 MB.
+const maxBuckets = 1 << 19
 
 // fit makes room for about the given number of regions. No worker may be running.
 func (m *memo) fit(regions int) {
@@ -40,7 +36,7 @@ func (m *memo) fit(regions int) {
 		m.buckets = make([]bucket, size)
 		for _, b := range old {
 			for _, r := range b {
-				if to := &m.buckets[r.name%uint64(size)]; r.heightAndDepth != 0 {
+				if to := &m.buckets[r.name%uint64(size)]; r.check != 0 {
 					*to = bucket{r, to[0]}
 				}
 			}
@@ -53,7 +49,7 @@ func (m *memo) find(name rowset.Key) (b *bucket, found bool, lock *sync.Mutex) {
 	b, lock = &m.buckets[name[0]%uint64(len(m.buckets))], &m.locks[name[0]%uint64(len(m.locks))]
 	lock.Lock()
 	for k, r := range b {
-		if r.name == name[0] && (r.heightAndDepth^name[1])&checkMask == 0 && r.heightAndDepth != 0 {
+		if r.name == name[0] && r.check == check(name) {
 			*b = bucket{r, b[1-k]}
 			return b, true, lock
 		}
@@ -61,22 +57,20 @@ func (m *memo) find(name rowset.Key) (b *bucket, found bool, lock *sync.Mutex) {
 	return b, false, lock
 }
 
+func check(name rowset.Key) uint16 { return uint16(name[1]) | 1 }
+
 func (m *memo) get(name rowset.Key) (standing, bool) {
 	b, found, lock := m.find(name)
 	defer lock.Unlock()
-	r := b[0]
-	height := math.Float64frombits(r.heightAndDepth &^ (checkMask | depthMask))
-	return standing{name, height, r.doors, r.parent, int32(r.heightAndDepth&depthMask) - 2}, found
+	return b[0].standing, found
 }
 
-func (m *memo) put(s standing) {
-	if s.depth+2 > depthMask {
-		return
-	}
-	b, found, lock := m.find(s.name)
+func (m *memo) put(name rowset.Key, s standing) {
+	b, found, lock := m.find(name)
 	defer lock.Unlock()
 	if !found {
 		b[1] = b[0]
 	}
-	b[0] = record{s.name[0], math.Float64bits(s.height) | s.name[1]&checkMask | uint64(s.depth+2), s.doors, s.parent}
+	s.check = check(name)
+	b[0] = record{name[0], s}
 }

@@ -9,8 +9,10 @@
 //
 // Such regions need not meet facet to facet, so a crossing finds all that lie across a facet,
 // not one. Each region is computed from the data and its basis alone, and the two sides of each
-// facet must name each other and agree on its plane. Regions that don't, and those too ill
-// conditioned for floats, are redone in a finer arithmetic, until all fit.
+// facet must name each other and agree on its plane. Regions that don't are redone in a finer
+// arithmetic, until all fit. An ill conditioned tableau is first refined from its floats. In exact
+// arithmetic, floats still decide each row whose verdict is clear, and a doubt at one facet sends
+// only that crossing to a longer arithmetic.
 //
 // Terms:
 //   - A basis is a set of independent active rows that leave y no direction without curvature.
@@ -22,6 +24,8 @@
 //   - The frame is the conditions in balanced units, the stage adds the affine hull of the
 //     feasible set, and an oracle is one worker's tableau of one basis.
 //   - A level is an arithmetic, from floats to integers.
+//   - A strict oracle, as a Walk has, works in floats but takes nothing for zero: it confirms
+//     a zero modulo a prime, or gives up with exact.ErrUncertain.
 //
 // Read region.go first, then cross.go and search.go. Walk, in walk.go, is the search that keeps
 // no regions.
@@ -67,7 +71,7 @@ const (
 	errBorderline = partition.ErrNoOptimum
 	errMismatch   = partition.ErrMismatch
 	errNoRegion   = partition.Inconsistent("a neighbour's basis is optimal on no region")
-	errSensitive  = partition.Inconsistent("a region is too ill conditioned for floats")
+	errSensitive  = partition.Inconsistent("a region is too ill conditioned to refine")
 )
 
 func uncertain(err error) bool { return errors.Is(err, exact.ErrUncertain) }
@@ -82,7 +86,7 @@ type level int8
 
 const (
 	inFloats     level = iota
-	inFineFloats       // with a finer zero
+	inFineFloats       // with a finer zero, or in a strict oracle always refined
 	filtered           // by exact.FilteredModel
 	inLongs            // by exact.LongModel
 	inIntegers

@@ -74,7 +74,8 @@ func TestArithmeticsAgreeOnEachRegion(t *testing.T) {
 	})
 }
 
-// From every region, parents must lead to the root, whatever the memo has forgotten.
+// From every region, parents must lead to the root, whatever the memo has forgotten and whatever
+// the arithmetic.
 func TestParentsLeadToTheRoot(t *testing.T) {
 	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
 		p := crowded(rng)
@@ -89,22 +90,28 @@ func TestParentsLeadToTheRoot(t *testing.T) {
 			require.NoError(t, err)
 			s, err = c.place(basis, s)
 			require.NoError(t, err)
+			s.check = 0
 			return s
 		}
 		for _, r := range out.Regions {
-			s := place(r.Basis)
-			standings[s.name[1]] = s
+			standings[rowset.Of(r.Basis...)[1]] = place(r.Basis)
 		}
 		for _, r := range out.Regions {
-			c.memo = new(memo)
+			c.memo, c.least = new(memo), level(rng.IntN(int(inIntegers)))
 			s := place(r.Basis)
-			require.Equal(t, standings[s.name[1]], s)
+			require.Equal(t, standings[rowset.Of(r.Basis...)[1]], s)
 			if slices.Equal(r.Basis, w.stack[0]) {
 				require.Zero(t, s.height)
 				continue
 			}
 			parent, known := standings[s.parent]
 			require.True(t, known)
+			// A regular region may be level with its parent, but not for long.
+			for steps := 1; s.depth == 0 && parent.height == s.height; steps++ {
+				require.Less(t, steps, maxSteps)
+				require.Zero(t, parent.depth)
+				parent = standings[parent.parent]
+			}
 			require.True(t, parent.height < s.height || parent.height == s.height && parent.depth == s.depth-1)
 		}
 	})
@@ -113,13 +120,13 @@ func TestParentsLeadToTheRoot(t *testing.T) {
 func TestMemoGivesOnlyWhatItWasGiven(t *testing.T) {
 	var m memo
 	want := func(i int32) standing {
-		return standing{rowset.Of(i), math.Ldexp(float64(i), -9), uint64(i) << 40, uint64(i), i%5 - 1}
+		return standing{uint64(i) << 40, uint32(i), uint32(i) << 9, [2]int16{int16(i), none}, int16(i%5 - 1), check(rowset.Of(i))}
 	}
 	for _, room := range []int{0, 4000} {
 		m.fit(room)
 		kept := 0
 		for i := range int32(1000) {
-			m.put(want(i))
+			m.put(rowset.Of(i), want(i))
 		}
 		for i := range int32(2000) {
 			if got, known := m.get(rowset.Of(i)); known {

@@ -64,10 +64,11 @@ func (s *stage) reduce() *reduction {
 }
 
 // factoriseReduced is factorise from the reduction. The multipliers take the numbers of y
-// among the unknowns, and those numbers that are left over get columns of zeros.
-func (o *oracle) factoriseReduced() (weight float64, regular bool) {
+// among the unknowns, and those numbers that are left over get columns of zeros. The weight of a
+// singular basis is +Inf.
+func (o *oracle) factoriseReduced() (weight float64) {
 	r, m, d, n := o.reduction, &o.model, &o.tableau, o.n
-	m.Rows, m.Cols, m.Stride, m.Floor, m.Exact = r.Rows, n+o.d, r.Stride, r.Floor, nil
+	m.Rows, m.Cols, m.Stride, m.Floor, m.Exact = r.Rows, n+o.d+len(o.extra), r.Stride, r.Floor, nil
 	m.A, m.Lower, m.Upper = kernel.Grow(m.A, m.Cols*m.Stride), kernel.Grow(m.Lower, m.Cols+m.Rows), kernel.Grow(m.Upper, m.Cols+m.Rows)
 	for k := range m.Cols {
 		m.Free(k)
@@ -78,7 +79,10 @@ func (o *oracle) factoriseReduced() (weight float64, regular bool) {
 		m.Lower[p] = r.Lower[j]
 	}
 	clear(m.A[len(o.basis)*m.Stride : n*m.Stride])
-	copy(m.A[n*m.Stride:], r.A)
+	copy(m.A[n*m.Stride:][:o.d*m.Stride], r.A)
+	for p, i := range o.extra {
+		copy(m.A[(n+o.d+p)*m.Stride:][:m.Stride], r.A[(o.d+int(i))*m.Stride:])
+	}
 	copy(m.Lower[m.Cols:], r.Lower[r.Cols:])
 	copy(m.Upper[m.Cols:], r.Upper[r.Cols:])
 	d.Reset(m, o.precision)
@@ -87,12 +91,12 @@ func (o *oracle) factoriseReduced() (weight float64, regular bool) {
 		d.Place(o.slack(i), simplex.AtLower)
 	}
 	if d.Begin(o.ctx); !d.Load() {
-		return 0, false
+		return math.Inf(1)
 	}
 	for p := range o.basis {
 		weight = max(weight, d.Weight(p))
 	}
-	return weight, true
+	return weight
 }
 
 // independent reports whether inactive row r is independent of the active ones in y, from a

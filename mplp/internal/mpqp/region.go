@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/errs"
+	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/qp"
@@ -87,7 +88,7 @@ func (o *oracle) finish(n *node, known *rowset.Numbers) error {
 	for ; ; n.level++ {
 		o.level, n.state, n.facets, n.exits, n.proofs, n.bases = n.level, finished, nil, nil, nil, nil
 		err := o.describe(n)
-		if errors.Is(err, errNoRegion) && n.level != inFloats {
+		if errors.Is(err, errNoRegion) && n.level != inFloats && !o.strict() {
 			n.state = spurious
 			return nil
 		}
@@ -95,14 +96,8 @@ func (o *oracle) finish(n *node, known *rowset.Numbers) error {
 		c.oracle, c.node, c.known, c.name = o, n, known, rowset.Of(n.Basis...)
 		c.exits, c.bases, c.balance = c.exits[:0], c.bases[:0], 0
 		for f := 0; f < len(n.facets) && err == nil; f++ {
-			if o.only != nil && !o.only(&n.facets[f], &o.doorways[f]) {
-				continue
-			}
-			if !slices.Equal(o.basis, n.Basis) {
-				err = o.load(n.Basis)
-			}
-			if err == nil {
-				err = c.cross(f)
+			if o.only == nil || o.only(&n.facets[f], &o.doorways[f]) {
+				err = c.crossSurely(f)
 			}
 		}
 		if !unsettled(err) || n.level == inIntegers {
@@ -118,16 +113,14 @@ func (o *oracle) describe(n *node) error {
 	if err := o.load(n.Basis); err != nil {
 		return err
 	}
-	idle, wide, err := o.probe(overRegion)
+	o.home = o.loaded
+	idle, err := o.findFacets()
 	if err != nil {
 		return err
 	}
 	d := &o.tableau
-	if !wide || slices.ContainsFunc(idle, func(i int32) bool { return o.perturbed(i) < 0 }) {
+	if slices.ContainsFunc(idle, func(i int32) bool { return o.perturbed(i) < 0 }) {
 		return cmp.Or[error](d.Err(), errNoRegion)
-	}
-	if err := partition.Failure(&o.slice, o.finder.Find(&o.slice), errMismatch); err != nil {
-		return err
 	}
 
 	first, count := o.section.Cols+o.section.Gauges, len(o.finder.Facets)
@@ -181,6 +174,40 @@ func (o *oracle) describe(n *node) error {
 		return errs.Numerical("a region's law overflows float64")
 	}
 	return d.Err()
+}
+
+// findFacets runs the finder on the section of the loaded basis, and returns its idle rows.
+func (o *oracle) findFacets() (idle []int32, err error) {
+	if d, wide := &o.tableau, true; !o.level.exact() {
+		if o.strict() {
+			o.varying, o.idle = o.basics(o.varying[:0]), o.idle[:0]
+		} else {
+			o.varying, o.idle, wide = d.Split(o.free, o.varying[:0], o.idle[:0])
+		}
+		o.slice.Describe(&o.section, d, o.free, o.varying)
+		if wide && o.finder.Sift(o.ctx, &o.section, o.precise(), nil, nil) && o.finder.Wide {
+			return o.rows(nil, o.idle), nil
+		}
+		if o.strict() {
+			return nil, exact.ErrUncertain
+		}
+	}
+	idle, wide, err := o.probe(overRegion)
+	if err != nil || !wide {
+		return nil, cmp.Or[error](err, errNoRegion)
+	}
+	o.finder.Screen = true
+	return idle, partition.Failure(&o.slice, o.finder.Find(&o.slice), errMismatch)
+}
+
+// basics appends the basic variables of all inequalities to dst.
+func (o *oracle) basics(dst []int) []int {
+	for i, role := range o.roles {
+		if role == inequality {
+			dst = append(dst, o.variable(int32(i)))
+		}
+	}
+	return dst
 }
 
 // measure takes a facet's function from the row that stands out most from its error,

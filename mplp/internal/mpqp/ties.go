@@ -44,7 +44,7 @@ func (s *stage) curvature() system {
 func (s *stage) breakTies(equalities []int, l level) error {
 	var d simplex.Dictionary
 	cone := s.curvature()
-	m := s.model(cone, span(0, s.n), nil)
+	m := s.modelOf(cone, span(0, s.n), nil)
 	for i := range m.Rows {
 		if i < s.m && s.roles[i] == implied || i == s.m+s.n {
 			m.Free(s.n + i)
@@ -79,7 +79,7 @@ func (s *stage) complete(rows, candidates []int32, l level) ([]int32, error) {
 	var d simplex.Dictionary
 	directions := s.curvature()
 	columns := slices.DeleteFunc(span(0, s.n), func(j int) bool { return s.held[j] })
-	m := s.model(directions, columns, nil)
+	m := s.modelOf(directions, columns, nil)
 	if err := s.attach(&d, m, directions, columns, l); err != nil {
 		return nil, err
 	}

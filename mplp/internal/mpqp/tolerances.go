@@ -4,8 +4,8 @@ package mpqp
 // column's norm count as zero in floats, and below tol.FineRegion times those in fine floats.
 const (
 	// maxWeight is the factor by which a region's optimality conditions may magnify errors in
-	// the data, beyond which the region is redone at a finer precision. Rounding then moves a
-	// law by at most about 1e-10, and no number above 1e-6 is taken for zero.
+	// the data, beyond which its tableau is refined in twice the precision. Up to there, rounding
+	// moves a law by at most about 1e-10, and no number above 1e-6 is taken for zero.
 	maxWeight = 1e6
 
 	// modestWeight is that factor beyond which a basis gets the full conditions and a rescaled

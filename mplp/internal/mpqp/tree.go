@@ -25,12 +25,24 @@ import (
 // region. The parent is the first step of the first shortest such way. For most regions it is
 // the only step, and their depth, the number of steps before it, is zero.
 //
+// Most regions need no search for that way. Where just enough rows meet at the nearest point, the
+// first door and a ratio test name a region across it, the step. If steps lead to a lower region
+// before they circle or end, the region is regular: its parent is its step, and its depth is zero.
+// The step of a regular region is lower or regular, so parents still can't circle.
+//
 // Heights are rounded to a few digits, which the arithmetic must be sure of. That and the exact
 // signs make the tree the same on every machine.
 
-// heightBits is the number of bits of a height that are kept. With fewer, a cluster of slivers
-// would be one plateau to search. With more, double-doubles would often be unsure of them.
-const heightBits = 28
+const (
+	// heightBits is the number of bits of a height that are kept. With fewer, a cluster of slivers
+	// would be one plateau to search. With more, floats would often be unsure of them.
+	heightBits = 16
+	// maxSteps is the most steps that a regular region may be from a lower one.
+	maxSteps = 32
+	// clearRatio is the factor by which the winner of a ratio test must beat the others for there to
+	// be a step. No rounded arithmetic could tell a tie, but each can tell this, or that it can't.
+	clearRatio = 1 + 0x1p-10
+)
 
 // gauge returns the functions of the z of θ whose least is minus the distance from the root.
 func (s *stage) gauge() system {
@@ -63,13 +75,17 @@ func (s *stage) gauge() system {
 
 // standing is the place of a region in the tree.
 type standing struct {
-	name   rowset.Key
-	height float64
-	// doors has bit i%64 set if row i is zero at the nearest point, and negative at the root.
-	doors uint64
 	// parent is half the key of the parent, once depth is not unknown.
 	parent uint64
-	depth  int32
+	// height has the leading bits of a float64, which compare as it does.
+	height uint32
+	// doors has bit i%32 set if row i is zero at the nearest point, and negative at the root.
+	doors uint32
+	// step has the rows to flip for the step. The second, or both, may be none.
+	step  [2]int16
+	depth int16
+	// check belongs to the memo. It is zero only in an empty record.
+	check uint16
 }
 
 const unknown = -1
@@ -78,7 +94,7 @@ const unknown = -1
 // It is so if the second lies across a door of the first.
 func (s standing) faces(own, other []int32) bool {
 	differs := func(a, b []int32) bool {
-		return slices.ContainsFunc(a, func(i int32) bool { return s.doors>>(i%64)&1 != 0 && !slices.Contains(b, i) })
+		return slices.ContainsFunc(a, func(i int32) bool { return s.doors>>(i%32)&1 != 0 && !slices.Contains(b, i) })
 	}
 	return differs(own, other) || differs(other, own)
 }
@@ -97,48 +113,120 @@ func (c *climber) standing(basis []int32) (s standing, err error) {
 		return s, nil
 	}
 	for c.level = c.least; ; c.level++ {
-		if s, err = c.nearest(basis); !uncertain(err) || c.level == inIntegers {
+		if s, err = c.nearest(basis); !unsettled(err) || c.level == inIntegers || c.level.exact() && !uncertain(err) {
 			break
 		}
 	}
-	if s.name, s.depth = name, unknown; err == nil {
-		c.memo.put(s)
+	if s.depth = unknown; err == nil {
+		c.memo.put(name, s)
 	}
 	return s, err
 }
 
-// nearest finds the height and the doors of a region.
+// nearest finds the height, the doors and the step of a region.
 func (c *climber) nearest(basis []int32) (s standing, err error) {
 	// The distance is the unknown after the last multiplier, and the gauge gives the last rows.
 	if err := c.load(basis, int32(c.m)); err != nil {
 		return s, err
 	}
 	d, slice := &c.tableau, &c.slice
-	c.scratch[0] = append(append(c.scratch[0][:0], c.free...), c.model.Cols-1)
-	c.varying, c.idle, _ = d.Split(c.scratch[0], c.varying[:0], c.idle[:0])
+	c.scratch[0], c.varying = append(append(c.scratch[0][:0], c.free...), c.model.Cols-1), c.basics(c.varying[:0])
+	for g := range len(c.free) + 1 {
+		c.varying = append(c.varying, c.gradient(c.n+len(c.dependent)+g))
+	}
 	slice.Section(&c.section, d, c.scratch[0], c.varying)
-	distance, status := len(c.free), slice.Restore(simplex.NoCost)
+	distance, first, status := len(c.free), c.section.Cols+c.section.Gauges, slice.Restore(simplex.NoCost)
 	if status == simplex.Optimal {
 		status = slice.Minimize(simplex.Objective{Var: distance, Sign: 1})
 	}
 	if err := cmp.Or(d.Err(), partition.Failure(slice, status, errNoRegion)); err != nil {
 		return s, err
 	}
-	c.scratch[1], _ = slice.Tight(append(c.scratch[1][:0], slice.Nonbasic()...))
+	var feasible bool
+	c.scratch[1], feasible = slice.Tight(append(c.scratch[1][:0], slice.Nonbasic()...))
+	simple := feasible && len(c.scratch[1]) == distance+1 &&
+		!slices.ContainsFunc(c.scratch[1], func(k int) bool { return k < first || slice.Sign(distance, k) <= 0 })
+	door := int32(c.m)
 	for _, k := range c.scratch[1] {
-		if k > distance {
-			if k = c.varying[k-distance-1]; k < c.gradient(0) && d.Violated(k, c.free, c.root) {
-				s.doors |= 1 << (c.row(k) % 64)
+		if k >= first {
+			if k = c.varying[k-first]; k < c.gradient(0) && d.Violated(k, c.free, c.root) {
+				s.doors, door = s.doors|1<<(c.row(k)%32), min(door, c.row(k))
 			}
 		}
 	}
-	round := func(x float64) float64 { return math.Float64frombits(math.Float64bits(x) &^ (1<<(52-heightBits) - 1)) }
+	round := func(x float64) uint32 { return uint32(math.Float64bits(x) >> (52 - heightBits)) }
 	x := slice.Value(distance)
 	doubt := slice.Doubt(distance) + 2*tol.Epsilon*x
-	if s.height = round(x); c.level != inIntegers && round(x-doubt) != round(x+doubt) {
+	if s.height = round(x + 0); c.strict() && !simple || c.level != inIntegers && round(x-doubt) != round(x+doubt) {
 		return s, exact.ErrUncertain
 	}
-	return s, cmp.Or(d.Err(), slice.Err())
+	if s.step = [2]int16{none, none}; simple && int(door) < c.m {
+		s.step, err = c.stepAcross(door)
+	}
+	return s, cmp.Or(d.Err(), slice.Err(), err)
+}
+
+// stepAcross returns the step through a door, from the nearest point that slice is at.
+func (c *climber) stepAcross(r int32) (step [2]int16, err error) {
+	if c.flips(r) {
+		return [2]int16{int16(r), none}, nil
+	}
+	// Each bound has the least length of a jump and the next least, if all errors go one way.
+	var bounds [2][2]float64
+	for side := range bounds {
+		bounds[side] = [2]float64{math.Inf(1), math.Inf(1)}
+	}
+	step = [2]int16{int16(r), none}
+	for p, k := range c.varying {
+		if k >= c.gradient(0) || c.coupling(r, c.row(k)) <= 0 {
+			continue
+		}
+		j, own := c.row(k), c.section.Cols+c.section.Gauges+p
+		if c.slice.State(own) != simplex.Basic {
+			// It is zero there, and stops the jump at once on a part of the facet.
+			return [2]int16{int16(r), int16(j)}, nil
+		}
+		rate, rateDoubt := c.fall(r, j)
+		value, doubt := c.slice.Slack(own), c.slice.Doubt(own)
+		if !c.level.exact() {
+			value, doubt = value*c.tableau.Weight(k), doubt*c.tableau.Weight(k)
+		} else if c.level == inIntegers {
+			rateDoubt = 0
+		}
+		for side, length := range [...]float64{(value - doubt) / (rateDoubt - rate), (value + doubt) / (-rate - rateDoubt)} {
+			b := &bounds[side]
+			if side == 0 && length < b[0] {
+				step[1] = int16(j)
+			}
+			b[0], b[1] = min(b[0], length), min(b[1], max(b[0], length))
+		}
+	}
+	switch low, high := bounds[0], bounds[1]; {
+	case step[1] == none:
+		return step, errMismatch // the root is feasible, so no door is on the boundary
+	case high[0]*clearRatio < low[1]:
+		return step, nil
+	case low[0]*clearRatio >= high[1]:
+		return [2]int16{none, none}, nil
+	}
+	return step, exact.ErrUncertain
+}
+
+// regular returns the step of a region if that is its parent, and otherwise nil.
+func (c *climber) regular(basis []int32, own standing) (parent []int32, err error) {
+	for s, count := own, 0; s.step[0] != none && count < maxSteps; count++ {
+		rows := []int32{int32(s.step[0]), int32(s.step[1])}
+		if s.step[1] == none {
+			rows = rows[:1]
+		}
+		if basis = appendFlipped(make([]int32, 0, len(basis)+1), basis, rows); count == 0 {
+			parent = basis
+		}
+		if s, err = c.standing(basis); err != nil || s.height < own.height {
+			return parent, err
+		}
+	}
+	return nil, nil
 }
 
 // explore describes a region, and crosses the facets that only accepts.
@@ -162,10 +250,13 @@ func (c *climber) leadsTo(from, to []int32) (bool, error) {
 	return false, err
 }
 
-// steps returns the first region across the doors of a region that is lower, or if there is
-// none, all that are level with it. The root has neither.
+// steps returns the parent of a regular region, or else the first region across its doors that is
+// lower, or if there is none, all that are level with it. The root has neither.
 func (c *climber) steps(basis []int32, own standing) (lower []int32, flat [][]int32, descends bool, err error) {
-	n, err := c.explore(basis, func(f *facet, door *doorway) bool { return f.inward && own.doors>>(door.least%64)&1 != 0 })
+	if lower, err = c.regular(basis, own); lower != nil || err != nil {
+		return lower, nil, err == nil, err
+	}
+	n, err := c.explore(basis, func(f *facet, door *doorway) bool { return f.inward && own.doors>>(door.least%32)&1 != 0 })
 	if err != nil {
 		return nil, nil, false, err
 	}
@@ -194,12 +285,13 @@ func (c *climber) steps(basis []int32, own standing) (lower []int32, flat [][]in
 func (c *climber) place(basis []int32, own standing) (standing, error) {
 	type way struct {
 		end    []int32
-		length int32
+		length int16
 		// first is the first step, and rank its place among the region's steps.
 		first uint64
 		rank  int
 	}
-	best, seen := way{length: math.MaxInt32}, map[rowset.Key]bool{own.name: true}
+	name := rowset.Of(basis...)
+	best, seen := way{length: math.MaxInt16}, map[rowset.Key]bool{name: true}
 	for queue := []way{{end: basis}}; len(queue) > 0 && queue[0].length <= best.length; queue = queue[1:] {
 		w := queue[0]
 		if w.length == best.length && w.rank >= best.rank {
@@ -210,7 +302,7 @@ func (c *climber) place(basis []int32, own standing) (standing, error) {
 			lower, flat, descends, failure := c.steps(w.end, s)
 			if err = failure; descends {
 				s.depth, s.parent = 0, rowset.Of(lower...)[1]
-				c.memo.put(s)
+				c.memo.put(rowset.Of(w.end...), s)
 			}
 			for rank, next := range flat {
 				if name := rowset.Of(next...); !seen[name] && w.length == 0 {
@@ -230,11 +322,11 @@ func (c *climber) place(basis []int32, own standing) (standing, error) {
 			best, best.length = w, w.length+s.depth
 		}
 	}
-	if best.length == math.MaxInt32 {
+	if best.length == math.MaxInt16 {
 		return own, errMismatch
 	}
 	own.depth, own.parent = best.length, best.first
-	c.memo.put(own)
+	c.memo.put(name, own)
 	return own, nil
 }
 

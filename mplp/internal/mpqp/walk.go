@@ -18,7 +18,8 @@ import (
 )
 
 // Walk is a reverse search, with the methods of partition.Walk. It hands its regions over as it
-// goes and can't take any back, so its signs are exact from the start. tree.go has its rule.
+// goes and can't take any back, so it takes nothing for zero: floats serve only where they leave no
+// doubt. tree.go has its rule.
 type Walk struct {
 	*stage
 	least    level
@@ -76,8 +77,20 @@ func NewWalk(ctx context.Context, p *Program, s partition.Settings, from *partit
 		return nil, numerical(err)
 	}
 	w.reach = out.Reach
+	if s.Exact || f.lopsided() {
+		w.assemble(w.gauge())
+		return w, nil
+	}
+	// The errors that floats allow for are those of rounding the exact data once.
+	for i, function := range f.rationals() {
+		for k, a := range function {
+			f.functions[i][k], _ = a.Float64()
+		}
+	}
+	w.least, w.precision.Strict = inFloats, true
 	w.assemble(w.gauge())
-	return w, nil
+	w.reduction = w.reduce()
+	return w, ctx.Err()
 }
 
 var errMisfit = errs.Invalid("the Job does not fit the problem")

@@ -43,7 +43,7 @@ type oracle struct {
 
 // count adds the oracle's work to stats.
 func (o *oracle) count(stats *Stats) {
-	stats.Pivots += o.region.Pivots + o.section.Pivots + o.crossing.Pivots + o.neighbor.Pivots
+	stats.Pivots += o.region.Pivots + o.section.Pivots + o.crossing.Pivots + o.neighbor.Pivots + o.finder.Pivots
 	stats.AdjacencyLPs += o.adjacencyLPs
 	stats.RedundancyTests += o.finder.Tests
 }
@@ -96,11 +96,14 @@ type facet struct {
 // The screen, if not nil, has settled some rows beforehand.
 func (o *oracle) facets(r *Region, s *screen) ([]facet, error) {
 	d, width := &o.region, o.d+1
-	o.section.Section(&o.sectionModel, d, o.free, o.varying)
+	o.section.Describe(&o.sectionModel, d, o.free, o.varying)
 	first, tight := o.firstRow(), o.tight()
 	s.sort(o)
-	if err := Failure(&o.section, o.finder.FindGiven(&o.section, o.known, o.loose), "a region is empty"); err != nil {
-		return nil, err
+	if s != nil || o.arithmetic.exact() || !o.finder.Sift(o.ctx, &o.sectionModel, o.precision, nil, nil) {
+		o.section.Section(&o.sectionModel, d, o.free, o.varying)
+		if err := Failure(&o.section, o.finder.FindGiven(&o.section, o.known, o.loose), "a region is empty"); err != nil {
+			return nil, err
+		}
 	}
 	if len(o.loose) > 0 && !s.box.holds(o.finder.Vertices[:len(o.free)]) {
 		return o.facets(r, nil)
