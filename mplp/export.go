@@ -128,12 +128,7 @@ func (c *Controller) Compile(ctx context.Context, o *ExportOptions) (*Compiled, 
 
 // tableControl returns the function that evaluates some tables as their exported code does.
 func tableControl(t *compile.Tables) func(dst, x []float64) ([]float64, error) {
-	var evaluate func(dst, x []float64) (verdict, work int)
-	if t.Float32 {
-		evaluate = compile.NewEvaluator[float32](t).Evaluate
-	} else {
-		evaluate = compile.NewEvaluator[float64](t).Evaluate
-	}
+	evaluate := t.Evaluator()
 	return func(dst, x []float64) ([]float64, error) {
 		if dst == nil {
 			dst = make([]float64, t.Inputs)

@@ -1,6 +1,6 @@
 // Package codegen writes a compiled control law as source code that needs no library.
 //
-// The code in c.tmpl and go.tmpl is compile.Evaluator, statement for statement, less the parts
+// The code in c.tmpl and go.tmpl is the evaluator of package compile, statement for statement, less the parts
 // that the law's settings leave out. This file fills in its tables. Nothing that a user gives
 // reaches the code unchecked: names.go admits only harmless identifiers, and comment.go keeps
 // text inside its comment.
@@ -126,9 +126,9 @@ type array struct {
 }
 
 func (l Law) program(name, real string) *program {
-	p, width := &program{Law: l, Name: name, Real: real}, l.States+1
+	p := &program{Law: l, Name: name, Real: real}
 	p.numbers("frame", "By state: a shift, a scale, and the middle of the regions. The functions below take z = (x - shift) * scale.", l.Frame, 3)
-	p.numbers("planes", "Affine functions: coefficients, then a constant. Side 2i is plane i, and 2i+1 its negative.", l.Planes, width)
+	p.functions("planes", "Affine functions: coefficients, then a constant. Side 2i is plane i, and 2i+1 its negative.", l.Planes)
 	p.integers("equalities", "The sides that are zero on the feasible set.", l.Equalities)
 	p.integers("nodes", "By node: a plane, and the child if it is at most 0, or above. Child c < 0 is the leaf at -1-c.", l.Nodes)
 	p.integers("leaves", "By leaf: a default law or -1, how many sides bound the feasible set, how many regions there are, and those.", l.Leaves)
@@ -140,7 +140,10 @@ func (l Law) program(name, real string) *program {
 		shapes = "By region: two measures of how thin it is, and how far out it serves regions that were dropped."
 	}
 	p.numbers("shapes", shapes, l.Shapes, l.ShapeEntries())
-	p.numbers("laws", "By law: an affine function for each input.", l.Laws, width)
+	p.functions("laws", "By law: an affine function for each input.", l.Laws)
+	if l.Float32 {
+		p.numbers("sizes", "The factor of each of those functions.", l.Sizes, l.Inputs)
+	}
 	if l.Clip || l.Nearest {
 		p.numbers("ranges", "By input: its limits.", l.Ranges, 2)
 	}
@@ -152,9 +155,20 @@ func (p *program) numbers(name, comment string, v []float64, perLine int) {
 }
 
 func (p *program) integers(name, comment string, v []int32) {
-	text := body(v, 12, func(i int32) string { return strconv.Itoa(int(i)) })
-	p.Arrays = append(p.Arrays, array{Name: name, Comment: comment, Bits: 8 * compile.IntegerBytes(v), Len: max(len(v), 1), Body: text})
+	p.Arrays = append(p.Arrays, array{Name: name, Comment: comment, Bits: 8 * compile.IntegerBytes(v), Len: max(len(v), 1), Body: body(v, 12, integer)})
 }
+
+// functions adds a table of planes or laws, which with Float32 is in fixed point.
+func (p *program) functions(name, comment string, v []float64) {
+	if !p.Float32 {
+		p.numbers(name, comment, v, p.States+1)
+		return
+	}
+	text := body(compile.As[int32](v), p.States+1, integer)
+	p.Arrays = append(p.Arrays, array{Name: name, Comment: comment + " The unit is 2^-30.", Bits: 32, Len: max(len(v), 1), Body: text})
+}
+
+func integer(i int32) string { return strconv.Itoa(int(i)) }
 
 func body[T int32 | float64](v []T, perLine int, format func(T) string) string {
 	if len(v) == 0 {

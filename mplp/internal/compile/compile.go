@@ -11,10 +11,10 @@
 // A piece is the part of a region in a cell. Rounding can send a point into a cell that it is
 // just outside of, so the regions that touch a cell from outside, its visitors, count too.
 //
-// Read tables.go and evaluate.go first, for the result. Then, in the order of the work:
-// regions.go scales and measures the regions, thin.go drops thin ones, tree.go grows the tree,
-// leaf.go and visitors.go fill its leaves, and verify.go bounds the input's error. Every fact
-// that the result rests on is a bound from package support. Sample points only steer.
+// Read tables.go, evaluate.go and fixed.go first, for the result. Then, in the order of the work:
+// regions.go scales and measures the regions, tips.go blunts sharp ones, thin.go drops thin ones,
+// tree.go grows the tree, leaf.go and visitors.go fill its leaves, and verify.go bounds the input's
+// error. Every fact that the result rests on is a bound from package support. Sample points only steer.
 package compile
 
 import (

@@ -45,10 +45,8 @@ func TestTablesKeepTheirBounds(t *testing.T) {
 			s.Workers = 2
 			tables, err := Compile(t.Context(), p, 1, tol.Default, s)
 			require.NoError(t, err)
-			evaluate := NewEvaluator[float64](tables).Evaluate
-			if laws = append(laws, len(tables.Laws)); s.Float32 {
-				evaluate = NewEvaluator[float32](tables).Evaluate
-			}
+			evaluate := tables.Evaluator()
+			laws = append(laws, len(tables.Laws))
 			u, most := []float64{0}, 0
 			for range 5000 {
 				x := []float64{float64(2.2*rng.Float32() - 1.1), float64(2.2*rng.Float32() - 1.1)}

@@ -2,55 +2,80 @@ package compile
 
 import "math"
 
-// Evaluator evaluates tables in the arithmetic of T. It is the model of the exported code.
-type Evaluator[T float32 | float64] struct {
-	t                                   *Tables
-	frame, planes, shapes, laws, ranges []T
+// coefficient is the type of the entries of planes, laws and the scaled state.
+type coefficient interface{ int32 | float64 }
+
+// evaluator evaluates tables in the arithmetic of T and C. It is the model of the exported code.
+type evaluator[T float32 | float64, C coefficient] struct {
+	t                            *Tables
+	frame, shapes, sizes, ranges []T
+	planes, laws                 []C
 }
 
-// NewEvaluator returns the evaluator of t, whose precision must be that of T.
-func NewEvaluator[T float32 | float64](t *Tables) *Evaluator[T] {
-	convert := func(table []float64) []T {
-		converted := make([]T, len(table))
-		for i, v := range table {
-			converted[i] = T(v)
-		}
-		return converted
+// Evaluator returns a function that sets u to the input for the state x, unless the verdict says that
+// there is none. It also returns how many planes it tested. For up to 32 states it allocates nothing.
+func (t *Tables) Evaluator() func(u, x []float64) (verdict, tested int) {
+	if t.Float32 {
+		return newEvaluator[float32, int32](t).evaluate
 	}
-	return &Evaluator[T]{t, convert(t.Frame), convert(t.Planes), convert(t.Shapes), convert(t.Laws), convert(t.Ranges)}
+	return newEvaluator[float64, float64](t).evaluate
 }
 
-func affine[T float32 | float64](functions []T, i int, z []T) T {
+func newEvaluator[T float32 | float64, C coefficient](t *Tables) *evaluator[T, C] {
+	return &evaluator[T, C]{t, As[T](t.Frame), As[T](t.Shapes), As[T](t.Sizes), As[T](t.Ranges), As[C](t.Planes), As[C](t.Laws)}
+}
+
+// As returns a table in the type that the exported code has it in.
+func As[T float32 | coefficient](table []float64) []T {
+	converted := make([]T, len(table))
+	for i, v := range table {
+		converted[i] = T(v)
+	}
+	return converted
+}
+
+// fixed reports whether C is the integer type. The compiler decides it.
+func fixed[C coefficient]() bool { return C(1)/2 == 0 }
+
+func affine[T float32 | float64, C coefficient](functions []C, i int, z []C) T {
 	function := functions[i*(len(z)+1):][:len(z)+1]
+	if fixed[C]() {
+		return T(fixedValue(function, z))
+	}
 	sum := function[len(z)]
 	for j, v := range z {
 		sum += function[j] * v
 	}
-	return sum
+	return T(sum)
 }
 
-func side[T float32 | float64](planes []T, side int32, z []T) T {
-	return affine(planes, int(side>>1), z) * T(1-side&1*2)
+func side[T float32 | float64, C coefficient](planes []C, side int32, z []C) T {
+	return affine[T](planes, int(side>>1), z) * T(1-side&1*2)
 }
 
-// Evaluate sets u to the input for the state x, unless the verdict says that there is none. It
-// also returns how many planes it tested. For up to 32 states it allocates nothing.
-//
 //nolint:staticcheck // The negated comparisons also hold for NaN.
-func (e *Evaluator[T]) Evaluate(u, x []float64) (verdict, tested int) {
+func (e *evaluator[T, C]) evaluate(u, x []float64) (verdict, tested int) {
 	t, planes := e.t, e.planes
-	var store [32]T
+	var store [32]C
 	z, size, extent := store[:0], T(0), T(t.Reach)
 	for j, v := range x {
 		if v := T(v); v*0 != 0 {
 			return NotFinite, 0
 		}
 		frame := e.frame[3*j:][:3]
-		z = append(z, (T(v)-frame[0])*frame[1])
-		if v := T(math.Abs(float64(z[j]))); v > size {
+		scaled := (T(v) - frame[0]) * frame[1]
+		if fixed[C]() {
+			if scaled >= farthest || scaled <= -farthest {
+				verdict, scaled = Infeasible, T(math.Copysign(farthest, float64(scaled)))
+			}
+			z = append(z, C(scaled*one))
+		} else {
+			z = append(z, C(scaled))
+		}
+		if v := T(math.Abs(float64(scaled))); v > size {
 			size = v
 		}
-		if v := T(math.Abs(float64(z[j] - frame[2]))); v > extent {
+		if v := T(math.Abs(float64(scaled - frame[2]))); v > extent {
 			extent = v
 		}
 	}
@@ -62,7 +87,7 @@ func (e *Evaluator[T]) Evaluate(u, x []float64) (verdict, tested int) {
 	at := t.Root
 	for ; at >= 0; tested++ {
 		node := t.Nodes[nodeEntries*at:][:nodeEntries]
-		if at = node[1]; affine(planes, int(node[0]), z) > 0 {
+		if at = node[1]; affine[T](planes, int(node[0]), z) > 0 {
 			at = node[2]
 		}
 	}
@@ -70,12 +95,12 @@ func (e *Evaluator[T]) Evaluate(u, x []float64) (verdict, tested int) {
 	law, limits, regions := leaf[0], leaf[leafEntries:][:leaf[1]], leaf[leafEntries+leaf[1]:][:leaf[2]]
 	outside := T(math.Inf(-1))
 	for _, s := range limits {
-		if v := side(planes, s, z); !(v <= outside) {
+		if v := side[T](planes, s, z); !(v <= outside) {
 			outside = v
 		}
 	}
 	for _, s := range t.Equalities {
-		if v := side(planes, s, z); !(v <= margin && -v <= margin) {
+		if v := side[T](planes, s, z); !(v <= margin && -v <= margin) {
 			verdict = Infeasible
 		}
 	}
@@ -100,7 +125,7 @@ func (e *Evaluator[T]) Evaluate(u, x []float64) (verdict, tested int) {
 		}
 		violation := T(math.Inf(-1))
 		for _, s := range t.Sides[t.First[region]:t.First[region+1]] {
-			if v := side(planes, s, z); !(v <= violation) {
+			if v := side[T](planes, s, z); !(v <= violation) {
 				violation = v
 			}
 			if tested++; violation > bar && !t.Nearest {
@@ -131,7 +156,10 @@ func (e *Evaluator[T]) Evaluate(u, x []float64) (verdict, tested int) {
 		}
 	}
 	for k := range u {
-		v := affine(e.laws, int(law)*len(u)+k, z)
+		v := affine[T](e.laws, int(law)*len(u)+k, z)
+		if fixed[C]() {
+			v *= e.sizes[int(law)*len(u)+k]
+		}
 		if t.Clip || verdict == Infeasible {
 			if !(v >= e.ranges[2*k]) {
 				v = e.ranges[2*k]

@@ -22,7 +22,7 @@ func (l *law) findRanges() error {
 	for i := range l.regions {
 		r := &l.regions[i]
 		for point := range slices.Chunk(r.witnesses, l.dim) {
-			for k := 0; k < l.inputs && (l.weight(r) <= fragile || l.deep(r, point)); k++ {
+			for k := 0; k < l.inputs && (!r.fragile || l.deep(r, point)); k++ {
 				l.magnitudes[k] = max(l.magnitudes[k], math.Abs(locate.Evaluate(l.input(r.law, k), point)))
 			}
 		}
@@ -32,7 +32,7 @@ func (l *law) findRanges() error {
 			l.same = sameInput * magnitude
 		}
 	}
-	if !l.Clip && !l.Nearest {
+	if !l.Clip && !l.Nearest && !l.Float32 {
 		return nil
 	}
 	// End 2k is the upper one of input k, and end 2k+1 the lower one, negated.
@@ -76,7 +76,7 @@ func (l *law) deep(r *region, point []float64) bool {
 // law is noise, and its neighbours have the true values, so there only points well inside count.
 func (w *worker) reach(r *region, k int, sign float64) float64 {
 	function := w.input(r.law, k)
-	if w.weight(r) <= fragile {
+	if !r.fragile {
 		w.load(r, 0)
 		return w.lp.Max(function, sign, -inf)
 	}

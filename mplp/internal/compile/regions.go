@@ -69,6 +69,8 @@ type region struct {
 	// witnesses are some of its points, one after another.
 	witnesses []float64
 
+	// fragile says that its weight, as package locate has it, is above the constant of that name.
+	fragile bool
 	// hidden says that all of it is thinner than grain. It is then never more than a visitor.
 	hidden bool
 	// void says that it has no points of its own: all are within the tolerance of other regions.
@@ -86,6 +88,8 @@ type worker struct {
 	*law
 	lp       support.Polyhedron
 	function []float64
+	// worst is the point that difference has left.
+	worst []float64
 }
 
 func (l *law) each(n int, body func(w *worker, i int)) error {
@@ -149,7 +153,7 @@ func newLaw(ctx context.Context, p *partition.Partition, inputs int, tolerance f
 		return nil, err
 	}
 	l.read(p)
-	if all := slices.Concat(l.laws.Rows, l.shift, l.scale); s.Float32 && !(input.AllFinite(all) && floats.Norm(all, inf) <= math.MaxFloat32) {
+	if all := slices.Concat(l.laws.Rows, l.shift, l.scale); s.Float32 && !(input.AllFinite(all) && floats.Norm(all, inf)*float64(l.dim+1) <= math.MaxFloat32) {
 		return nil, errs.Numerical("the law's coefficients overflow float32")
 	}
 	if err := l.each(len(l.regions), func(w *worker, i int) { w.measure(&l.regions[i]) }); err != nil {
@@ -160,6 +164,11 @@ func newLaw(ctx context.Context, p *partition.Partition, inputs int, tolerance f
 	}
 	if l.Accuracy == 0 {
 		l.Accuracy = defaultAccuracy * slices.Max(l.magnitudes)
+	}
+	if l.Float32 {
+		if err := l.bluntTips(); err != nil {
+			return nil, err
+		}
 	}
 	return l, l.markSafe()
 }
@@ -202,8 +211,8 @@ func (l *law) chooseCoordinates(p *partition.Partition, tolerance float64) error
 	}
 	for j, unit := range p.Unit {
 		from, to := p.Center[j]+low[j]*unit, p.Center[j]+high[j]*unit
-		// A state near zero keeps more digits if it is not shifted.
-		if l.center[j] = 0; from > 0 || to < 0 {
+		// Only a narrow range is shifted, in which the subtraction is exact.
+		if l.center[j] = 0; to <= 2*from || from >= 2*to {
 			l.shift[j] = float64(float32(from/2 + to/2))
 		}
 		half := max(to-l.shift[j], l.shift[j]-from)
@@ -214,9 +223,8 @@ func (l *law) chooseCoordinates(p *partition.Partition, tolerance float64) error
 			l.scale[j] /= 2
 		}
 	}
-	// A plane's value has d+1 terms, whose magnitudes add up to at most 2. Each is rounded in its
-	// coefficient, its coordinate, its product and up to d sums. The state was rounded too.
-	blur := 2 * float64(d+3) * roundoff32 / (1 - surplus)
+	// The tolerance also allows for a state that was rounded to float32.
+	blur := fixedError(d) / (1 - surplus)
 	stated := roundoff32 * (1 + floats.Norm(floats.MulTo(low, l.shift, l.scale), inf))
 	l.rule = Rule{Reach: 1, Blur: blur, Tolerance: (coverage+2)*blur + stated}
 	l.radius, l.typical, l.offset = 1, 1, 0
@@ -283,10 +291,6 @@ func (l *law) read(p *partition.Partition) {
 		r.witnesses = floats.SubTo(make([]float64, d), seed, l.center)
 	}
 	for i, shape := range locate.Shapes(scaled) {
-		// In float32 weights only have to put slivers last. Equal ones keep the error's bound low.
-		if l.Float32 && shape.Weight(1) < 1/(4*l.rule.Blur) {
-			shape.Aspect = 1 / (4 * l.rule.Blur)
-		}
 		l.regions[i].shape = shape
 	}
 	l.localPlanes, l.localLaws = l.localize(l.planes.Rows), l.localize(l.laws.Rows)
@@ -331,6 +335,10 @@ func (w *worker) measure(r *region) {
 	w.load(r, -r.grain/2)
 	r.hidden = len(w.regions) > 1 && w.empty()
 	r.void = r.hidden && (!w.Float32 || r.shape.PerDepth*4*w.truthGrain(r) > 1)
+	// In float32 weights only have to put slivers last. Equal ones keep the error's bound low.
+	if r.fragile = w.weight(r) > fragile; w.Float32 && w.weight(r) < 1/(4*w.rule.Blur) {
+		r.shape.Aspect = 1 / (4 * w.rule.Blur)
+	}
 }
 
 // weight returns a region's greatest weight over the feasible set, or if that is unbounded,

@@ -25,7 +25,8 @@ type Rule struct{ Reach, Noise, Blur, Tolerance, Trust float64 }
 // Spare is the constant in Rule's margin.
 const Spare = tol.Rounding / tol.Noise
 
-// Tables is a compiled law. With Float32, each of its numbers is a float32.
+// Tables is a compiled law. With Float32, the numbers in Planes and Laws are integers, as fixed.go
+// describes, and each other one is a float32.
 type Tables struct {
 	Settings
 	Rule
@@ -49,6 +50,8 @@ type Tables struct {
 	Shapes []float64
 	// Laws has for each law an affine function of z for each input.
 	Laws []float64
+	// Sizes has, with Float32, the factor of each of those functions.
+	Sizes []float64
 	// Ranges has the least and the greatest value of each input, with Clip or Nearest.
 	Ranges []float64
 
@@ -84,7 +87,7 @@ func integerBytes(most int) int {
 
 // Bytes returns the size of all tables. Each has at least one entry, as C requires.
 func (t *Tables) Bytes() (bytes int) {
-	bytes = t.RealBytes() * len(t.Ranges)
+	bytes = t.RealBytes() * (len(t.Ranges) + len(t.Sizes))
 	for _, table := range [...][]float64{t.Frame, t.Planes, t.Shapes, t.Laws} {
 		bytes += t.RealBytes() * max(len(table), 1)
 	}

@@ -58,8 +58,13 @@ func (b *tabulator) node(n *node) int32 {
 	for _, region := range n.listed {
 		leaf, planes = append(leaf, b.regions.of(region)), planes+b.law.regions[region].inner
 	}
-	// A region's doubt takes three multiplications.
-	b.most = max(b.most, (planes+b.inputs)*b.dim+3*len(n.listed))
+	// A region's doubt takes three multiplications. Fixed point adds two for each function, one
+	// more for each input, and one for each entry of the state.
+	work := (planes+b.inputs)*b.dim + 3*len(n.listed)
+	if b.Float32 {
+		work += 2*planes + 3*b.inputs + b.dim
+	}
+	b.most = max(b.most, work)
 	key := fmt.Sprint(leaf)
 	if _, known := b.leaves[key]; !known {
 		b.leaves[key], t.Leaves = int32(-1-len(t.Leaves)), append(t.Leaves, leaf...)
@@ -105,11 +110,12 @@ func (l *law) tabulate(root *node) *Tables {
 		t.Planes = make([]float64, width)
 	}
 	// Neither language has a literal for infinity, which stands for no limit, or no depth.
-	huge := math.MaxFloat64
+	huge, reals := math.MaxFloat64, [][]float64{t.Frame, t.Shapes, t.Ranges, t.Planes, t.Laws}
 	if l.Float32 {
-		huge = math.MaxFloat32
+		t.makeFixed()
+		huge, reals = math.MaxFloat32, reals[:3]
 	}
-	for _, table := range [...][]float64{t.Frame, t.Planes, t.Shapes, t.Laws, t.Ranges} {
+	for _, table := range reals {
 		for i, v := range table {
 			if !(math.Abs(v) <= huge) {
 				v = math.Copysign(huge, v)

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"iter"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,6 +21,7 @@ func (l *law) truthGrain(r *region) float64 { return tol.Default * r.radius }
 
 // difference returns a bound, over the polyhedron, on how far any input of a law, clipped if the
 // tables clip, is from that of the true law. It may return any bound of at most enough.
+// A greater one is about that at the point which it leaves in worst.
 func (w *worker) difference(law, truth int32, enough float64) (most float64) {
 	for k := 0; k < w.inputs && law != truth; k++ {
 		want := w.input(truth, k)
@@ -29,13 +31,44 @@ func (w *worker) difference(law, truth int32, enough float64) (most float64) {
 			if bound == -inf {
 				return 0
 			}
+			copy(w.function, w.lp.Vertex())
 			if w.Clip && bound > max(most, enough) {
 				bound = min(bound, end.limit+w.lp.Max(want, -end.sign, -inf))
 			}
-			most = max(most, bound)
+			if bound > most {
+				most, w.worst = bound, append(w.worst[:0], w.function[:w.dim]...)
+			}
 		}
 	}
 	return most
+}
+
+// within yields the other regions with a point that breaks the facets of region i by at most reach.
+func (w *worker) within(i int32, reach float64) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		r := &w.regions[i]
+		inner, seen := r.sides[:r.inner], map[int32]bool{i: true}
+		// The regions that meet a convex set are connected.
+		for queue := []int32{i}; len(queue) > 0 && w.ctx.Err() == nil; queue = queue[1:] {
+			for _, j := range w.regions[queue[0]].around {
+				if j < 0 || seen[j] {
+					continue
+				}
+				seen[j] = true
+				other := &w.regions[j]
+				if slices.ContainsFunc(inner, func(side int32) bool { return w.overBox(side^1, other) < -reach }) {
+					continue
+				}
+				w.load(other, 0)
+				if w.cut(inner, reach); w.empty() {
+					continue
+				}
+				if queue = append(queue, j); !yield(j) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // trespass returns a bound on the error of a region's law in other regions, at the points that
@@ -43,30 +76,19 @@ func (w *worker) difference(law, truth int32, enough float64) (most float64) {
 // a region that does not count.
 func (w *worker) trespass(i int32, widest float64, reach func(other int32) float64) (most float64) {
 	r := &w.regions[i]
-	inner, seen := r.sides[:r.inner], map[int32]bool{i: true}
-	// The regions that meet a convex set are connected.
-	for queue := []int32{i}; len(queue) > 0 && w.ctx.Err() == nil; queue = queue[1:] {
-		for _, j := range w.regions[queue[0]].around {
-			if j < 0 || seen[j] {
-				continue
-			}
-			seen[j] = true
-			other := &w.regions[j]
-			if slices.ContainsFunc(inner, func(side int32) bool { return w.overBox(side^1, other) < -widest }) {
-				continue
-			}
-			w.load(other, 0)
-			if w.cut(inner, widest); w.empty() {
-				continue
-			}
-			if queue = append(queue, j); other.law != r.law && !other.void && reach(j) > -inf {
-				w.load(other, -w.truthGrain(other))
-				w.cut(inner, reach(j))
-				most = max(most, w.difference(r.law, other.law, most))
-			}
+	for j := range w.within(i, widest) {
+		if other := &w.regions[j]; other.law != r.law && !other.void && reach(j) > -inf {
+			w.load(other, -w.truthGrain(other))
+			w.cut(r.sides[:r.inner], reach(j))
+			most = max(most, w.difference(r.law, other.law, most))
 		}
 	}
 	return most
+}
+
+// margin returns the most by which a feasible state may break the facets of the region that is taken for it.
+func (l *law) margin() float64 {
+	return l.rule.Tolerance*max(l.radius, l.rule.Reach) + tol.Rounding*l.offset
 }
 
 // markSafe finds the regions that may be listed beside a default law.
@@ -78,7 +100,7 @@ func (l *law) markSafe() error {
 		}
 		r.safe = !l.Float32 && l.weight(r) <= 10*locate.Sturdy || l.Clip && w.trespass(int32(i), 2*r.blur, func(j int32) float64 {
 			// A steep neighbour's own law moves as much within the tolerance.
-			if other := &l.regions[j]; !l.Float32 && l.weight(other) > fragile && !l.constant(other.law) {
+			if other := &l.regions[j]; !l.Float32 && other.fragile && !l.constant(other.law) {
 				return -inf
 			}
 			return 2 * r.blur
@@ -92,7 +114,6 @@ func (l *law) inputError(root *node, t *Tables, seams []seam) (float64, error) {
 	if !l.Float32 && !l.DropThin {
 		return 0, nil
 	}
-	margin := l.rule.Tolerance*max(l.radius, l.rule.Reach) + tol.Rounding*l.offset
 	bounds, listed := make([]float64, len(l.regions)), make([]bool, len(l.regions))
 	for n := range root.leaves {
 		for _, i := range n.listed {
@@ -103,7 +124,7 @@ func (l *law) inputError(root *node, t *Tables, seams []seam) (float64, error) {
 		r := &l.regions[i]
 		// A default law's error has been measured in each leaf.
 		if listed[i] && (l.Float32 || r.slack > 0) {
-			widest := margin + r.slack + r.blur
+			widest := l.margin() + r.slack + r.blur
 			bounds[i] = w.trespass(int32(i), widest, func(j int32) float64 {
 				s := &seams[j]
 				if !l.Float32 && l.regions[j].server == j && !s.unrivalled {
@@ -122,12 +143,6 @@ func (l *law) inputError(root *node, t *Tables, seams []seam) (float64, error) {
 		}
 		bounds[i] = max(bounds[i], seams[i].excess)
 	})
-	// A law's value is rounded as a plane's is.
-	var terms float64
-	for function := range slices.Chunk(t.Laws, l.dim+1) {
-		if l.Float32 {
-			terms = max(terms, floats.Norm(function, 1))
-		}
-	}
-	return slices.Max(bounds) + float64(l.dim+3)*roundoff32*terms, err
+	most := slices.Max(bounds)
+	return most + t.roundingError(most+max(floats.Norm(l.lower, inf), floats.Norm(l.upper, inf))), err
 }

@@ -136,7 +136,7 @@ func (w *worker) hostByDefault(n *node, i int32, s *seam) {
 	served, covered := w.regions[r.server].law == n.fallback, slices.Contains(n.covered, i)
 	if r.law != n.fallback && (w.Float32 || w.DropThin || !covered) {
 		rows := w.lp.Len()
-		if w.weight(r) > fragile {
+		if r.fragile {
 			w.cut(r.sides, -w.truthGrain(r))
 		}
 		excess = w.difference(n.fallback, r.law, max(s.excess, w.same))

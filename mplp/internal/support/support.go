@@ -91,6 +91,16 @@ func (p *Polyhedron) Point() []float64 {
 // Vertex is Point, but also returns a point that is not in p.
 func (p *Polyhedron) Vertex() []float64 { return p.x }
 
+// Proof yields the rows that prove the bound of the last Max, numbered from 0 as they were added,
+// each with its nonnegative weight.
+func (p *Polyhedron) Proof(yield func(row int, weight float64) bool) {
+	for k, i := range p.basis {
+		if i >= 2*p.dim && !yield(i-2*p.dim, p.weights[k]) {
+			return
+		}
+	}
+}
+
 // Max returns an upper bound on sign times the function over p, which is the maximum unless
 // the arithmetic is poor. It is -Inf if p is proven empty. It may return as soon as it has a
 // bound of at most enough. Calls with no change of the rows between them start warm.

@@ -1,0 +1,103 @@
+package compile
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/mplp/internal/locate"
+)
+
+// Where two facets of a region meet at a sharp angle, a point far beyond that tip breaks neither by
+// more than rounding, and the region's law may be far off there. So with Float32 such a tip is
+// blunted: the region gets one more facet, a cut, which it already implies but which those points
+// break clearly. Cuts cost memory and time, so only those that the accuracy needs are made.
+
+// bluntTips adds to each region the cuts that keep its law within half the accuracy wherever it may be taken.
+func (l *law) bluntTips() error {
+	cuts := make([][]float64, len(l.regions))
+	err := l.each(len(l.regions), func(w *worker, i int) {
+		if !l.regions[i].void {
+			cuts[i] = w.blunt(int32(i))
+		}
+	})
+	for i := range l.regions {
+		r := &l.regions[i]
+		for cut := range slices.Chunk(cuts[i], l.dim+1) {
+			r.sides, r.inner = slices.Insert(r.sides, r.inner, l.planes.Side(cut)), r.inner+1
+		}
+	}
+	l.localPlanes = l.localize(l.planes.Rows)
+	return err
+}
+
+// blunt returns a region's cuts. In each region that it may be taken in, it cuts off the point of the
+// greatest error, until that error is small or the point is so near that no cut would help.
+func (w *worker) blunt(i int32) (cuts []float64) {
+	r := &w.regions[i]
+	reach, allowed := w.margin()+r.blur, w.Accuracy/2
+	for j := range w.within(i, reach) {
+		other := &w.regions[j]
+		for range 2 * w.dim {
+			if other.law == r.law || other.void {
+				break
+			}
+			w.load(other, -w.truthGrain(other))
+			w.cut(r.sides[:r.inner], reach)
+			for cut := range slices.Chunk(cuts, w.dim+1) {
+				w.lp.Add(cut, 1, reach)
+			}
+			if w.difference(r.law, other.law, allowed) <= allowed {
+				break
+			}
+			cut := w.separate(r, w.worst)
+			if cut == nil || !(locate.Evaluate(cut, w.worst) > 2*reach) {
+				break
+			}
+			cuts = append(cuts, cut...)
+		}
+	}
+	return cuts
+}
+
+// separate returns the plane that a region implies and a point breaks most, or nil. That is the sum
+// of the region's facets, weighted as in the proof of the point's distance from it.
+func (w *worker) separate(r *region, point []float64) []float64 {
+	// The variables are the step from the point, and its length.
+	d := w.dim
+	row := make([]float64, d+2)
+	w.lp.Reset(d+1, 2*w.radius, true)
+	for _, side := range r.sides {
+		function, sign := w.plane(side)
+		copy(row, function[:d])
+		row[d+1] = locate.Evaluate(function, point)
+		w.lp.Add(row, sign, 0)
+	}
+	for k := range 2 * d {
+		clear(row)
+		row[k/2], row[d] = float64(1-k%2*2), -1
+		w.lp.Add(row, 1, 0)
+	}
+	clear(row)
+	row[d] = 1
+	w.lp.Max(row, -1, -inf)
+
+	cut, total := make([]float64, d+1), 0.0
+	for k, weight := range w.lp.Proof {
+		if k < len(r.sides) {
+			function, sign := w.plane(r.sides[k])
+			floats.AddScaled(cut, weight*sign, function)
+			total += weight
+		}
+	}
+	// The facets nearly cancel, so the cut is moved out by all that the sum's rounding can amount to.
+	cut[d] -= float64(d+2) * tol.Epsilon * total
+	norm := floats.Norm(cut[:d], 1)
+	if !(norm > 0 && math.Abs(cut[d]) <= 2*norm) {
+		return nil
+	}
+	floats.Scale(1/norm, cut)
+	return cut
+}
