@@ -3,19 +3,25 @@ package mplp_test
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/testkit/jones"
 	"github.com/hedra-go/hedra/internal/testkit/pop"
 	"github.com/hedra-go/hedra/internal/testkit/seeds"
+	"github.com/hedra-go/hedra/lqr"
 	"github.com/hedra-go/hedra/mplp"
+	"github.com/hedra-go/hedra/polytope"
 )
 
 func compiled(t testing.TB, c *mplp.Controller, o *mplp.ExportOptions) *mplp.Compiled {
@@ -91,9 +97,12 @@ func requireWithinReport(t *testing.T, c *mplp.Controller, law *mplp.Compiled, s
 		}
 		require.NoError(t, err, x)
 		off, slack := floats.Distance(want, got, inf), 1e-8*(1+floats.Norm(want, inf))
-		for j := 0; j < 2*len(x) && off > report.InputError+slack; j++ {
+		// In a corner of the domain only some diagonals lead to other feasible states.
+		for corner := 0; corner < 1<<len(x) && off > report.InputError+slack; corner++ {
 			moved := slices.Clone(x)
-			moved[j/2] += float64(j%2*2-1) * 1e-9 * floats.Norm(x, inf)
+			for j := range moved {
+				moved[j] += float64(corner>>j&1*2-1) * 1e-9 * floats.Norm(x, inf)
+			}
 			if u, err := c.Control(nil, moved); err == nil {
 				slack = max(slack, 2*floats.Distance(want, u, inf))
 			}
@@ -193,9 +202,49 @@ func TestFloat32WorksInAnyUnits(t *testing.T) {
 	}
 	c := explicit(t, inUnits(t, m, []float64{1e-12, 1e9}, []float64{1}))
 	law := compiled(t, c, &mplp.ExportOptions{Float32: true})
-	require.Less(t, law.Report().InputError, 5e-4)
+	require.Less(t, law.Report().InputError, 5e-6)
 	require.Positive(t, requireWithinReport(t, c, law, true, points))
 	require.ErrorIs(t, errorOf(c.Compile(t.Context(), &mplp.ExportOptions{Float32: true, Accuracy: 1e-8})), mplp.ErrNumerical)
+}
+
+// A ball on a plate is nearly a chain of four integrators. Sampled fast, its regions are long and sharp.
+func TestFloat32BoundsTheTipsOfRegions(t *testing.T) {
+	a, b, err := lqr.Discretize(matrix([][]float64{{0, 1, 0, 0}, {0, 0, 700, 0}, {0, 0, 0, 1}, {0, 0, 0, -35}}), matrix([][]float64{{0}, {0}, {0}, {3}}), 0.03)
+	require.NoError(t, err)
+	limits, err := polytope.Box([]float64{-30, -15, -0.26, -1}, []float64{30, 15, 0.26, 1})
+	require.NoError(t, err)
+	c := explicit(t, &mplp.MPC{
+		A: a, B: b, Q: mat.NewDiagDense(4, []float64{6, 0.1, 500, 100}), R: matrix([][]float64{{1}}),
+		X: limits, X0: limits, U: jones.Cube(1, 10), Horizon: 4, Norm: mplp.Quadratic,
+	})
+	law := compiled(t, c, &mplp.ExportOptions{Float32: true, Accuracy: 0.05})
+	require.Greater(t, compiled(t, c, &mplp.ExportOptions{Float32: true, Accuracy: 1e9}).Report().InputError, 0.5, "it takes cuts")
+	requireWithinReport(t, c, law, true, seamProbes(t, rand.New(rand.NewPCG(1, 1)), c.Solution(), 300))
+}
+
+func TestFloat32PlantsKeepTheirReport(t *testing.T) {
+	pop.EachPlant(t, func(t *testing.T, plant *pop.Case, m *mplp.MPC) {
+		// The volts that these servos need: their gain is 10⁴ to 10⁶ times the input's range over the domain.
+		accuracy := map[string]float64{"mathworks_dcmotor": 1, "mathworks_dcmotor_stiff": 1, "mathworks_dcmotor_wide": 12}[path.Base(t.Name())]
+		if m == nil || os.Getenv("HEDRA_SLOW") == "" && path.Base(t.Name()) != "lmpc_dcmotor" {
+			t.Skip("no controller, or HEDRA_SLOW is not set")
+		}
+		c, err := m.Explicit(t.Context(), &mplp.Options{MaxRegions: 1500})
+		if errors.Is(err, mplp.ErrLimit) {
+			t.Skip("too large")
+		}
+		require.NoError(t, err)
+		law, err := c.Compile(t.Context(), &mplp.ExportOptions{Float32: true, Accuracy: accuracy})
+		if errors.Is(err, mplp.ErrInvalid) && m.Domain == nil && m.X0 == nil {
+			t.Skip("unbounded")
+		}
+		require.NoError(t, err)
+		points := seamProbes(t, rand.New(rand.NewPCG(1, 1)), c.Solution(), 300)
+		for _, s := range plant.Samples {
+			points = append(points, s.Theta)
+		}
+		t.Logf("%d regions: %+v; seen %.2g", c.NumRegions(), law.Report(), requireWithinReport(t, c, law, true, points))
+	})
 }
 
 func TestNearestInput(t *testing.T) {

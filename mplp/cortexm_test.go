@@ -60,7 +60,7 @@ func TestExplicitLawOnCortexM(t *testing.T) {
 	for _, m := range []*mplp.MPC{quadratic(jones.DoubleIntegrator(10)), jones.FourStates(2)} {
 		c, rng := explicit(t, m), rand.New(rand.NewPCG(1, 1))
 		points := slices.Concat(probes(t, rng, c.Solution(), 300), seamProbes(t, rng, c.Solution(), 100))
-		for _, o := range []*mplp.ExportOptions{{}, {Float32: true, Accuracy: 2}, {Float32: true, Accuracy: 2, Clip: true, Nearest: true}} {
+		for _, o := range []*mplp.ExportOptions{{}, {Float32: true}, {Float32: true, Clip: true, Nearest: true}} {
 			control := onCortexM(t, c, o)
 			for _, x := range points {
 				_, _ = control(nil, x)
@@ -94,7 +94,7 @@ func TestExplicitClosedLoopsOnCortexM(t *testing.T) {
 		want := loop(c.Control)
 		size := floats.Norm(want, inf)
 		require.Positive(t, size)
-		for _, o := range []*mplp.ExportOptions{{}, {Float32: true, Accuracy: 1e3}} {
+		for _, o := range []*mplp.ExportOptions{{}, {Float32: true}} {
 			control, allowed := onCortexM(t, c, o), 1e-9*size
 			if o.Float32 {
 				allowed = 1e-3 * size

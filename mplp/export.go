@@ -15,8 +15,8 @@ import (
 // ExportOptions adjusts the code that a controller is exported as. Nil and the zero value mean
 // the defaults.
 type ExportOptions struct {
-	// Float32 computes in float32, and makes that the type of the state and the input. The
-	// feasible states must be bounded.
+	// Float32 makes that the type of the state and the input, and uses no float64. An explicit law
+	// then has its tables in 32-bit fixed point, and its feasible states must be bounded.
 	Float32 bool
 
 	// Accuracy is the most that Float32 and DropThin together may move an input. If that can't

@@ -59,8 +59,12 @@ func TestTablesKeepTheirBounds(t *testing.T) {
 				}
 				most = max(most, planes)
 			}
-			require.LessOrEqual(t, 2*most, tables.MultiplyAdds)
-			require.Greater(t, 8*most, tables.MultiplyAdds, "the bound is not far off")
+			each := 2
+			if s.Float32 {
+				each++ // the sum becomes a float32
+			}
+			require.LessOrEqual(t, each*most, tables.MultiplyAdds)
+			require.Greater(t, 4*each*most, tables.MultiplyAdds, "the bound is not far off")
 		}
 		require.Less(t, laws[1], laws[0], "dropping thin regions leaves fewer laws")
 	})

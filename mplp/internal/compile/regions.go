@@ -49,6 +49,8 @@ type law struct {
 	lower, upper, magnitudes []float64
 	// same is the difference below which two laws count as giving the same input.
 	same float64
+	// coverage is described at chooseCoverage.
+	coverage float64
 }
 
 type region struct {
@@ -166,6 +168,7 @@ func newLaw(ctx context.Context, p *partition.Partition, inputs int, tolerance f
 		l.Accuracy = defaultAccuracy * slices.Max(l.magnitudes)
 	}
 	if l.Float32 {
+		l.chooseCoverage()
 		if err := l.bluntTips(); err != nil {
 			return nil, err
 		}
@@ -226,7 +229,7 @@ func (l *law) chooseCoordinates(p *partition.Partition, tolerance float64) error
 	// The tolerance also allows for a state that was rounded to float32.
 	blur := fixedError(d) / (1 - surplus)
 	stated := roundoff32 * (1 + floats.Norm(floats.MulTo(low, l.shift, l.scale), inf))
-	l.rule = Rule{Reach: 1, Blur: blur, Tolerance: (coverage+2)*blur + stated}
+	l.rule = Rule{Reach: 1, Blur: blur, Tolerance: 2*blur + stated}
 	l.radius, l.typical, l.offset = 1, 1, 0
 	return nil
 }

@@ -58,11 +58,11 @@ func (b *tabulator) node(n *node) int32 {
 	for _, region := range n.listed {
 		leaf, planes = append(leaf, b.regions.of(region)), planes+b.law.regions[region].inner
 	}
-	// A region's doubt takes three multiplications. Fixed point adds two for each function, one
+	// A region's doubt takes three multiplications. Fixed point adds one for each function, one
 	// more for each input, and one for each entry of the state.
 	work := (planes+b.inputs)*b.dim + 3*len(n.listed)
 	if b.Float32 {
-		work += 2*planes + 3*b.inputs + b.dim
+		work += planes + 2*b.inputs + b.dim
 	}
 	b.most = max(b.most, work)
 	key := fmt.Sprint(leaf)

@@ -46,10 +46,7 @@ func (w *worker) blunt(i int32) (cuts []float64) {
 			}
 			w.load(other, -w.truthGrain(other))
 			w.cut(r.sides[:r.inner], reach)
-			for cut := range slices.Chunk(cuts, w.dim+1) {
-				w.lp.Add(cut, 1, reach)
-			}
-			if w.difference(r.law, other.law, allowed) <= allowed {
+			if w.cutBy(cuts, reach); w.difference(r.law, other.law, allowed) <= allowed {
 				break
 			}
 			cut := w.separate(r, w.worst)
@@ -59,7 +56,27 @@ func (w *worker) blunt(i int32) (cuts []float64) {
 			cuts = append(cuts, cut...)
 		}
 	}
+	// A later cut often does the work of an earlier one.
+	for at := 0; at < len(cuts); {
+		end := at + w.dim + 1
+		w.lp.Reset(w.dim, w.radius, true)
+		w.cut(r.sides[:r.inner], reach)
+		w.cut(r.sides[r.inner:], 0)
+		w.cutBy(cuts[:at], reach)
+		w.cutBy(cuts[end:], reach)
+		if w.lp.Max(cuts[at:end], 1, 2*reach) <= 2*reach {
+			cuts, end = slices.Delete(cuts, at, end), at
+		}
+		at = end
+	}
 	return cuts
+}
+
+// cutBy is cut for functions that are not in the pool.
+func (w *worker) cutBy(functions []float64, slack float64) {
+	for function := range slices.Chunk(functions, w.dim+1) {
+		w.lp.Add(function, 1, slack)
+	}
 }
 
 // separate returns the plane that a region implies and a point breaks most, or nil. That is the sum

@@ -13,9 +13,23 @@ import (
 // meet in one vertex. Most touch a cell in a face of one of its own regions, which then stands
 // in for them. Only the others are listed.
 
-// coverage is how many times its blur a visitor may reach out of the region that stands in for it,
-// in float32. That is the ratio at a corner of about 15 degrees.
-const coverage = 8
+// chooseCoverage sets how many times its blur a visitor may reach out of the region that stands in for
+// it in float32, and widens the tolerance by that. More lists fewer visitors, but the gain turns it into
+// an error of the input, which may take half the accuracy. The ends are the ratios at corners of about
+// 15 and 2 degrees.
+func (l *law) chooseCoverage() {
+	var gain float64
+	for _, r := range l.regions {
+		for k := 0; k < l.inputs && !r.hidden; k++ {
+			gain = max(gain, floats.Norm(l.input(r.law, k)[:l.dim], 1))
+		}
+	}
+	// Two laws differ by up to twice the gain.
+	if l.coverage = 64; 4*gain*l.coverage*l.rule.Blur > l.Accuracy {
+		l.coverage = max(l.Accuracy/(4*gain*l.rule.Blur), 8)
+	}
+	l.rule.Tolerance += l.coverage * l.rule.Blur
+}
 
 // seam is what the leaves may do to the points of one region.
 type seam struct {
@@ -167,7 +181,7 @@ func (w *worker) host(n *node, i int32, s *seam) {
 		return
 	}
 	// The region that stands in must be within the margin, with room for its own rounding.
-	c := cover{node: n, visitor: r, allowed: coverage * r.blur, parts: maxParts}
+	c := cover{node: n, visitor: r, allowed: w.coverage * r.blur, parts: maxParts}
 	if !w.Float32 {
 		c.allowed = r.grain / locate.Blur(1) / 2
 	}

@@ -15,6 +15,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hedra-go/hedra/internal/kernel"
 	"github.com/hedra-go/hedra/internal/tol"
 )
@@ -48,6 +50,8 @@ type Polyhedron struct {
 	atVertex bool
 
 	multipliers, rates, weights, residual []float64
+	// elastic is the workspace of rescue.
+	elastic *Polyhedron
 }
 
 // Reset makes p the points within radius of the origin along each axis. If bounded is
@@ -111,12 +115,37 @@ func (p *Polyhedron) Max(function []float64, sign, enough float64) float64 {
 		}
 	}
 	bound, settled := p.descend(function, sign, enough, 0)
-	if !settled {
-		// It has circled among ties, or lost its way after a small pivot.
-		again, _ := p.descend(function, sign, enough, tol.Default)
-		return min(bound, again)
+	if settled {
+		return bound
 	}
-	return bound
+	// It has circled among ties, or lost its way after a small pivot.
+	again, settled := p.descend(function, sign, enough, tol.Default)
+	if bound = min(bound, again); settled || !p.bounded {
+		return bound
+	}
+	return min(bound, p.rescue(function, sign))
+}
+
+// rescue returns a bound over a bounded polyhedron on which the method has failed, as it does where
+// nearly parallel rows all but meet. If all rows may give way by a common amount, that program has an
+// interior, and its least amount shows whether p is empty. Otherwise the bound is that of the box.
+func (p *Polyhedron) rescue(function []float64, sign float64) float64 {
+	if p.elastic == nil {
+		p.elastic = new(Polyhedron)
+	}
+	p.elastic.Reset(p.dim+1, p.radius, true)
+	row := make([]float64, p.dim+2)
+	for i := 2 * p.dim; i < p.Len(); i++ {
+		copy(row, p.row(i))
+		row[p.dim], row[p.dim+1] = -1, row[p.dim]
+		p.elastic.Add(row, 1, 0)
+	}
+	clear(row)
+	row[p.dim] = 1
+	if bound, _ := p.elastic.descend(row, -1, math.Inf(-1), tol.Default); bound < 0 {
+		return math.Inf(-1)
+	}
+	return sign*function[p.dim] + p.radius*floats.Norm(function[:p.dim], 1)
 }
 
 // tight reports whether x all but attains a bound, or is on the box of an unbounded polyhedron.
