@@ -97,14 +97,19 @@ func requireWithinReport(t *testing.T, c *mplp.Controller, law *mplp.Compiled, s
 		}
 		require.NoError(t, err, x)
 		off, slack := floats.Distance(want, got, inf), 1e-8*(1+floats.Norm(want, inf))
-		// In a corner of the domain only some diagonals lead to other feasible states.
-		for corner := 0; corner < 1<<len(x) && off > report.InputError+slack; corner++ {
+		for j := 0; j < 2*len(x) && off > report.InputError+slack; j++ {
 			moved := slices.Clone(x)
-			for j := range moved {
-				moved[j] += float64(corner>>j&1*2-1) * 1e-9 * floats.Norm(x, inf)
-			}
+			moved[j/2] += float64(j%2*2-1) * 1e-9 * floats.Norm(x, inf)
 			if u, err := c.Control(nil, moved); err == nil {
 				slack = max(slack, 2*floats.Distance(want, u, inf))
+			}
+		}
+		// Those steps jump over slivers, so a hundredth of one is also taken with the gain of each sliver at the state.
+		for i, step := 0, 1e-11*floats.Norm(x, inf); i < c.Solution().NumRegions() && off > report.InputError+slack; i++ {
+			r, err := c.Solution().Region(i)
+			require.NoError(t, err)
+			if excess(r.Polytope, x) <= step {
+				slack = max(slack, step*floats.Norm(r.Gain.RawRowView(0), 1))
 			}
 		}
 		require.LessOrEqual(t, off, report.InputError+slack, "%v and %v at %v", want, got, x)

@@ -81,6 +81,8 @@ type region struct {
 	server int32
 	// slack is how far outside of it the regions that it serves reach.
 	slack float64
+	// kept says that it neither serves nor is served, since its error was too great when it did.
+	kept bool
 	// safe says that its law is right wherever it holds a point to within blur.
 	safe bool
 }

@@ -19,12 +19,12 @@ func (l *law) dropThin(allowed float64) error {
 	offers, order := make([][]offer, len(l.regions)), make([]int32, len(l.regions))
 	err := l.each(len(l.regions), func(w *worker, i int) {
 		r := &l.regions[i]
-		if order[i], r.server, r.slack = int32(i), int32(i), 0; allowed == 0 || r.hidden {
+		if order[i], r.server, r.slack = int32(i), int32(i), 0; allowed == 0 || r.hidden || r.kept {
 			return
 		}
 		w.load(r, 0)
 		for _, k := range r.around {
-			if k < 0 || l.regions[k].hidden || l.regions[k].shape.PerDepth >= r.shape.PerDepth {
+			if k < 0 || l.regions[k].hidden || l.regions[k].kept || l.regions[k].shape.PerDepth >= r.shape.PerDepth {
 				continue
 			}
 			other := &l.regions[k]

@@ -142,6 +142,7 @@ func (l *law) inputError(root *node, t *Tables, seams []seam) (float64, error) {
 			})
 		}
 		bounds[i] = max(bounds[i], seams[i].excess)
+		r.kept = r.kept || bounds[i] > l.Accuracy
 	})
 	most := slices.Max(bounds)
 	return most + t.roundingError(most+max(floats.Norm(l.lower, inf), floats.Norm(l.upper, inf))), err
