@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/hedra-go/hedra/internal/testkit/seeds"
 	"github.com/hedra-go/hedra/portfolio"
@@ -114,7 +115,7 @@ func TestIllConditionedValueIsThatOfTheGivenD(t *testing.T) {
 }
 
 func TestRegressionSeesWhatTheGramMatrixLoses(t *testing.T) {
-	for decades := 2; decades <= 14; decades++ {
+	for decades := 2; decades <= 15; decades++ {
 		// The first two features fit all of the response but its last entry.
 		x := mat.NewDense(3, 3, []float64{1, 1, 0, 0, math.Pow10(-decades), 0, 0, 0, 1})
 		p, err := portfolio.NewRegression(x, []float64{1, 5, 2}, 2)
@@ -147,5 +148,67 @@ func TestRegressionAcceptsDependentFeatures(t *testing.T) {
 		for limit, r := range path {
 			requireSolves(t, p, limit, r, want[limit])
 		}
+	})
+}
+
+// Features count as dependent only if their own rounding can make them so, and then the answer is that
+// of the dependent ones. All others are solved as they are, or refused.
+func TestRegressionIsRightWithinTheLastPlace(t *testing.T) {
+	seeds.Run(t, 150, func(t *testing.T, rng *rand.Rand) {
+		n, apart := 3+rng.IntN(4), math.Pow(10, -9-8*rng.Float64())
+		rows := n + 2 + rng.IntN(20)
+		x, y := gaussian(rng, rows, n), gaussian(rng, rows, 1)
+		// The difference of two close floats is exact, so plain spans what x does, and is well conditioned.
+		plain, equal := mat.DenseCopyOf(x), mat.DenseCopyOf(x)
+		for i := range rows {
+			y.Set(i, 0, y.At(i, 0)+3*x.At(i, 0))
+			x.Set(i, 0, x.At(i, 1)+apart*x.At(i, 0))
+			plain.Set(i, 0, x.At(i, 0)-x.At(i, 1))
+			equal.Set(i, 0, x.At(i, 1))
+		}
+		limit := 1 + rng.IntN(n)
+		p, err := portfolio.NewRegression(x, y.RawMatrix().Data, limit)
+		require.NoError(t, err)
+		r, err := portfolio.SolveSparseQP(t.Context(), p, nil)
+		if errors.Is(err, portfolio.ErrNumerical) {
+			return
+		}
+		require.NoError(t, err)
+		// No subset with both features is better, unless the first is within a few last places of the others' span.
+		gap := mat.DenseCopyOf(plain.ColView(0))
+		distance := math.Sqrt(math.Pow(mat.Norm(gap, 2), 2) + 2*bestFits(mat.DenseCopyOf(x.Slice(0, rows, 1, n)), gap, 1)[n-1])
+		for set := 3; set < 1<<n && distance > 3*0x1p-52*mat.Norm(x.ColView(1), 2); set += 4 {
+			var subset []int
+			for j := range n {
+				if set>>j&1 == 1 {
+					subset = append(subset, j)
+				}
+			}
+			if len(subset) <= limit {
+				require.LessOrEqual(t, r.Value, bestFits(columns(plain, subset), y, 1)[len(subset)]*(1-2e-6))
+			}
+		}
+		require.InEpsilon(t, bestFits(equal, y, 1)[limit], r.Value, 2e-6)
+	})
+}
+
+func TestRegressionAcceptsStandardisedCategories(t *testing.T) {
+	seeds.Run(t, 30, func(t *testing.T, rng *rand.Rand) {
+		levels, rows := 2+rng.IntN(6), []int{30, 3000}[rng.IntN(2)]
+		x, y := mat.NewDense(rows, levels, nil), gaussian(rng, rows, 1)
+		for i := range rows {
+			x.Set(i, []int{i % levels, rng.IntN(levels)}[min(i/levels, 1)], 1)
+		}
+		for j := range levels {
+			mean, deviation := stat.MeanStdDev(mat.Col(nil, j, x), nil)
+			for i := range rows {
+				x.Set(i, j, (x.At(i, j)-mean)/deviation)
+			}
+		}
+		p, err := portfolio.NewRegression(x, y.RawMatrix().Data, levels)
+		require.NoError(t, err)
+		r, err := portfolio.SolveSparseQP(t.Context(), p, nil)
+		require.NoError(t, err)
+		requireSolves(t, p, levels, r, bestFits(x, y, 1)[levels])
 	})
 }

@@ -20,8 +20,8 @@ type gram struct {
 // centre y and the columns of x to have one.
 //
 // The result's D keeps a copy of x, from which the search tells features that are dependent from
-// features that only nearly are. X'X alone cannot show that. A subset of the second kind gives
-// ErrNumerical, where a D formed by the caller may give a worse subset.
+// features that only nearly are, which give ErrNumerical. They count as dependent if a change in the
+// last binary place of each makes them so. X'X alone loses any difference below about 1e-10.
 func NewRegression(x mat.Matrix, y []float64, maxFeatures int) (*SparseQP, error) {
 	data, err := input.Read("x", x, input.Any, input.Any)
 	rows, n := data.Dims()

@@ -206,15 +206,15 @@ func (p *Problem) follow(x []float64, t *table, index []int, j int) (ray, level 
 	return ray, slope <= length*min(insideRange*largest+tol.Noise*reach, 10*insideRange*largest)
 }
 
-// cancels reports whether the combination x of the features is zero but for their rounding. The errors
-// that D has left in x are first taken out, by projecting the combination off the swept features.
+// cancels reports whether changing each feature by a unit in its last place can make their combination x zero.
+// The errors that D has left in x are first taken out, by projecting the combination off the swept features.
 func (p *Problem) cancels(x []float64, t *table, index []int) bool {
 	rest, overlap := make([]float64, p.Features.Cols), make([]float64, t.n)
 	for _, r := range index {
 		floats.AddScaled(rest, x[r], p.Features.Row(r))
 	}
 	for range 3 {
-		if floats.Norm(rest, 2) <= tol.Noise*floats.Norm(x, 1) {
+		if floats.Norm(rest, 2) <= tol.Epsilon*floats.Norm(x, 1) {
 			return true
 		}
 		for i, r := range index {
@@ -228,7 +228,7 @@ func (p *Problem) cancels(x []float64, t *table, index []int) bool {
 			}
 		}
 	}
-	return floats.Norm(rest, 2) <= tol.Noise*floats.Norm(x, 1)
+	return floats.Norm(rest, 2) <= tol.Epsilon*floats.Norm(x, 1)
 }
 
 func (p *Problem) support(x []float64) []int {
