@@ -134,6 +134,35 @@ func BenchmarkRunningTotal(b *testing.B) {
 	}
 }
 
+// BenchmarkHoldingCosts times other kinds of cost on the 1,000 periods of BenchmarkRunningTotal.
+func BenchmarkHoldingCosts(b *testing.B) {
+	kinked, sloped, plain := seasonalLots(1000), seasonalLots(1000), seasonalLots(1000)
+	kinked.Holding = func(_ int, s float64) float64 { return 0.01*s + 0.2*max(0, s-500) }
+	sloped.MarginalProduction = func(i int, x float64) float64 { return 2 * x * plain.Production(i, 1) }
+	sloped.MarginalHolding = func(_ int, s float64) float64 { return 2e-4 * s }
+	whole := &resource.LotSizing[int64]{
+		Production: func(i int, x int64) float64 { return plain.Production(i, float64(x)) },
+		Holding:    func(i int, s int64) float64 { return plain.Holding(i, float64(s)) },
+	}
+	for _, demand := range plain.Demand {
+		whole.Demand = append(whole.Demand, int64(demand))
+	}
+	timeLots(b, "Kinked", kinked)
+	timeLots(b, "Marginals", sloped)
+	timeLots(b, "Whole", whole)
+}
+
+func timeLots[T resource.Amount](b *testing.B, kind string, lots *resource.LotSizing[T]) {
+	for k, method := range []resource.Method{resource.SFA, resource.Auto} {
+		b.Run(kind+[]string{"/SFA", "/Auto"}[k], func(b *testing.B) {
+			for b.Loop() {
+				_, err := resource.PlanProduction(b.Context(), lots, with(method))
+				require.NoError(b, err)
+			}
+		})
+	}
+}
+
 // BenchmarkSetups has a capacity of about three periods' demand, and overtime or a quadratic cost.
 func BenchmarkSetups(b *testing.B) {
 	for _, name := range []string{"overtime", "quadratic"} {

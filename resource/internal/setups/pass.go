@@ -48,8 +48,8 @@ func (s *search) pass(ctx context.Context, backward bool) (open []bool, bound fl
 			last[node] = curve{}
 		}
 		c = c.plus(model, s.slack)
-		if held += len(c.lines) + len(c.points); held > maxPieces || len(links) > maxLinks {
-			return nil, 0, errs.Limit("the search for set-ups needs more than %d pieces of cost curves: plan fewer periods at a time, or limit Storage", maxPieces)
+		if held += len(c.lines) + len(c.points); held > s.room || len(links) > maxLinks {
+			return nil, 0, errs.Limit("the search for set-ups needs more than %d pieces of cost curves: plan fewer periods at a time, or limit Storage", s.room)
 		}
 	}
 	s.curves[node] = c

@@ -45,7 +45,9 @@ type search struct {
 	slack float64
 	// curves holds those of the last pass, by node.
 	curves []curve
-	err    error
+	// room is the most pieces that they may have.
+	room int
+	err  error
 }
 
 // Solve returns the open periods of a cheapest plan. Its first call of Plan has all periods open, so
@@ -57,7 +59,7 @@ func (p *Problem) Solve(ctx context.Context) ([]bool, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &search{Problem: p, cost: math.Inf(1)}
+	s := &search{Problem: p, cost: math.Inf(1), room: maxPieces}
 	if s.start(ctx, x); s.err != nil {
 		return nil, s.err
 	}
