@@ -16,8 +16,8 @@ import (
 
 var update = flag.Bool("update", false, "redraw the pictures in docs")
 
-// TestPicture draws the regions of the law that the README builds.
-func TestPicture(t *testing.T) {
+// TestPictureOfALaw checks that the regions which are drawn tile the feasible set.
+func TestPictureOfALaw(t *testing.T) {
 	m := jones.DoubleIntegrator(5)
 	m.Norm = mplp.OneNorm
 	law, err := m.Explicit(t.Context(), nil)
@@ -39,9 +39,6 @@ func TestPicture(t *testing.T) {
 	require.InDelta(t, 85.75, area, 1e-9)
 
 	name := filepath.Join(t.TempDir(), "partition.png")
-	if *update {
-		name = "../docs/partition.png"
-	}
 	require.NoError(t, polyplot.SaveLaw(t.Context(), name, law, nil))
 	info, err := os.Stat(name)
 	require.NoError(t, err)

@@ -31,7 +31,7 @@ func ExampleMPC_Explicit() {
 	fmt.Println(err)
 	// Output:
 	// [-0.333] <nil>
-	// outside the feasible set
+	// outside the feasible set: soften the limits, or widen the domain
 }
 
 func ExampleSolve() {
@@ -56,5 +56,5 @@ func ExampleSolve() {
 	// 2 regions
 	// demand 1: [1 0] <nil>
 	// demand 5: [2 3] <nil>
-	// demand 7: [] outside the feasible set
+	// demand 7: [] outside the feasible set: soften the limits, or widen the domain
 }

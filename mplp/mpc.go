@@ -2,6 +2,8 @@ package mplp
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -219,9 +221,20 @@ func (m *MPC) Explicit(ctx context.Context, o *Options) (*Controller, error) {
 	}
 	s, err := p.solve(ctx, o)
 	if err != nil {
-		return nil, err
+		return nil, advised(err)
 	}
 	return &Controller{solution: *s, inputs: p.Inputs}, nil
+}
+
+// advised adds to the error of a design what its author can do about it.
+func advised(err error) error {
+	switch {
+	case errors.Is(err, ErrInfeasible):
+		return fmt.Errorf("%w: no state can meet the limits over the horizon; soften some, widen XF or Domain, or allow more moves", err)
+	case errors.Is(err, ErrLimit):
+		return fmt.Errorf("%w; for a smaller law lower ControlHorizon or narrow Domain, or use MPC.Online, which needs none", err)
+	}
+	return err
 }
 
 func (p *plant) solve(ctx context.Context, o *Options) (*Solution, error) {

@@ -356,6 +356,19 @@ func TestLopsidedWeights(t *testing.T) {
 	}
 }
 
+func TestErrorsSayWhatToDo(t *testing.T) {
+	m := jones.DoubleIntegrator(5)
+	_, err := m.Explicit(t.Context(), &mplp.Options{MaxRegions: 3})
+	require.ErrorIs(t, err, mplp.ErrLimit)
+	require.ErrorContains(t, err, "MPC.Online")
+	_, err = explicit(t, m).Control(nil, []float64{100, 100})
+	require.ErrorContains(t, err, "soften the limits")
+	m.XF, _ = polytope.Box([]float64{50, 50}, []float64{51, 51})
+	_, err = m.Explicit(t.Context(), nil)
+	require.ErrorIs(t, err, mplp.ErrInfeasible)
+	require.ErrorContains(t, err, "widen XF")
+}
+
 func TestControlBuffers(t *testing.T) {
 	a, b := gaussianSystem(rand.New(rand.NewPCG(3, 3)), 2, 2)
 	c, err := jones.Regulator(a, b, 2, mplp.OneNorm, 5, 1).Explicit(t.Context(), nil)

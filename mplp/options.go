@@ -9,7 +9,7 @@ import (
 )
 
 // ErrOutside says that a state or parameter is infeasible.
-var ErrOutside = errors.New("outside the feasible set")
+var ErrOutside = errors.New("outside the feasible set: soften the limits, or widen the domain")
 
 // Errors, to be tested with errors.Is. Each is the same value in every package
 // of the library that exports it.
