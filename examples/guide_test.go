@@ -26,7 +26,8 @@ func TestGuide(t *testing.T) {
 	require.NoError(t, err)
 	says := func(format string, figure float64) {
 		t.Helper()
-		require.Contains(t, strings.Join(strings.Fields(string(text)), " "), fmt.Sprintf(format, figure))
+		claim := fmt.Sprintf(format, figure)
+		require.True(t, strings.Contains(string(text), claim), "the guide should say %q", claim)
 	}
 	t.Chdir(t.TempDir())
 	ctx, check := t.Context(), func(err error) { require.NoError(t, err) }
