@@ -15,8 +15,8 @@ import (
 // ExportOptions adjusts the code that a controller is exported as. Nil and the zero value mean
 // the defaults.
 type ExportOptions struct {
-	// Float32 computes in float32, and makes that the type of the state and the input. The
-	// feasible states must be bounded.
+	// Float32 makes that the type of the state and the input, and uses no float64. An explicit law
+	// then has its tables in 32-bit fixed point, and its feasible states must be bounded.
 	Float32 bool
 
 	// Accuracy is the most that Float32 and DropThin together may move an input. If that can't
@@ -128,12 +128,7 @@ func (c *Controller) Compile(ctx context.Context, o *ExportOptions) (*Compiled, 
 
 // tableControl returns the function that evaluates some tables as their exported code does.
 func tableControl(t *compile.Tables) func(dst, x []float64) ([]float64, error) {
-	var evaluate func(dst, x []float64) (verdict, work int)
-	if t.Float32 {
-		evaluate = compile.NewEvaluator[float32](t).Evaluate
-	} else {
-		evaluate = compile.NewEvaluator[float64](t).Evaluate
-	}
+	evaluate := t.Evaluator()
 	return func(dst, x []float64) ([]float64, error) {
 		if dst == nil {
 			dst = make([]float64, t.Inputs)
