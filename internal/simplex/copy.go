@@ -184,6 +184,9 @@ func (d *Dictionary) steepest(places, along []int) []int {
 next:
 	for _, k := range along {
 		column, best, most := d.t.Column(d.where[k]), -1, 4.0
+		if d.Norm(k) <= most {
+			continue
+		}
 		for v, s := range d.state[:d.model.Cols] {
 			if s == Basic && math.Abs(column[d.where[v]]) > most {
 				best, most = d.where[v], math.Abs(column[d.where[v]])

@@ -11,13 +11,14 @@ import "slices"
 // are done in work, on those rows alone, so d does not change.
 func (d *Dictionary) Cross(dst []int, work *Dictionary, order []Objective, tight []int, idle int, across Objective) (_ []int, feasible bool, err error) {
 	if len(tight) == idle+1 {
-		// One pivot is enough unless it disturbs an idle row.
+		// One pivot is enough unless an idle row falls as the entering variable moves.
 		r := d.where[tight[idle]]
 		s := d.lexDualRatio(r, AtLower, order)
 		if s < 0 {
 			return d.involved(dst, tight[idle]), false, d.Err()
 		}
-		if !slices.ContainsFunc(tight[:idle], func(k int) bool { return d.sign(d.where[k], s) != 0 }) {
+		way := int(d.state[d.nonbasic[s]])
+		if !slices.ContainsFunc(tight[:idle], func(k int) bool { return d.sign(d.where[k], s)*way < 0 }) {
 			work.Pivots++
 			dst = append(dst, d.nonbasic...)
 			dst[len(dst)-len(d.nonbasic)+s] = tight[idle]

@@ -11,6 +11,9 @@
 // first-order sensitivity to the data, so the test asks how near a minor is to
 // singular, and neighbouring bases, which share the minor, answer alike. In
 // exact arithmetic the floats are a view that has every sign right.
+//
+// Read dictionary.go first. facets.go finds the facets of a polyhedron, and sieve.go
+// does the same faster in floats. polish.go refines an ill conditioned float tableau.
 package simplex
 
 import (

@@ -171,25 +171,31 @@ func (d *Dictionary) lexDualRatio(r int, side State, order []Objective) int {
 // lexViolated returns a tight row that the perturbation of Settle pushes out
 // of its bounds, and on which side, or -1.
 func (d *Dictionary) lexViolated(shifts []Objective, allTight bool) (r int, side State) {
-	r = -1
+	// The relaxation is dearer to test, and matters only if no shift breaks a row.
+	still := d.pending[:0] // pairs of a row and a side
 	lower, upper := d.t.Lower[:len(d.basic)], d.t.Upper[:len(d.basic)]
 	for i, k := range d.basic {
 		if lower[i] < -math.MaxFloat64 && upper[i] > math.MaxFloat64 || d.locked[k] {
 			continue
 		}
 		for at := AtLower; at >= AtUpper; at -= 2 {
-			if math.IsInf(d.gap(i, at), 1) || !allTight && !d.tight(i, at) {
+			if d.gap(i, at) > math.MaxFloat64 || !allTight && !d.tight(i, at) {
 				continue
 			}
 			switch push := d.shiftSign(i, shifts) * int(at); {
 			case push < 0:
 				return i, at
-			case push == 0 && r < 0 && d.relaxationBreaks(i, at):
-				r, side = i, at
+			case push == 0:
+				still = append(still, i, int(at))
 			}
 		}
 	}
-	return r, side
+	for d.pending = still; len(still) > 0; still = still[2:] {
+		if d.relaxationBreaks(still[0], State(still[1])) {
+			return still[0], State(still[1])
+		}
+	}
+	return -1, Between
 }
 
 func (d *Dictionary) shiftSign(i int, shifts []Objective) int {

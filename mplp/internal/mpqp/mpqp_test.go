@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
@@ -72,6 +73,54 @@ func TestArithmeticsAgreeOnEachRegion(t *testing.T) {
 			}
 		}
 	})
+}
+
+// stiff returns a crowded program with a tiny curvature and two rows that are nearly parallel in
+// y, so that floats alone give its laws few digits. Two more rows are exactly parallel in y.
+func stiff(rng *rand.Rand) *Program {
+	p := crowded(rng)
+	n := len(p.C)
+	for j := range n {
+		p.Rows.Row(1)[j] = p.Rows.At(0, j) + 0x1p-16*rng.NormFloat64()
+		p.Rows.Row(2)[j] = 2 * p.Rows.At(3, j)
+	}
+	p.Form.Row(0)[0] = 0x1p-20
+	return p
+}
+
+// A strict oracle must decide as integers do, wherever in its ladder it ends, and a refined
+// tableau must give the law to nearly all its digits.
+func TestStrictFloatsAgreeWithIntegers(t *testing.T) {
+	var regions, inexact int
+	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
+		w, err := NewWalk(t.Context(), stiff(rng), settings, nil)
+		require.NoError(t, err)
+		out, err := w.Next(1)
+		for ; err == nil && !w.Done() && len(out.Regions) < 20; regions++ {
+			var next *partition.Partition
+			if next, err = w.Next(1); err == nil {
+				out.Regions = append(out.Regions, next.Regions...)
+			}
+		}
+		require.NoError(t, err)
+		o := &oracle{stage: w.stage}
+		for _, r := range out.Regions {
+			var nodes [3]node
+			for k, l := range [...]level{inIntegers, inFloats, inFineFloats} {
+				n, want := &nodes[k], &nodes[0]
+				n.Basis, n.level = r.Basis, l
+				require.NoError(t, o.finish(n, new(rowset.Numbers)))
+				require.Equal(t, want.exits, n.exits)
+				require.Equal(t, want.bases, n.bases)
+				require.Equal(t, want.proofs, n.proofs)
+				require.InDeltaSlice(t, want.Law, n.Law, [...]float64{0, 1e-8, 1e-14}[k]*floats.Norm(want.Law, math.Inf(1)))
+			}
+			if !nodes[1].level.exact() {
+				inexact++
+			}
+		}
+	})
+	require.Greater(t, 2*inexact, regions)
 }
 
 // From every region, parents must lead to the root, whatever the memo has forgotten and whatever

@@ -11,13 +11,15 @@ import (
 )
 
 // key returns the key of the rows among the given variables.
-func (s *stage) key(variables []int) (sum rowset.Key) {
+func (s *stage) key(variables []int) rowset.Key {
+	var first, second uint64 // unlike an array, these stay in registers
 	for _, k := range variables {
 		if k > s.model.Cols {
-			sum = sum.With(s.hashes[s.row(k)])
+			hash := &s.hashes[s.row(k)]
+			first, second = first^hash[0], second^hash[1]
 		}
 	}
-	return sum
+	return rowset.Key{first, second}
 }
 
 // oracle is one worker's workspace for the facet and adjacency oracles.

@@ -9,12 +9,13 @@ type Key [2]uint64
 func (a Key) With(b Key) Key { return Key{a[0] ^ b[0], a[1] ^ b[1]} }
 
 // Of returns the key of some distinct rows.
-func Of(rows ...int32) (sum Key) {
+func Of(rows ...int32) Key {
+	var first, second uint64 // unlike an array, these stay in registers
 	for _, i := range rows {
-		sum[0] ^= splitMix(2*uint64(i) + 3)
-		sum[1] ^= splitMix(2*uint64(i) + 4)
+		first ^= splitMix(2*uint64(i) + 3)
+		second ^= splitMix(2*uint64(i) + 4)
 	}
-	return sum
+	return Key{first, second}
 }
 
 // splitMix returns the nth output of the generator SplitMix64.
