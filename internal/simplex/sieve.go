@@ -303,7 +303,8 @@ func (s *sieve) steepest(i int) int {
 func (s *sieve) decide(k int) {
 	t := &s.t
 	for stall := 0; !s.failed && s.verdicts[k] == wanted; stall++ {
-		i, r, column, degenerate := s.where[k], -1, ^s.where[k], true
+		var r int
+		i, column, degenerate := s.where[k], ^s.where[k], true
 		if i < 0 {
 			r = t.Blocking(column, -1)
 		} else if column = s.steepest(i); column < 0 {

@@ -157,7 +157,7 @@ func TestParentsLeadToTheRoot(t *testing.T) {
 			require.True(t, known)
 			// A regular region may be level with its parent, but not for long.
 			for steps := 1; s.depth == 0 && parent.height == s.height; steps++ {
-				require.Less(t, steps, maxSteps)
+				require.Less(t, steps, maxShortcuts)
 				require.Zero(t, parent.depth)
 				parent = standings[parent.parent]
 			}

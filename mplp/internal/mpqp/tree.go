@@ -22,13 +22,13 @@ import (
 // random facets, which makes the nearest point of each region unique. A door is a facet through
 // that point with the root on its far side. From just inside a region at its nearest point, the
 // way to the root leads through doors, and past regions with the same nearest point, to a lower
-// region. The parent is the first step of the first shortest such way. For most regions it is
-// the only step, and their depth, the number of steps before it, is zero.
+// region. The parent is the first step of the first shortest such way. A region's depth is
+// the number of steps before the last.
 //
-// Most regions need no search for that way. Where just enough rows meet at the nearest point, the
-// first door and a ratio test name a region across it, the step. If steps lead to a lower region
-// before they circle or end, the region is regular: its parent is its step, and its depth is zero.
-// The step of a regular region is lower or regular, so parents still can't circle.
+// Most regions need no search for a way. Where just enough rows meet at the nearest point, the
+// first door and a ratio test name a region across it, the shortcut. If shortcuts soon lead to a
+// lower region, the region is regular: its parent is its shortcut, and its depth is zero. The
+// shortcut of a regular region is lower or regular, so parents still can't circle.
 //
 // Heights are rounded to a few digits, which the arithmetic must be sure of. That and the exact
 // signs make the tree the same on every machine.
@@ -37,10 +37,10 @@ const (
 	// heightBits is the number of bits of a height that are kept. With fewer, a cluster of slivers
 	// would be one plateau to search. With more, floats would often be unsure of them.
 	heightBits = 16
-	// maxSteps is the most steps that a regular region may be from a lower one.
-	maxSteps = 32
+	// maxShortcuts is the most shortcuts that a regular region may be from a lower one.
+	maxShortcuts = 32
 	// clearRatio is the factor by which the winner of a ratio test must beat the others for there to
-	// be a step. No rounded arithmetic could tell a tie, but each can tell this, or that it can't.
+	// be a shortcut. Floats can't tell a tie, but they can nearly always tell so wide a margin.
 	clearRatio = 1 + 0x1p-10
 )
 
@@ -81,9 +81,9 @@ type standing struct {
 	height uint32
 	// doors has bit i%32 set if row i is zero at the nearest point, and negative at the root.
 	doors uint32
-	// step has the rows to flip for the step. The second, or both, may be none.
-	step  [2]int16
-	depth int16
+	// shortcut has the rows to flip for it. The second, or both, may be none.
+	shortcut [2]int16
+	depth    int16
 	// check belongs to the memo. It is zero only in an empty record.
 	check uint16
 }
@@ -123,7 +123,7 @@ func (c *climber) standing(basis []int32) (s standing, err error) {
 	return s, err
 }
 
-// nearest finds the height, the doors and the step of a region.
+// nearest finds the height, the doors and the shortcut of a region.
 func (c *climber) nearest(basis []int32) (s standing, err error) {
 	// The distance is the unknown after the last multiplier, and the gauge gives the last rows.
 	if err := c.load(basis, int32(c.m)); err != nil {
@@ -160,23 +160,23 @@ func (c *climber) nearest(basis []int32) (s standing, err error) {
 	if s.height = round(x + 0); c.strict() && !simple || c.level != inIntegers && round(x-doubt) != round(x+doubt) {
 		return s, exact.ErrUncertain
 	}
-	if s.step = [2]int16{none, none}; simple && int(door) < c.m {
-		s.step, err = c.stepAcross(door)
+	if s.shortcut = [2]int16{none, none}; simple && int(door) < c.m {
+		s.shortcut, err = c.shortcutAcross(door)
 	}
 	return s, cmp.Or(d.Err(), slice.Err(), err)
 }
 
-// stepAcross returns the step through a door, from the nearest point that slice is at.
-func (c *climber) stepAcross(r int32) (step [2]int16, err error) {
+// shortcutAcross returns the shortcut through a door, from the nearest point that slice is at.
+func (c *climber) shortcutAcross(r int32) (rows [2]int16, err error) {
 	if c.flips(r) {
 		return [2]int16{int16(r), none}, nil
 	}
-	// Each bound has the least length of a jump and the next least, if all errors go one way.
+	// bounds has the least length of the jump and the next least, each at its lowest and at its highest.
 	var bounds [2][2]float64
 	for side := range bounds {
 		bounds[side] = [2]float64{math.Inf(1), math.Inf(1)}
 	}
-	step = [2]int16{int16(r), none}
+	rows = [2]int16{int16(r), none}
 	for p, k := range c.varying {
 		if k >= c.gradient(0) || c.coupling(r, c.row(k)) <= 0 {
 			continue
@@ -196,27 +196,27 @@ func (c *climber) stepAcross(r int32) (step [2]int16, err error) {
 		for side, length := range [...]float64{(value - doubt) / (rateDoubt - rate), (value + doubt) / (-rate - rateDoubt)} {
 			b := &bounds[side]
 			if side == 0 && length < b[0] {
-				step[1] = int16(j)
+				rows[1] = int16(j)
 			}
 			b[0], b[1] = min(b[0], length), min(b[1], max(b[0], length))
 		}
 	}
 	switch low, high := bounds[0], bounds[1]; {
-	case step[1] == none:
-		return step, errMismatch // the root is feasible, so no door is on the boundary
+	case rows[1] == none:
+		return rows, errMismatch // the root is feasible, so no door is on the boundary
 	case high[0]*clearRatio < low[1]:
-		return step, nil
+		return rows, nil
 	case low[0]*clearRatio >= high[1]:
 		return [2]int16{none, none}, nil
 	}
-	return step, exact.ErrUncertain
+	return rows, exact.ErrUncertain
 }
 
-// regular returns the step of a region if that is its parent, and otherwise nil.
+// regular returns the shortcut of a region if that is its parent, and otherwise nil.
 func (c *climber) regular(basis []int32, own standing) (parent []int32, err error) {
-	for s, count := own, 0; s.step[0] != none && count < maxSteps; count++ {
-		rows := []int32{int32(s.step[0]), int32(s.step[1])}
-		if s.step[1] == none {
+	for s, count := own, 0; s.shortcut[0] != none && count < maxShortcuts; count++ {
+		rows := []int32{int32(s.shortcut[0]), int32(s.shortcut[1])}
+		if s.shortcut[1] == none {
 			rows = rows[:1]
 		}
 		if basis = appendFlipped(make([]int32, 0, len(basis)+1), basis, rows); count == 0 {
