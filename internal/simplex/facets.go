@@ -56,12 +56,36 @@ type Findings struct {
 	Corners []int
 	// Pivots counts those that no Dictionary has counted. A new search does not reset it.
 	Pivots int
+	// Overreach is about the most by which the polyhedron of the facets breaks a row that floats
+	// have dropped as redundant, as a share of the distance from the origin. Only a search that
+	// keeps Vertices measures it.
+	Overreach float64
 	// Wide says that Sift has seen the polyhedron to be of full dimension.
 	Wide bool
 }
 
 func (f *Findings) reset() {
 	f.Facets, f.Twins, f.Vertices, f.Corners, f.Wide = f.Facets[:0], f.Twins[:0], f.Vertices[:0], f.Corners[:0], false
+	f.Overreach = 0
+}
+
+// neglect notes that the tight row k of m is dropped at the last vertex, although it has the given
+// value there, and falls at the given rate for each unit of distance. What counts as zero grows
+// with the conditioning of the vertex, and at the tip of a sliver it can hide a whole facet.
+func (f *Findings) neglect(m *Model, k int, value, fall float64) {
+	if value >= 0 && fall == 0 || len(f.Vertices) == 0 {
+		return
+	}
+	extent, norm := m.Floor, 0.0
+	for j, x := range f.Vertices[len(f.Vertices)-m.Cols:] {
+		extent, norm = max(extent, math.Abs(x)), norm+math.Abs(m.At(k-m.Cols, j))
+	}
+	if value != 0 {
+		fall -= value / extent
+	}
+	if fall > f.Overreach*norm {
+		f.Overreach = fall / norm
+	}
 }
 
 const closed = math.MaxUint64
@@ -334,6 +358,13 @@ func (f *FacetFinder) stopped(j, blocks int) bool {
 func (f *FacetFinder) drop(i int) {
 	d := f.d
 	if d.tight(i, AtLower) {
+		var fall float64
+		for j, norm := range d.t.Norm {
+			fall -= min(d.t.At(i, j), 0) / norm
+		}
+		if d.exact == nil && d.basic[i] >= d.model.Cols {
+			f.neglect(d.model, d.basic[i], d.gap(i, AtLower), fall)
+		}
 		if columns := slices.DeleteFunc(d.support(i), func(j int) bool { return d.locked[d.nonbasic[j]] }); len(columns) == 1 {
 			twin := Twin{d.basic[i], d.nonbasic[columns[0]]}
 			if f.Twins = append(f.Twins, twin); f.wanted[twin.Row] {

@@ -399,19 +399,20 @@ func (s *sieve) drop(i int) {
 		return
 	}
 	if tight || s.precision.Strict {
-		rising, last := 0, 0
+		rising, last, fall := 0, 0, 0.0
 		zero, p := t.Entry*s.weight(i), t.Head+i
 		for j, norm := range t.Norm {
-			if t.Data[p] > zero*norm {
+			a := t.Data[p]
+			if a > zero*norm {
 				rising, last = rising+1, j
 			}
-			p += t.Stride
+			fall, p = fall+(math.Abs(a)-a)/2*t.PerNorm[j], p+t.Stride
 		}
 		switch {
 		case s.violated(i):
 			s.failed = true
 		case !s.precision.Strict:
-			if rising == 1 {
+			if s.neglect(s.model, k, s.value(i), fall); rising == 1 {
 				twin := Twin{k, s.nonbasic[last]}
 				if s.Twins = append(s.Twins, twin); s.verdicts[k] == wanted {
 					s.want(twin.Of)

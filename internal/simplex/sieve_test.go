@@ -162,3 +162,21 @@ func TestNoPivotFollowsAGuessedRatioTest(t *testing.T) {
 		require.Zero(t, d.Pivots)
 	}
 }
+
+// The last row cuts 1e-7 off the tip of a wedge whose angle is 1e-6, where that counts as zero.
+func TestOverreachShowsAHiddenFacet(t *testing.T) {
+	for _, cut := range []float64{0, 1e-7} {
+		m := new(Model)
+		m.Shape(4, 2)
+		copy(m.Column(0), []float64{-1e-6, -1e-6, 1, -1})
+		copy(m.Column(1), []float64{1, -1, 0, 0})
+		for k := range m.Lower {
+			m.Free(k)
+		}
+		copy(m.Lower[2:], []float64{-1e-6, -1e-6, 0, cut - 1})
+		var f FacetFinder
+		require.True(t, f.Sift(t.Context(), m, regionPrecision, []int{2, 3}, nil))
+		require.Len(t, f.Facets, 3)
+		require.InDelta(t, cut, f.Overreach, 1e-9)
+	}
+}

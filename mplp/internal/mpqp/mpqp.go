@@ -71,6 +71,7 @@ const (
 	errBorderline = partition.ErrNoOptimum
 	errMismatch   = partition.ErrMismatch
 	errNoRegion   = partition.Inconsistent("a neighbour's basis is optimal on no region")
+	errOverreach  = partition.Inconsistent("a row that floats took for redundant may be a facet")
 	errSensitive  = partition.Inconsistent("a region is too ill conditioned to refine")
 )
 

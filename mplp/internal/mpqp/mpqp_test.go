@@ -219,3 +219,20 @@ func TestExactWeightHasTheRankOfItsRoot(t *testing.T) {
 		}
 	})
 }
+
+// The domain is an oblique wedge with an angle of 1e-6, and one row cuts 1e-7 off its tip.
+func TestAFacetAtTheTipOfASliverIsKept(t *testing.T) {
+	seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+		sin, cos := math.Sincos(2 * math.Pi * rng.Float64())
+		p := &Program{Program: &partition.Program{C: []float64{0}, Rows: input.NewMatrix(4, 3)}, Form: input.NewMatrix(3, 3)}
+		p.Form.Data[0] = 1
+		for i, row := range [...][3]float64{{1e-6, -1, 1e-6}, {1e-6, 1, 1e-6}, {-1, 0, 1}, {1, 0, 1 - 1e-7}} {
+			copy(p.Rows.Row(i), []float64{0, cos*row[0] - sin*row[1], sin*row[0] + cos*row[1]})
+			p.B = append(p.B, row[2])
+		}
+		out, err := Solve(t.Context(), p, settings)
+		require.NoError(t, err)
+		require.Len(t, out.Regions, 1)
+		require.Len(t, out.Regions[0].Neighbors, 4)
+	})
+}

@@ -122,6 +122,9 @@ func (o *oracle) describe(n *node) error {
 	if slices.ContainsFunc(idle, func(i int32) bool { return o.perturbed(i) < 0 }) {
 		return cmp.Or[error](d.Err(), errNoRegion)
 	}
+	if o.finder.Overreach > maxOverreach*o.precision.Value {
+		return errOverreach
+	}
 
 	first, count := o.section.Cols+o.section.Gauges, len(o.finder.Facets)
 	n.facets, n.Facets = o.records.Take(count), o.planes.Take(count*(o.d+1))

@@ -1,5 +1,7 @@
 package mpqp
 
+import "github.com/hedra-go/hedra/internal/tol"
+
 // All of these are in the frame's units. Sizes below tol.Region times a row's weight and a
 // column's norm count as zero in floats, and below tol.FineRegion times those in fine floats.
 const (
@@ -15,6 +17,11 @@ const (
 	// reducedGrowth is the greatest norm of H's inverse for which y is eliminated in advance.
 	// Doing so multiplies rounding errors by as much, and they must stay well below tol.Region.
 	reducedGrowth = 256
+
+	// maxOverreach is how far a region may reach beyond a row that is not among its facets, in
+	// units of what counts as zero. It comes to an eighth of the tolerance. A steep law would be
+	// wrong there, and the neighbours miss the same facet, so no check would tell.
+	maxOverreach = tol.Default / tol.Region / 8
 
 	// facetMatch is how far the two sides of a facet, each computed by itself, may differ: a
 	// hundred times the error that maxWeight allows. Up to roughFacetMatch is added for a side
