@@ -148,3 +148,35 @@ func TestJudgeMatchesIntegers(t *testing.T) {
 		require.Zero(t, exact.Dot(normal, between.Integers()).Sign())
 	})
 }
+
+// noisyCone returns the cone over points of a sheared grid, each off by some 2^-bits of its size.
+func noisyCone(rng *rand.Rand, dim, rows int, bits uint) *Problem {
+	p, shear := degenerateCone(rng, dim, rows, 1), degenerateCone(rng, dim, 2*dim, 40).Rows
+	for i, row := range p.Rows {
+		z := make([]big.Int, dim)
+		for j := range z {
+			z[j].Add(exact.Dot(row.Integers(), shear[j].Integers()), exact.Dot(row.Integers(), shear[dim+j].Integers()))
+			z[j].Lsh(&z[j], bits).Add(&z[j], big.NewInt(rng.Int64N(1<<20)))
+		}
+		p.Rows[i] = FromIntegers(z)
+	}
+	return p
+}
+
+// Ratio tests on these rows are often too close for double-doubles, whose pivots may then leave the cone.
+func TestMinimizeOnCloseRatios(t *testing.T) {
+	seeds.Run(t, 5, closeRatios)
+	for _, seed := range []int{87, 116, 192} {
+		seeds.One(t, seed, closeRatios)
+	}
+}
+
+func closeRatios(t *testing.T, rng *rand.Rand) {
+	p := noisyCone(rng, 4+rng.IntN(2), 20+rng.IntN(20), uint(20+rng.IntN(60)))
+	g, err := Enumerate(p, settings(t, DoubleDescription))
+	require.NoError(t, err)
+	m, err := Minimize(p, settings(t, Auto), true)
+	require.NoError(t, err)
+	require.ElementsMatch(t, g.Tight, m.Tight)
+	require.Equal(t, g.Irredundant(len(p.Rows)), m.Facets)
+}
