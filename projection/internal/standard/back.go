@@ -11,6 +11,7 @@ import (
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/twofold"
 )
 
 // Width returns a length along each kept coordinate, about the extent of the set.
@@ -92,7 +93,7 @@ func (f *Frame) finish(row []float64, blur float64) []float64 {
 		a[j] = tidy(a[j], 4*tol.Rounding*math.Abs(a[j]))
 	}
 	_, size := hrep.Dot(a, f.center)
-	row[n] = tidy(-slack(-row[n], a, f.center), 4*tol.Rounding*row[n]+tol.Noise/2*size)
+	row[n] = tidy(-twofold.Slack(-row[n], a, f.center), 4*tol.Rounding*row[n]+tol.Noise/2*size)
 	if math.Abs(row[n]) <= blur/most {
 		row[n] = 0
 	}
@@ -177,7 +178,7 @@ func (f *Frame) Generators(xs [][]float64) (points, rays, lines input.Matrix, er
 
 // Slack returns how far the centre is inside a row from Row.
 func (f *Frame) Slack(row []float64) float64 {
-	return slack(row[len(f.center)], row[:len(f.center)], f.center)
+	return twofold.Slack(row[len(f.center)], row[:len(f.center)], f.center)
 }
 
 // Center returns a point in the relative interior of the projection.

@@ -12,6 +12,7 @@ import (
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/lp"
 )
 
@@ -59,7 +60,7 @@ func around(job hrep.Job, s hrep.System, dim int, start []float64) (*Frame, erro
 	for i, b := range s.B {
 		noise := tol.Noise * floats.Norm(s.A.Row(i), 1)
 		_, size := hrep.Dot(s.A.Row(i), start)
-		b = slack(b, s.A.Row(i), start)
+		b = twofold.Slack(b, s.A.Row(i), start)
 		if !(b > size*0x1p-32) || slices.ContainsFunc(s.A.Row(i), func(v float64) bool { return v != 0 && math.Abs(v) <= noise }) {
 			return nil, nil
 		}
@@ -217,7 +218,7 @@ func (f *Frame) measureUnbounded(body *hrep.Body, hull *hrep.Hull) (vertex []flo
 	moved := hrep.System{A: s.A, B: make([]float64, len(s.B))}
 	for i, b := range s.B {
 		_, size := hrep.Dot(s.A.Row(i), reach)
-		if b = slack(b, s.A.Row(i), vertex); b > 64*tol.Rounding*size && !hull.Tight[i] {
+		if b = twofold.Slack(b, s.A.Row(i), vertex); b > 64*tol.Rounding*size && !hull.Tight[i] {
 			moved.B[i] = b
 		}
 	}

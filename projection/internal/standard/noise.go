@@ -9,6 +9,7 @@ import (
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/scaling"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/twofold"
 )
 
 // Denoised returns s without the coefficients that are rounding errors beside the rest of their row, unless large units
@@ -76,7 +77,7 @@ func (f *Frame) overlooks(s, bare hrep.System) bool {
 			far := math.Abs(f.center[j]) + f.reach*f.width[j]
 			lost, size = lost+math.Abs(s.A.At(i, j)-a)*far, size+math.Abs(a)*(math.Abs(f.center[j])+f.width[j])
 		}
-		if !(lost <= tol.Noise*size+OnPlane/16*slack(b, bare.A.Row(i), f.center)) {
+		if !(lost <= tol.Noise*size+OnPlane/16*twofold.Slack(b, bare.A.Row(i), f.center)) {
 			return false
 		}
 	}

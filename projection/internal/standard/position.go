@@ -91,24 +91,10 @@ func (f *Frame) place(s hrep.System, rows []int) (placed input.Matrix) {
 	for k, i := range rows {
 		row := placed.Row(k)
 		unit := scaling.Reciprocal(Magnitude(floats.MulTo(row[:n], s.A.Row(i), f.width)))
-		row[n] = slack(s.B[i], s.A.Row(i), f.center)
+		row[n] = twofold.Slack(s.B[i], s.A.Row(i), f.center)
 		floats.Scale(unit, row)
 	}
 	return placed
-}
-
-// slack returns b − a·x, summed in twice the precision.
-func slack(b float64, a, x []float64) float64 {
-	var low float64
-	for j, v := range a {
-		if v == 0 {
-			continue
-		}
-		term := twofold.Product(-v, x[j])
-		sum := twofold.Sum(b, term.Hi)
-		b, low = sum.Hi, low+sum.Lo+term.Lo
-	}
-	return b + low
 }
 
 // substitute solves the equalities for one unknown each, eliminated ones first, and makes the Polytope of what
@@ -229,6 +215,6 @@ func (f *Frame) shift(s hrep.System, equalities input.Matrix, move []float64, di
 	f.Zero = OnPlane
 	for _, i := range f.Origin {
 		_, size := hrep.Dot(s.A.Row(i), reach)
-		f.Zero = max(f.Zero, min(4*tol.Epsilon*size/math.Abs(slack(s.B[i], s.A.Row(i), f.center)), coarselyOnPlane))
+		f.Zero = max(f.Zero, min(4*tol.Epsilon*size/math.Abs(twofold.Slack(s.B[i], s.A.Row(i), f.center)), coarselyOnPlane))
 	}
 }

@@ -154,7 +154,7 @@ func (o *Outer) maximizePrecisely(ctx context.Context, row Row, first *lp.Result
 		if copy(dst, r.A); frame != nil {
 			multiply(dst, r.A, frame)
 		}
-		return -dot(-r.B, r.A, origin, 1)
+		return twofold.Slack(r.B, r.A, origin)
 	}
 	a := input.NewMatrix(len(o.rows), n)
 	program := &lp.Problem{C: make([]float64, n), A: a, RowUpper: make([]float64, len(o.rows)), Maximize: true}
@@ -189,22 +189,13 @@ func (o *Outer) maximizePrecisely(ctx context.Context, row Row, first *lp.Result
 	_, size := hrep.Dot(program.C, r.X)
 	x := back(r.X)
 	floats.Add(x, origin)
-	return peak{x: x, excess: dot(-bound, program.C, r.X, 1), error: tolerance * size}, nil
-}
-
-// dot returns start + Σ x[k]·y[k·stride], computed in twofold precision.
-func dot(start float64, x, y []float64, stride int) float64 {
-	sum := twofold.Number{Hi: start}
-	for k, v := range x {
-		sum = sum.Add(twofold.Product(v, y[k*stride]))
-	}
-	return sum.Hi
+	return peak{x: x, excess: twofold.PlusDot(-bound, program.C, r.X, 1), error: tolerance * size}, nil
 }
 
 // multiply sets dst to a row times a square matrix, computed in twofold precision.
 func multiply(dst, row, matrix []float64) {
 	for j := range dst {
-		dst[j] = dot(0, row, matrix[j:], len(dst))
+		dst[j] = twofold.PlusDot(0, row, matrix[j:], len(dst))
 	}
 }
 

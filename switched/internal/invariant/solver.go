@@ -11,6 +11,7 @@ import (
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
+	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/lp"
 	"github.com/hedra-go/hedra/switched/internal/extremepoint"
 )
@@ -53,9 +54,9 @@ func (o *Outer) provesEmpty(multipliers []float64) bool {
 	a, b := Matrix(o.rows, o.system.N)
 	rest := make([]float64, a.Cols)
 	for j := range rest {
-		rest[j] = dot(0, multipliers, a.Data[j:], a.Cols)
+		rest[j] = twofold.PlusDot(0, multipliers, a.Data[j:], a.Cols)
 	}
-	return o.terms(rest) <= math.Abs(dot(0, multipliers, b, 1))
+	return o.terms(rest) <= math.Abs(twofold.PlusDot(0, multipliers, b, 1))
 }
 
 // minimize returns the least c·x on the set, and a point that attains it if it is finite.
@@ -122,12 +123,12 @@ func (o *Outer) reach(ctx context.Context, j int, sign float64) (float64, error)
 		return sign * r.X[j], nil
 	}
 	a, b := Matrix(o.rows, len(c))
-	bound := dot(0, r.Dual, b, 1)
+	bound := twofold.PlusDot(0, r.Dual, b, 1)
 	for k, x := range r.X {
 		if o.extent != nil && input.Finite(o.extent[k]) {
 			x = o.extent[k]
 		}
-		bound += math.Abs(dot(-c[k], r.Dual, a.Data[k:], len(c)) * x)
+		bound += math.Abs(twofold.PlusDot(-c[k], r.Dual, a.Data[k:], len(c)) * x)
 	}
 	return max(bound, sign*r.X[j]), nil
 }
