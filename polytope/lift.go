@@ -151,12 +151,12 @@ func (t task) liftH(p *H) (*lifted, error) {
 			continue
 		}
 		a, g := system.A.Row(i), make([]float64, n+1)
-		g[0] = slack(b, a, f.center)
+		g[0] = twofold.Slack(b, a, f.center)
 		floats.Scale(-1, floats.MulTo(g[1:], a, f.scale))
 		if !input.AllFinite(g) {
 			return nil, errOverflow
 		}
-		l.NoHidden = l.NoHidden && (equal || slack(b, a, hull.Point) > 0)
+		l.NoHidden = l.NoHidden && (equal || twofold.Slack(b, a, hull.Point) > 0)
 		l.add(cone.FromFloats(g), i, equal)
 	}
 	l.setFrame(f)
@@ -167,15 +167,6 @@ func (t task) liftH(p *H) (*lifted, error) {
 		return f.literalRow(system.A.Row(l.origin[k]), system.B[l.origin[k]])
 	}
 	return l, nil
-}
-
-// slack returns b - a·x as if it were computed in twice the precision.
-func slack(b float64, a, x []float64) float64 {
-	sum := twofold.Sum(b, 0)
-	for j := range a {
-		sum = sum.Sub(twofold.Product(a[j], x[j]))
-	}
-	return sum.Hi
 }
 
 // literalRow returns a multiple of the row of the cone for a·x ≤ b, without rounding.

@@ -2,6 +2,7 @@ package polytope
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/cone"
@@ -126,9 +127,13 @@ func (t task) minimizeH(p *H, facets bool) (*minimal, error) {
 		}
 	}
 	if facets {
-		if m.facets, err = body.Facets(hull); err != nil {
-			return nil, err
-		}
+		m.facets, err = body.Facets(hull)
+	}
+	if errors.Is(err, ErrNumerical) {
+		return t.minimizeExactly(&H{system: body.System()}, facets)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return m, nil
 }

@@ -258,3 +258,33 @@ func TestReduceAtTheEdgeOfRounding(t *testing.T) {
 	// A flat set whose bounding box is measured at the origin alone, and which has other vertices.
 	seeds.One(t, 51716, reduceInDisguise)
 }
+
+// Noise closes an open prism far away. Near the origin it must keep every side.
+func TestReduceKeepsTheSidesOfANoisyPrism(t *testing.T) {
+	seeds.Run(t, 100, noisyPrism)
+	for _, seed := range []int{245, 1862, 3121, 3959} {
+		seeds.One(t, seed, noisyPrism)
+	}
+}
+
+func noisyPrism(t *testing.T, rng *rand.Rand) {
+	n, sides, noise := 3+rng.IntN(2), 4+rng.IntN(9), math.Pow10(-8-rng.IntN(9))
+	var rows [][]float64
+	for k := range sides {
+		rows = append(rows, axis(n+1, n, 1))
+		rows[k][0], rows[k][1] = math.Sincos(2 * math.Pi * float64(k) / float64(sides))
+	}
+	for j := 2; j < n; j++ {
+		for _, sign := range []float64{1, -1}[:rng.IntN(2+min(j-2, 1))] {
+			rows = append(rows, append(axis(n, j, sign), 1))
+		}
+	}
+	turn, turned := rotation(rng, n), mat.NewVecDense(n, nil)
+	for _, row := range rows {
+		turned.MulVec(turn, mat.NewVecDense(n, row[:n]))
+		floats.AddTo(row[:n], turned.RawVector().Data, gaussian(rng, n, noise))
+	}
+	kept := must(fromRows(t, rows...).Irredundant(t.Context(), nil))(t)
+	require.Empty(t, kept.Hidden)
+	require.Len(t, kept.Inequalities, len(rows))
+}

@@ -2,6 +2,7 @@ package projection_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -63,6 +64,23 @@ func TestLinesSurviveRounding(t *testing.T) {
 		}
 		if want := reference(t, p, keep); want != nil {
 			requireSame(t, want, rowsOf(must(projection.Project(t.Context(), rounded.set(), keep, nil))), 1e-9, "rounded")
+		}
+	})
+}
+
+// Noise closes an open prism in a tip some 1e11 away, beside which its cross-section must not pass for nothing.
+func TestNoisyPrismKeepsItsSides(t *testing.T) {
+	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
+		prism := rows{dim: 3}
+		for k := range 7 {
+			x, y := math.Sincos(2 * math.Pi * float64(k) / 7)
+			prism.inequalities = append(prism.inequalities, []float64{x, y, 1e-11 * rng.NormFloat64(), 1})
+		}
+		lifted := must(jones.Rotated(rng, prism.set()).Product(jones.Cube(1, 1)))
+		got, err := projection.Project(t.Context(), lifted, first(3), nil)
+		if !errors.Is(err, projection.ErrNumerical) {
+			require.NoError(t, err)
+			require.Equal(t, []int{0, 7}, []int{got.NumEqualities(), got.NumInequalities()})
 		}
 	})
 }

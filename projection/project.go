@@ -102,7 +102,11 @@ func (t *task) project(p *polytope.H, columns []int, dim int) (*outcome, error) 
 	case exact:
 		return t.projectExactly(p, columns, dim)
 	}
-	return t.projectFloats(rowsOf(p, columns), dim)
+	out, err := t.projectFloats(rowsOf(p, columns), dim)
+	if errors.Is(err, errFarTip) {
+		return t.projectExactly(p, columns, dim)
+	}
+	return out, err
 }
 
 // rowsOf returns the rows of p with its coordinates in the given order.
@@ -129,6 +133,8 @@ func (t *task) projectFloats(s hrep.System, dim int) (*outcome, error) {
 	return out, t.fill(out, s, dim)
 }
 
+var errFarTip = errs.Numerical("rows that are parallel but for their errors meet far away, so the set has no width to measure by; bound it, or set Options.Exact")
+
 // stepFlatness is the share of its extent under which a set of a dynamical system is flat. Later steps
 // magnify what flattening loses, so it is as fine as floats allow.
 const stepFlatness = 1e-13
@@ -147,6 +153,9 @@ func (t *task) fill(out *outcome, s hrep.System, dim int) (err error) {
 			out.set, err = polytope.Empty(dim)
 		}
 		return err
+	}
+	if out.frame.Tipped && !t.dynamic {
+		return errFarTip
 	}
 	if t.steered && out.frame.Severed || t.dynamic && out.frame.Flattens(t.ctx, s) {
 		return errs.Numerical("the set is too long for floats to hold its width; bound the states that fast modes leave free")

@@ -193,13 +193,23 @@ func (b *Body) remember(r *lp.Result) {
 	}
 }
 
+// Span returns the length of which the tolerance is a share, for the row a at a point where the magnitudes of its terms
+// add up to size. It is the row's range over the widths of the set. Users write huge bounds for none, so the widths count
+// for at most the point's own size, or 1 each if that is more.
+func Span(a, widths []float64, size float64) float64 {
+	var whole, near float64
+	for j, width := range widths {
+		whole, near = whole+math.Abs(a[j])*width, near+math.Abs(a[j])*min(width, 1)
+	}
+	return min(whole, max(size, near))
+}
+
 // negligible returns by how much a point may break row i, given the sum of the magnitudes of the
-// row's terms there. It is the tolerance times that sum, or times the row's range over
-// the bounding box if that is less, plus the rounding error of each.
+// row's terms there. It is the tolerance's share of the Span, plus the rounding errors of the point and of the box.
 func (b *Body) negligible(i int, size float64) float64 {
 	row := b.system.A.Row(i)
 	_, extent := Dot(row, b.extent)
-	return b.job.Tolerance*min(size, extent) + tol.Rounding*size + tol.Noise*extent
+	return b.job.Tolerance*Span(row, b.extent, size) + tol.Rounding*size + tol.Noise*extent
 }
 
 // flatness returns the greatest range of slack that still makes row i an equality.

@@ -1,6 +1,7 @@
 package hrep
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,7 +20,8 @@ import (
 // from the interior meets a new facet first. No LP has many more rows than the
 // answer, so the time is linear in the number of redundant rows.
 func (b *Body) Facets(h *Hull) ([]int, error) {
-	c := &clarkson{Body: b, origin: h.Point, slack: make([]float64, len(h.Tight))}
+	c := &clarkson{Body: b, origin: h.Point, window: slices.Clone(b.unit), slack: make([]float64, len(h.Tight))}
+	floats.Scale(headroom*b.length(), c.window)
 	// Seen from the interior point, the set is nonempty whatever the rounding.
 	flat := System{A: input.Matrix{Rows: len(h.Rows), Cols: len(h.Point)}, B: make([]float64, len(h.Rows)), Equalities: len(h.Rows)}
 	for _, i := range h.Rows {
@@ -52,6 +54,7 @@ func (b *Body) Facets(h *Hull) ([]int, error) {
 type clarkson struct {
 	*Body
 	origin []float64
+	window []float64 // the half-widths of a box around origin that is well beyond every point met
 	slack  []float64 // by row: its slack at origin
 	open   []int     // the undecided rows, ascending
 	hits   []hit
@@ -81,17 +84,40 @@ func (c *clarkson) step() error {
 }
 
 // violator returns a point or ray of the known set that violates row i, or nil.
-func (c *clarkson) violator(i int) ([]float64, error) {
+//
+// Known rows that are parallel but for noise meet in a vertex so far out that rounding hides any violation there. The
+// search is then repeated inside the window.
+func (c *clarkson) violator(i int) (x []float64, err error) {
+	x, far, err := c.furthest(i)
+	if x != nil || !far {
+		return x, err
+	}
+	for j, width := range c.window {
+		err = cmp.Or(err, c.known.SetBounds(j, -width, width))
+	}
+	if err == nil {
+		x, _, err = c.furthest(i)
+		x = slices.Clone(x)
+	}
+	for j := range c.window {
+		err = cmp.Or(err, c.known.SetBounds(j, math.Inf(-1), math.Inf(1)))
+	}
+	return x, err
+}
+
+// furthest maximises row i over the known set. It returns the ray or the optimum if that violates the row, and otherwise
+// whether the optimum is outside the window.
+func (c *clarkson) furthest(i int) (x []float64, far bool, err error) {
 	r, err := c.job.maximize(c.known, c.system.A.Row(i))
 	switch {
 	case err != nil:
-		return nil, err
+		return nil, false, err
 	case r.Ray != nil:
-		return r.Ray, nil
+		return r.Ray, false, nil
 	case c.violates(i, r.X, 1):
-		return r.X, nil
+		return r.X, false, nil
 	}
-	return nil, nil
+	return nil, !slices.EqualFunc(r.X, c.window, func(x, width float64) bool { return math.Abs(x) <= width }), nil
 }
 
 // violates reports whether the point t·direction breaks row i by enough to count.

@@ -50,6 +50,7 @@ func (b *Body) isTip(x []float64) bool {
 		_, size := Dot(row, step)
 		there, _ := Dot(row, x)
 		here, terms := Dot(row, b.points[0])
+		terms = min(terms, b.leastSpan(i)) // the first point may be a tip itself
 		if change := math.Abs(there - here); change > b.job.Tolerance*terms+tol.Rounding*size && tipShare*change < b.job.Tolerance*size {
 			return true
 		}
@@ -77,9 +78,28 @@ func newOptimum(coordinate int, r *lp.Result) optimum {
 // Bounded reports whether the bounding box is finite.
 func (b *Body) Bounded() bool { return input.AllFinite(b.Lower) && input.AllFinite(b.Upper) }
 
-// Trusts reports whether the body is still about the same set when the hidden equalities of h are made
-// equalities. With a tip it may not be, as the same rows that make it thin also give it its length.
+// leastSpan returns the Span of row i where its plane is nearest to the origin.
+func (b *Body) leastSpan(i int) float64 {
+	return Span(b.system.A.Row(i), b.extent, math.Abs(b.system.B[i]))
+}
+
+// HasFarTip reports whether a tip makes the extent dwarf the distance of some row from the origin. Programs in floats can't
+// judge that row then, as they end far out, where the tolerance hides all that it cuts off.
+func (b *Body) HasFarTip() bool {
+	for i := range b.system.B {
+		if _, whole := Dot(b.system.A.Row(i), b.extent); whole > headroom*b.leastSpan(i) {
+			return b.HasTip()
+		}
+	}
+	return false
+}
+
+// Trusts reports whether the body has no far tip, and is still about the same set when the hidden equalities of h are made
+// equalities. With any tip it may not be, as the same rows that make it thin also give it its length.
 func (b *Body) Trusts(h *Hull) (bool, error) {
+	if b.HasFarTip() {
+		return false, nil
+	}
 	if !slices.Contains(h.Tight[b.system.Equalities:], true) || !b.HasTip() {
 		return true, nil
 	}

@@ -160,6 +160,7 @@ func measured(job hrep.Job, s hrep.System, dim int) (*Frame, error) {
 	}
 	s = body.System()
 	f := &Frame{Bounded: input.AllFinite(body.Lower) && input.AllFinite(body.Upper), center: hull.Point, width: body.Widths(hull), reach: 1}
+	f.Tipped = body.HasFarTip()
 	anchor := slices.Clone(hull.Point)
 	if !f.Bounded {
 		if anchor, err = f.measureUnbounded(body, hull); err != nil {

@@ -31,6 +31,8 @@ type Frame struct {
 	Bounded bool
 	// Severed says that an equality depends on an eliminated coordinate too weakly, beside the extent of the others, to be solved for it.
 	Severed bool
+	// Tipped says that the widths are those of a far tip, and no measure of the set: see [hrep.Body.HasFarTip].
+	Tipped bool
 
 	center, width []float64
 	free, tied    []int
