@@ -73,14 +73,17 @@ func (p *H) eachSide(meets func(a []float64, b float64) (bool, error)) (bool, er
 }
 
 // meets reports whether a point x of a set with the given widths meets the row a·x ≤ b of q.
-func (t task) meets(q *H, a []float64, b float64, x, widths []float64) bool {
+func (t task) meets(q *H, a []float64, b float64, x, widths []float64) (bool, error) {
 	value, size := hrep.Dot(a, x)
 	_, width := hrep.Dot(a, widths)
-	floor := tol.Noise * floats.Norm(a, math.Inf(1)) * floats.Norm(widths, math.Inf(1))
+	floor := floats.Norm(a, math.Inf(1)) * noiseAmong(widths)
 	if width > floor {
 		floor = 0 // the row's own coordinates have a width to go by
 	}
-	return value-b <= t.Tolerance*width+tol.Rounding*size+floor || q.contains(x, t.Tolerance)
+	if value-b <= t.Tolerance*width+tol.Rounding*size+floor {
+		return true, nil
+	}
+	return t.contains(q, x)
 }
 
 func (t task) generatorsInRows(v *V, q *H) (bool, error) {
@@ -116,8 +119,10 @@ func (t task) generatorsWithin(v *V, q *H, f *frame, widths []float64) (bool, er
 				return false, nil
 			}
 		}
-		_, x := t.support(points, a)
-		return x != nil && t.meets(q, a, b, x, widths), nil
+		if _, x := t.support(points, a); x != nil {
+			return t.meets(q, a, b, x, widths)
+		}
+		return false, nil
 	})
 }
 
@@ -171,8 +176,12 @@ func (t task) rowsInRows(p, q *H, widths []float64) (bool, error) {
 	var doubtful bool
 	inside, err := q.eachSide(func(a []float64, b float64) (bool, error) {
 		_, x, err := body.Support(a)
-		if err != nil || x != nil && t.meets(q, a, b, x, widths) {
-			return err == nil, err
+		met := false
+		if x != nil {
+			met, err = t.meets(q, a, b, x, widths)
+		}
+		if met || err != nil {
+			return met, err
 		}
 		doubtful = body.HasTip() || !body.Bounded() && body.LastAngle(a, b) <= closeCall*t.Tolerance
 		return false, nil
@@ -219,7 +228,7 @@ func (t task) generatorsInHull(v, w *V) (bool, error) {
 	for j := range f.scale {
 		if f.pinned[j] && w.rows.Rows == w.points {
 			// With no width to go by, the tolerance is that of a single number.
-			f.scale[j] = max(math.Abs(f.center[j])*tol.Rounding/f.tolerance, tol.Noise*slices.Max(f.scale)/t.Tolerance)
+			f.scale[j] = max(math.Abs(f.center[j])*tol.Rounding/f.tolerance, max(2*f.zero, tol.Noise)/t.Tolerance)
 		}
 	}
 	inWidths := func(z []float64) []float64 {

@@ -80,9 +80,12 @@ func (t task) convertH(p *H) (c conversion, err error) {
 	if c.v.exact != nil {
 		c.v.exact = slices.Grow(c.v.exact, rows)
 	}
-	add := func(of kind, g cone.Vector) {
+	add := func(of kind, g cone.Vector, tight []int32) {
 		if l.frame != nil {
-			c.v.appendRow(of, l.frame.lower(x, of, g.Float))
+			if l.frame.lower(x, of, g.Float); of == point && l.frame.blurs(x) {
+				l.frame.moveInside(t.ctx, x, p, l.origins(slices.Concat(c.generators.Equalities, tight)))
+			}
+			c.v.appendRow(of, x)
 			return
 		}
 		z := g.Integers()
@@ -101,7 +104,7 @@ func (t task) convertH(p *H) (c conversion, err error) {
 		for k := range c.generators.Rays {
 			r := &c.generators.Rays[k]
 			if atInfinity := len(r.Rows) > 0 && r.Rows[0] == 0; atInfinity == (of == ray) {
-				add(of, r.Vector)
+				add(of, r.Vector, r.Rows)
 				c.rays = append(c.rays, r)
 			}
 		}
@@ -110,7 +113,7 @@ func (t task) convertH(p *H) (c conversion, err error) {
 		return conversion{}, errNoVertex
 	}
 	for _, g := range c.generators.Lines {
-		add(line, g)
+		add(line, g, nil)
 	}
 	c.lifted = l
 	c.v, err = c.v.finite()
@@ -145,9 +148,10 @@ func (t task) convertV(v *V) (c conversion, err error) {
 	rows := len(c.generators.Lines) + len(c.generators.Rays)
 	c.h.system.A.Data, c.h.system.B = make([]float64, 0, rows*n+1), make([]float64, 0, rows)
 	a := make([]float64, n)
-	add := func(g cone.Vector) {
+	add := func(g cone.Vector, tight []int32) {
 		if c.frame != nil {
-			c.h.appendRow(c.frame.row(a, g.Float))
+			a, b := c.frame.row(a, g.Float)
+			c.h.appendRow(a, c.frame.enclosing(a, b, v, tight))
 			return
 		}
 		z := exact.Primitive(g.Integers())
@@ -169,13 +173,13 @@ func (t task) convertV(v *V) (c conversion, err error) {
 		c.h.appendRow(entries[:n], entries[n])
 	}
 	for _, g := range c.generators.Lines {
-		add(g)
+		add(g, nil)
 	}
 	c.h.system.Equalities = len(c.generators.Lines)
 	for k := range c.generators.Rays {
 		// A facet without a point is the one at infinity.
 		if r := &c.generators.Rays[k]; len(r.Rows) > 0 && int(r.Rows[0]) < v.points {
-			add(r.Vector)
+			add(r.Vector, r.Rows)
 			c.rays = append(c.rays, r)
 		}
 	}

@@ -21,6 +21,8 @@ type frame struct {
 	width []float64
 	// pinned says of each coordinate whether the points differ in it only by rounding.
 	pinned []bool
+	// zero is the size up to which a coordinate of the points is rounding noise.
+	zero float64
 	// tolerance is relative to the widths, and blur is the part of it that rounding the data accounts for.
 	tolerance, blur float64
 }
@@ -53,12 +55,25 @@ func (f *frame) place(j int, middle, width float64) {
 	f.scale[j], f.blur = math.Ldexp(1, exponent), max(f.blur, rounding/width)
 }
 
+// noiseAmong returns the width up to which a coordinate is taken for a zero with rounding noise, as in (1, cos(π/2)), given
+// the widths of a set. Beside the widest alone, such noise looks just like a coordinate in small units. So it must also be
+// negligible beside every other width, and beside 1: coordinates that already span many decades are in different units.
+func noiseAmong(widths []float64) float64 {
+	rounding, narrowest := tol.Noise*min(slices.Max(widths), math.MaxFloat64), 1.0
+	for _, width := range widths {
+		if width > rounding {
+			narrowest = min(narrowest, width)
+		}
+	}
+	return min(rounding, tol.Default*narrowest)
+}
+
 // frame returns a frame for a set with points.
 func (v *V) frame(tolerance float64) *frame {
 	n := v.Dim()
 	f := newFrame(n, tolerance)
 	lower, upper := v.pointBox()
-	widest := floats.Distance(lower, upper, math.Inf(1))
+	f.zero = noiseAmong(floats.SubTo(make([]float64, n), upper, lower))
 	for j := range n {
 		width, reach := upper[j]-lower[j], max(-lower[j], upper[j])
 		// Along a ray the set has a real extent, beside which the errors of computed points are no width.
@@ -68,9 +83,9 @@ func (v *V) frame(tolerance float64) *frame {
 				blur = finest
 			}
 		}
-		if f.pinned[j] = width <= blur*reach || width <= tol.Noise*widest; !f.pinned[j] {
+		if f.pinned[j] = width <= blur*reach || width <= f.zero; !f.pinned[j] {
 			f.place(j, lower[j]/2+upper[j]/2, min(width, math.MaxFloat64/4))
-		} else if f.scale[j] = 1; reach > tol.Noise*widest {
+		} else if f.scale[j] = 1; reach > f.zero {
 			f.center[j] = v.rows.At(0, j)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -27,6 +28,8 @@ type H struct {
 	exact []exact.Vector
 	// sparse, if not nil, has the coefficients.
 	sparse *nonzeros
+	// measured holds a measurement once Contains has needed one.
+	measured atomic.Value
 }
 
 // NewH returns the set of x with ax ≤ b. For the whole space, use [Box].

@@ -143,7 +143,7 @@ func requireReal(t *testing.T, s polytope.Set, o *polytope.Options) *polytope.St
 	if v.NumPoints() == 0 {
 		return structure
 	}
-	for k := 0; k < min(v.NumPoints(), 50) && h.NumEqualities()+v.NumLines() == 0; k++ {
+	for k := 0; k < min(v.NumPoints(), 50); k++ {
 		require.True(t, must(h.Contains(points.RawRowView(k), o))(t), "point %d", k)
 	}
 	requireLattice(t, structure)

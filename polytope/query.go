@@ -8,49 +8,7 @@ import (
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/hrep"
 	"github.com/hedra-go/hedra/internal/input"
-	"github.com/hedra-go/hedra/internal/tol"
 )
-
-// Contains reports whether x is in p. It solves no LP, and takes time linear in the
-// size of p. A row may be broken by the tolerance's share of its terms, or of the
-// greatest distance from x to a row's plane, whichever is less.
-func (p *H) Contains(x []float64, o *Options) (bool, error) {
-	t, err := newPointTask(context.Background(), o, p.shell(), "x", x)
-	if err != nil {
-		return false, err
-	}
-	if t.Exact {
-		if err := p.expand(); err != nil {
-			return false, err
-		}
-		return t.subset(singleton(x), p)
-	}
-	return p.contains(x, t.Tolerance), nil
-}
-
-func (p *H) contains(x []float64, tolerance float64) bool {
-	// extent is the greatest distance to a plane, and needed the least at which
-	// the violations don't count. Both are in the maximum norm.
-	var extent, needed float64
-	for i, b := range p.system.B {
-		value, size, norm := p.evaluate(i, x)
-		excess := value - b
-		if norm > 0 {
-			extent = max(extent, math.Abs(excess)/norm)
-		}
-		if i < p.NumEqualities() {
-			excess = math.Abs(excess)
-		}
-		if excess -= tol.Rounding * size; excess <= 0 {
-			continue
-		}
-		if !(excess <= tolerance*size) {
-			return false
-		}
-		needed = max(needed, excess/norm/tolerance)
-	}
-	return needed <= extent
-}
 
 // IsEmpty reports whether p has no point.
 func (p *H) IsEmpty(ctx context.Context, o *Options) (bool, error) {
