@@ -434,3 +434,14 @@ func TestMeasuredFiles(t *testing.T) {
 }
 
 var slow = os.Getenv("HEDRA_SLOW") != ""
+
+// Noise turns the planes of the slivers in a cap towards sides that they don't touch. The sides must still be merged.
+func TestFineCylinderWithNoise(t *testing.T) {
+	points := make([][]float64, 1500)
+	for k := range points {
+		x, y := math.Sincos(2 * math.Pi * float64(k) / float64(len(points)))
+		points[k] = []float64{x, y, 0}
+	}
+	v := must(hullOf(t, extruded(points, axis(3, 2, 1))...).Image(rotation(rand.New(rand.NewPCG(2, 1)), 3), nil))(t)
+	require.Equal(t, 1502, must(rounded(t, v, 9).ToH(t.Context(), nil))(t).NumInequalities())
+}

@@ -49,6 +49,8 @@ type Problem struct {
 	Tolerance float64
 	// NoHidden promises that no row holds with equality but those in Equal.
 	NoHidden bool
+	// Planes says that the rows are the inequalities of a set, and the rays its generators.
+	Planes bool
 }
 
 // Settings adjusts the algorithms. No field has a default.

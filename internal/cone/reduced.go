@@ -184,36 +184,52 @@ func (r *reduced) lift(rays []Ray) *Generators {
 	return g
 }
 
-// SortRays returns rays in the order of their rows, of which there are the given number. It sorts into buckets by the first, and then each bucket.
+// SortRays returns rays in the order of their rows, of which there are the given number.
 func SortRays(rays []Ray, rows int) []Ray {
-	bucket := func(r *Ray) int32 {
-		if len(r.Rows) == 0 {
-			return 0
+	sorted := make([]Ray, len(rays))
+	for k, place := range sortedPlaces(len(rays), rows, func(k int32) []int32 { return rays[k].Rows }) {
+		sorted[place] = rays[k]
+	}
+	return sorted
+}
+
+// sortedPlaces returns the place of each list of rows in their lexicographic order. It sorts into buckets by the first row, and then each
+// bucket by a key that holds the second, so that it seldom reads a list again.
+func sortedPlaces(count, rows int, list func(k int32) []int32) []int32 {
+	rowAt := func(k int32, p int) int32 {
+		if rows := list(k); p < len(rows) {
+			return rows[p] + 1
 		}
-		return r.Rows[0] + 1
+		return 0
 	}
 	ends := make([]int32, rows+2)
-	for k := range rays {
-		ends[bucket(&rays[k])+1]++
+	for k := range int32(count) {
+		ends[rowAt(k, 0)+1]++
 	}
 	for b := range rows + 1 {
 		ends[b+1] += ends[b]
 	}
-	order := make([]int32, len(rays))
-	for k := range rays {
-		b := bucket(&rays[k])
-		order[ends[b]] = int32(k)
+	type entry struct{ second, number int32 }
+	entries := make([]entry, count)
+	for k := range int32(count) {
+		b := rowAt(k, 0)
+		entries[ends[b]] = entry{rowAt(k, 1), k}
 		ends[b]++
 	}
-	sorted, begin := make([]Ray, len(rays)), int32(0)
+	places, begin := make([]int32, count), int32(0)
 	for _, end := range ends[:rows+1] {
-		slices.SortFunc(order[begin:end], func(a, b int32) int { return slices.Compare(rays[a].Rows, rays[b].Rows) })
+		slices.SortFunc(entries[begin:end], func(a, b entry) int {
+			if a.second != b.second {
+				return int(a.second - b.second)
+			}
+			return slices.Compare(list(a.number), list(b.number))
+		})
 		begin = end
 	}
-	for k, from := range order {
-		sorted[k] = rays[from]
+	for k, e := range entries {
+		places[e.number] = int32(k)
 	}
-	return sorted
+	return places
 }
 
 // Rank returns the dimension of the space that the rows of an exact problem span.

@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // Facet is all the simplices that lie exactly in one plane.
@@ -21,9 +19,10 @@ type Facet struct {
 	Bend float64
 }
 
-// Facets returns the facets, which are valid until the hull next grows. A normal is the
-// rounding of the exact one if its Bend is at most slight, or if its error might be more than that or than tol.Default.
-func (h *Hull) Facets(ctx context.Context, slight float64) ([]Facet, error) {
+// Facets returns the facets, which are valid until the hull next grows. A normal is the rounding of the exact one if its
+// Bend is at most slight, or if its error might be more than the given accuracy or near its Bend. Any other is as near
+// to zero on its corners as rounding allows, and bends too clearly to be negative elsewhere.
+func (h *Hull) Facets(ctx context.Context, slight, accuracy float64) ([]Facet, error) {
 	var (
 		facets         = make([]Facet, 0, h.Size())
 		normals        = make([]float64, h.Size()*h.dim)
@@ -39,12 +38,12 @@ func (h *Hull) Facets(ctx context.Context, slight float64) ([]Facet, error) {
 			return nil, ctx.Err()
 		}
 		queue, corners, taken[seed] = append(queue[:0], seed), append(corners[:0], h.cornersOf(seed)...), true
-		bend := math.Inf(1)
+		bend, length := math.Inf(1), max(norm1(h.normal(seed)), shortest) // which sharpening keeps
 		for i := 0; i < len(queue); i++ {
 			for _, other := range h.neighborsOf(queue[i]) {
 				far := h.cornersOf(other)[slices.Index(h.neighborsOf(other), queue[i])]
 				if least := h.height(seed, far) - h.simplices[seed].doubt; least > 0 {
-					bend = min(bend, least/norm1(h.normal(seed)))
+					bend = min(bend, least/length)
 				} else if h.exactSide(seed, far) != 0 {
 					bend = 0
 				} else if !taken[other] {
@@ -52,7 +51,7 @@ func (h *Hull) Facets(ctx context.Context, slight float64) ([]Facet, error) {
 				}
 			}
 		}
-		if bend <= slight || !(h.simplices[seed].doubt < min(slight, tol.Default)*norm1(h.normal(seed))) {
+		if bend <= slight || !(h.simplices[seed].doubt < min(accuracy, bend/8)*length) {
 			h.sharpen(seed)
 		}
 		normal := floats.ScaleTo(normals[len(facets)*h.dim:][:h.dim:h.dim], 1/norm1(h.normal(seed)), h.normal(seed))

@@ -19,6 +19,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/exact"
+	"github.com/hedra-go/hedra/internal/twofold"
 )
 
 // ErrDegenerate is the error of a Hull that has run out of Patience.
@@ -45,7 +46,8 @@ type Hull struct {
 	vectors  []float64   // one after another, of magnitude at most about 1
 	integers [][]big.Int // positive multiples of the vectors; filled in when needed
 	literal  func(v int32) []big.Int
-	next     []int32 // by vector: the next outside the same simplex, or -1
+	twofolds [][]twofold.Number // the same to 32 digits; filled in when needed
+	next     []int32            // by vector: the next outside the same simplex, or -1
 
 	// Simplex s has dim-1 corners. Across the ridge opposite each is a neighbour.
 	// The corners are so ordered that their cofactors, the normal, point inwards.
@@ -56,13 +58,14 @@ type Hull struct {
 	round              int32
 
 	exact []*exactNormal // by simplex, as far as needed; nil if nothing is known
-	// made counts the simplices, doubted those that needed an exact normal, and tied
+	// made counts the simplices, doubted those that needed a sharp normal, and tied
 	// those that had another vector in their plane.
 	made, doubted, tied int
 
 	visible, fresh []int32
 	ridges         []ridge
 	matrix         []float64
+	fine           []twofold.Number
 	order          []int
 	rows           [][]big.Int
 	eliminator     exact.Eliminator
@@ -127,9 +130,16 @@ func (h *Hull) Insert(ctx context.Context, vectors []int32, limit int) error {
 			return ctx.Err()
 		}
 	}
-	for stack := slices.Clone(h.fresh); len(stack) > 0; {
-		s := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; h.simplices[s].disposed || h.simplices[s].outside < 0 {
+	for waiting := slices.Clone(h.fresh); len(waiting) > 0; {
+		// A part that is much finer than its neighbours joins them by great fans, which each insertion there rebuilds. So
+		// the oldest simplex goes first, until each has few vectors left. Then the newest does, which is still in the cache.
+		var s int32
+		if last := len(waiting) - 1; 64*h.Size() < len(vectors) {
+			s, waiting = waiting[0], waiting[1:]
+		} else {
+			s, waiting = waiting[last], waiting[:last]
+		}
+		if h.simplices[s].disposed || h.simplices[s].outside < 0 {
 			continue
 		}
 		if err := ctx.Err(); err != nil {
@@ -144,7 +154,7 @@ func (h *Hull) Insert(ctx context.Context, vectors []int32, limit int) error {
 		h.grow(s, h.furthest(s))
 		for _, f := range h.fresh {
 			if h.simplices[f].outside >= 0 {
-				stack = append(stack, f)
+				waiting = append(waiting, f)
 			}
 		}
 	}

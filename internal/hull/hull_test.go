@@ -2,6 +2,7 @@ package hull
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/testkit/seeds"
+	"github.com/hedra-go/hedra/internal/tol"
 )
 
 // Adding points one at a time must give the hull that adding them together does.
@@ -29,7 +31,7 @@ func TestGrowsPointByPoint(t *testing.T) {
 		together := New(dim, vectors, nil, first)
 		require.NoError(t, together.Insert(t.Context(), all, 1000))
 		corners := func(h *Hull) (lists [][]int32) {
-			facets, err := h.Facets(t.Context(), 1e-13)
+			facets, err := h.Facets(t.Context(), 1e-13, 1e-13)
 			require.NoError(t, err)
 			for _, f := range facets {
 				for v := range slices.Chunk(vectors, dim) {
@@ -92,10 +94,37 @@ func TestFirstOfEqualVectorsIsTheCorner(t *testing.T) {
 	h := New(3, square, nil, []int32{0, 1, 2})
 	require.NoError(t, h.Insert(t.Context(), []int32{6, 3, 4, 5}, 100))
 	var corners [][]int32
-	facets, err := h.Facets(t.Context(), 0)
+	facets, err := h.Facets(t.Context(), 0, 0)
 	require.NoError(t, err)
 	for _, f := range facets {
 		corners = append(corners, f.Corners)
 	}
 	require.ElementsMatch(t, [][]int32{{0, 1}, {0, 2}, {1, 4}, {2, 4}}, corners)
+}
+
+// Each precision must give the exact normal to within its doubt, on simplices that are thin by any amount.
+func TestNormalsAreWithinTheirDoubt(t *testing.T) {
+	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
+		dim, thin := 3+rng.IntN(4), math.Pow10(-rng.IntN(17))
+		vectors, first := make([]float64, dim*dim), make([]int32, dim)
+		for k := range vectors {
+			if vectors[k], first[k/dim] = 2*rng.Float64()-1, int32(k/dim); k >= (dim-2)*dim {
+				vectors[k] = (vectors[k%dim]+vectors[k-dim])/2 + thin*vectors[k]
+			}
+		}
+		h := New(dim, vectors, nil, first)
+		for s := range int32(dim) {
+			want := h.TrueNormal(s)
+			floats.Scale(1/norm1(want), want)
+			miss := func(normal []float64) float64 {
+				return floats.Distance(want, floats.ScaleTo(make([]float64, dim), 1/norm1(normal), normal), 1)
+			}
+			if normal, doubt := h.Normal(s); doubt < 1 {
+				require.LessOrEqual(t, miss(normal), 2*doubt)
+			}
+			if normal := h.refinedNormal(s); normal != nil || thin > 1e-3 {
+				require.LessOrEqual(t, miss(normal), 4*tol.Epsilon)
+			}
+		}
+	})
 }

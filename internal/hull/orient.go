@@ -20,6 +20,10 @@ func (h *Hull) measure(s int32) {
 		h.exact[s] = nil
 	}
 	n, corners, x := h.dim, h.cornersOf(s), h.normal(s)
+	if n == 4 {
+		h.simplices[s].doubt = measureTriangle(x, h.vector(corners[0]), h.vector(corners[1]), h.vector(corners[2]))
+		return
+	}
 	m, order, first := h.matrix, h.order, h.vector(corners[0])
 	copy(m, first)
 	product, sum := norm1(first), 1.0 // of the norms, and of the products of all but one
@@ -79,8 +83,57 @@ func (h *Hull) measure(s int32) {
 	}
 }
 
+// measureTriangle is measure for points in space, the commonest case, with its loops written out. It returns the doubt.
+func measureTriangle(x, first, second, third []float64) (doubt float64) {
+	type column struct {
+		a, b, c float64
+		place   int
+	}
+	at := func(j int) column { return column{first[j], second[j] - first[j], third[j] - first[j], j} }
+	p, q, r, s := at(0), at(1), at(2), at(3)
+	a := math.Abs(p.a) + math.Abs(q.a) + math.Abs(r.a) + math.Abs(s.a)
+	b := math.Abs(p.b) + math.Abs(q.b) + math.Abs(r.b) + math.Abs(s.b) + 16*tol.Epsilon
+	c := math.Abs(p.c) + math.Abs(q.c) + math.Abs(r.c) + math.Abs(s.c) + 16*tol.Epsilon
+	doubt = 64*tol.Epsilon*(a*b*c+a*b+a*c+b*c) + 0x1p-900
+
+	// The pivots are p.a and q.b, each the largest that is left in its row.
+	sign := 1.0
+	if math.Abs(q.a) > math.Abs(p.a) {
+		p, q, sign = q, p, -sign
+	}
+	if math.Abs(r.a) > math.Abs(p.a) {
+		p, r, sign = r, p, -sign
+	}
+	if math.Abs(s.a) > math.Abs(p.a) {
+		p, s, sign = s, p, -sign
+	}
+	q.a, r.a, s.a = q.a/p.a, r.a/p.a, s.a/p.a
+	q.b, r.b, s.b = q.b-p.b*q.a, r.b-p.b*r.a, s.b-p.b*s.a
+	q.c, r.c, s.c = q.c-p.c*q.a, r.c-p.c*r.a, s.c-p.c*s.a
+	if math.Abs(r.b) > math.Abs(q.b) {
+		q, r, sign = r, q, -sign
+	}
+	if math.Abs(s.b) > math.Abs(q.b) {
+		q, s, sign = s, q, -sign
+	}
+	if p.a == 0 || q.b == 0 {
+		clear(x)
+		return doubt
+	}
+	// The last two entries are minors, which need no pivot.
+	r.b, s.b = r.b/q.b, s.b/q.b
+	onR, onS := -sign*p.a*q.b*(s.c-q.c*s.b), sign*p.a*q.b*(r.c-q.c*r.b)
+	onQ := -r.b*onR - s.b*onS
+	x[p.place], x[q.place], x[r.place], x[s.place] = -q.a*onQ-r.a*onR-s.a*onS, onQ, onR, onS
+	return doubt
+}
+
 // height returns the normal of a simplex times a vector.
 func (h *Hull) height(s, v int32) (sum float64) {
+	if h.dim == 4 {
+		a, x := (*[4]float64)(h.normals[4*int(s):]), (*[4]float64)(h.vectors[4*int(v):])
+		return a[0]*x[0] + a[1]*x[1] + a[2]*x[2] + a[3]*x[3]
+	}
 	x := h.vector(v)
 	for j, a := range h.normal(s)[:len(x)] {
 		sum += a * x[j]
@@ -119,6 +172,9 @@ func (h *Hull) exactSide(s, v int32) int {
 	return sign
 }
 
+// shortest is the least length that a sharp normal is given, so that its doubt does not underflow.
+const shortest = 0x1p-200
+
 // sharpen replaces the normal of a simplex by the rounding of the exact one. Floats can then decide
 // most tests against a sliver too, whose computed normal is all error.
 func (h *Hull) sharpen(s int32) {
@@ -127,7 +183,10 @@ func (h *Hull) sharpen(s int32) {
 		return
 	}
 	// The normal keeps its length, so that the depths found so far still compare.
-	normal, length := h.TrueNormal(s), max(norm1(h.normal(s)), 0x1p-200)
+	normal, length := h.refinedNormal(s), max(norm1(h.normal(s)), shortest)
+	if h.doubted++; normal == nil {
+		normal = h.TrueNormal(s)
+	}
 	floats.ScaleTo(h.normal(s), length/norm1(normal), normal)
 	f.sharp, f.doubt = true, float64(h.dim+8)*tol.Epsilon*length
 }
@@ -164,7 +223,7 @@ func (h *Hull) exactNormal(s int32) []big.Int {
 	if known := h.knownNormal(s); known != nil {
 		return known
 	}
-	if h.doubted++; int(s) < len(h.exact) && h.exact[s] != nil {
+	if int(s) < len(h.exact) && h.exact[s] != nil {
 		n := h.exact[s]
 		*n = exactNormal{entries: h.eliminator.Exchange(n.gone, n.kept, h.integer(n.apex), h.integer(n.far))}
 		return n.entries

@@ -18,6 +18,8 @@ const (
 	margin = 8
 	// retreat is the factor by which the heights that a ray may make zero shrink when its cell has failed.
 	retreat = 8
+	// manyFaults is the number of faults that shows the heights to be those of the noise, which a small retreat won't get out of.
+	manyFaults = 32
 	// patientRounds is the number of rounds after which every merge retreats, so that the rounds are few.
 	patientRounds = 12
 )
@@ -84,9 +86,8 @@ func (f *flat) merged(s cone.Settings, g *cone.Generators, err error) (*cone.Gen
 		case faults == 0:
 			return m.result(g, r), nil
 		}
-		// Many faults mean that the heights are those of the noise, which a small retreat won't get out of.
 		retreated, factor := false, float64(retreat)
-		if faults > 32 {
+		if faults > manyFaults {
 			factor *= retreat
 		}
 		for k := range cells {
@@ -130,7 +131,13 @@ func (m *merger) load(g *cone.Generators) {
 
 // result returns the generators after the merges of a review, or after none.
 func (m *merger) result(g *cone.Generators, r *review) *cone.Generators {
-	rays := make([]cone.Ray, 0, len(g.Rays))
+	var reviewed []cone.Ray
+	for k := 0; r != nil && k < len(r.cells); k++ {
+		if len(r.cells[k]) > 0 {
+			reviewed = append(reviewed, cone.Ray{Vector: g.Rays[r.rayOf[k]].Vector, Rows: m.withInfinity(r.cells[k], r.proposed.cells[k])})
+		}
+	}
+	rays := g.Rays[:0]
 	for k, ray := range g.Rays {
 		if r == nil || !r.active[k] {
 			rays = append(rays, cone.Ray{Vector: ray.Vector, Rows: m.exact.cells[k]})
@@ -139,12 +146,6 @@ func (m *merger) result(g *cone.Generators, r *review) *cone.Generators {
 	order := func(a, b cone.Ray) int { return slices.Compare(a.Rows, b.Rows) }
 	if !slices.IsSortedFunc(rays, order) {
 		rays = cone.SortRays(rays, len(m.Rows))
-	}
-	var reviewed []cone.Ray
-	for k := 0; r != nil && k < len(r.cells); k++ {
-		if len(r.cells[k]) > 0 {
-			reviewed = append(reviewed, cone.Ray{Vector: g.Rays[r.rayOf[k]].Vector, Rows: m.withInfinity(r.cells[k], r.proposed.cells[k])})
-		}
 	}
 	// Often these are a few among very many, so they are sorted apart and merged in from the back.
 	slices.SortFunc(reviewed, order)

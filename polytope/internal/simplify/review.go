@@ -206,17 +206,17 @@ func (r *review) checkRows() error {
 // don't show that: the tip of a needle can be far from a plane that cuts off next to nothing.
 func (r *review) checkRays() error {
 	settled, shared := make([]bool, len(r.active)), make([]int32, len(r.cells))
+	var all, met []int32
 	for k, rows := range r.cells {
 		if len(rows) == 0 {
 			continue
 		}
-		settled[r.rayOf[k]] = true
+		all, settled[r.rayOf[k]] = append(all, int32(k)), true
 		for p := 0; k < len(r.merges) && p < len(r.merges[k].absorbed); p++ {
 			ray := r.merges[k].absorbed[p]
 			settled[ray] = settled[ray] || distance(r.rays.at(ray), r.rays.at(r.rayOf[k])) <= r.reach()
 		}
 	}
-	var met []int32
 	var columns [][]float64
 	for ray, rows := range r.exact.cells {
 		if !r.active[ray] || settled[ray] {
@@ -230,11 +230,16 @@ func (r *review) checkRays() error {
 				}
 			}
 		}
-		// The cells that have all its rows usually suffice.
+		// The cells that have all its rows usually suffice, or else those that have one. But noise can turn the plane of a
+		// sliver towards cells further off, so all are tried while there is hope for this round.
 		near := false
-		for _, least := range [...]int{len(rows), 1} {
+		for _, least := range [...]int{len(rows), 1, 0} {
+			among := met
+			if least == 0 && r.faults < manyFaults {
+				among = all
+			}
 			columns = columns[:0]
-			for _, k := range met {
+			for _, k := range among {
 				if int(shared[k]) >= least && len(r.cells[k]) > 0 {
 					columns = append(columns, r.rays.at(r.rayOf[k]))
 				}

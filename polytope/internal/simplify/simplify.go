@@ -34,14 +34,11 @@ import (
 )
 
 // Problem is the cone over a set in floats, in a frame in which the set has about unit size. Coordinate 0
-// is 1 for a point and 0 for a direction.
+// is 1 for a point and 0 for a direction. Row 0 is the plane at infinity if the rows are Planes, and otherwise a point.
 type Problem struct {
 	cone.Problem
 	// Literal returns, without rounding, a multiple of what row i is the rounding of.
 	Literal func(i int32) []big.Int
-	// Planes says that the rows are inequalities, of which row 0 is the one at infinity. Otherwise
-	// they are generators, of which row 0 is a point.
-	Planes bool
 	// Widths has the width of the set along each coordinate, and 1 for coordinate 0.
 	Widths []float64
 	// Blur is the height that rounding the data to float64 can account for. It is at most the tolerance.
