@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/cone"
 )
@@ -44,21 +45,13 @@ func (f *flat) guess(s cone.Settings) (*cone.Generators, error) {
 			return nil, s.Context.Err()
 		}
 		f.gauge(ray, g.Rays[k].Float, !f.Planes)
-		tight, zero, least := g.Rays[k].Rows[:0], 0.0, 1.0
-		for _, i := range others {
-			if height := dot(ray, rows.at(i)); height <= f.Tolerance {
-				tight, zero = append(tight, i), max(zero, math.Abs(height))
-			} else if height < least {
-				least = height
-			}
+		tight, zero, least := f.heights(ray, rows, others, g.Rays[k].Rows)
+		moved := zero > f.Blur
+		if !f.separates(zero, least) && refit(ray, rows, slices.Concat(tight, f.Equal)) {
+			tight, zero, least = f.heights(ray, rows, others, tight)
+			moved = true
 		}
-		for _, i := range f.Equal {
-			zero = max(zero, math.Abs(dot(ray, rows.at(i))))
-		}
-		if !(zero <= max(f.Tolerance*least, min(f.Blur, least/wideGap))) {
-			return nil, cone.ErrUnsure
-		}
-		if zero > f.Blur && !f.makeFeasible(&g.Rays[k], ray, inner, rows, tight) {
+		if !f.separates(zero, least) || moved && !f.makeFeasible(&g.Rays[k], ray, inner, rows, tight) {
 			return nil, cone.ErrUnsure
 		}
 		cells[k], decisive = tight, decisive && zero <= min(f.Blur, least*least)
@@ -86,11 +79,51 @@ func (f *flat) guess(s cone.Settings) (*cone.Generators, error) {
 	return g, nil
 }
 
+// heights returns, in the storage of dst, which of the other rows are within the tolerance of a ray. It also returns the
+// greatest height among those and the equalities, and the least among the rest.
+func (f *flat) heights(ray []float64, rows vectors, others, dst []int32) (tight []int32, zero, least float64) {
+	tight, least = dst[:0], 1
+	for _, i := range others {
+		if height := dot(ray, rows.at(i)); height <= f.Tolerance {
+			tight, zero = append(tight, i), max(zero, math.Abs(height))
+		} else if height < least {
+			least = height
+		}
+	}
+	for _, i := range f.Equal {
+		zero = max(zero, math.Abs(dot(ray, rows.at(i))))
+	}
+	return tight, zero, least
+}
+
+// separates reports whether heights up to zero may be made zero, if the next is least.
+func (f *flat) separates(zero, least float64) bool {
+	return zero <= max(f.Tolerance*least, min(f.Blur, least/wideGap))
+}
+
+// refit moves a ray square to itself, to the least sum of the squared heights of some rows, and reports whether they fix it.
+// As it was found, the ray passes through a few of them, which magnifies their noise at the others.
+func refit(ray []float64, rows vectors, some []int32) bool {
+	squares, slope := mat.NewSymDense(len(ray), nil), mat.NewVecDense(len(ray), nil)
+	squares.SymRankOne(squares, 1, mat.NewVecDense(len(ray), ray))
+	for _, i := range some {
+		row := mat.NewVecDense(len(ray), rows.at(i))
+		squares.SymRankOne(squares, 1, row)
+		slope.AddScaledVec(slope, dot(ray, rows.at(i)), row)
+	}
+	var factors mat.Cholesky
+	if !factors.Factorize(squares) || factors.SolveVecTo(slope, slope) != nil {
+		return false
+	}
+	floats.Sub(ray, slope.RawVector().Data)
+	return true
+}
+
 // makeFeasible moves a ray so that, as in the exact cone, no point is outside a plane. A plane moves outwards, and a
 // point towards an inner one. It is given both in the gauge, and reports whether the move is within the tolerance.
 func (f *flat) makeFeasible(r *cone.Ray, ray, inner []float64, rows vectors, tight []int32) bool {
 	if f.Planes && len(tight) > 0 && tight[0] == 0 {
-		return true
+		tight = nil // a direction has no inner point to move to
 	}
 	if !f.Planes {
 		inner = append([]float64{1}, make([]float64, f.Dim-1)...)
