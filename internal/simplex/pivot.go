@@ -17,6 +17,9 @@ func (d *Dictionary) pivot(r, s int, side State) {
 	target := d.model.bound(leaving, side)
 	t := &d.t
 	if d.exact != nil {
+		if d.Err() != nil {
+			return // the pivot was chosen by a guess, and a Load would forget that
+		}
 		d.exchange(r, s, side, target)
 		if d.err = d.exact.Pivot(d.ctx, r, s, int(side)); d.err == nil {
 			d.view()
