@@ -62,7 +62,7 @@ func minimize(p *Problem, s Settings, facets bool) (m *Minimal, err error) {
 			return d.Err()
 		}
 		section.Section(&model, &d, unknowns, rows)
-		if err := r.primal(&section, func() simplex.Status { return finder.Find(&section) }); err != nil {
+		if err := outcome(&section, finder.Find(&section)); err != nil {
 			return err
 		}
 		m.Facets = nil

@@ -183,29 +183,6 @@ func outcome(d *simplex.Dictionary, status simplex.Status) error {
 	return d.Err()
 }
 
-// primal finds a feasible basis, and from there runs a method that keeps to such bases.
-func (r *reduced) primal(d *simplex.Dictionary, method func() simplex.Status) error {
-	status := d.Restore(simplex.NoCost)
-	if status == simplex.Optimal {
-		if r.problem.Tolerance == 0 {
-			d.Monitor = feasibility{d}
-		}
-		status, d.Monitor = method(), nil
-	}
-	return outcome(d, status)
-}
-
-// feasibility stops an exact dictionary, which polls it after each pivot, at the first infeasible basis. If double-doubles
-// can't decide a ratio test, the dictionary pivots on a guess and reloads, which clears the doubt though the guess may be wrong.
-type feasibility struct{ *simplex.Dictionary }
-
-func (f feasibility) Poll() error {
-	if !f.Feasible() {
-		return exact.ErrUncertain
-	}
-	return nil
-}
-
 // withoutHidden returns the cone reduced by its hidden equalities too. It maximises a margin
 // on the rows not known to be equalities; while that is zero, those that prove it are.
 func (r *reduced) withoutHidden(s Settings) (*reduced, error) {
@@ -219,7 +196,10 @@ func (r *reduced) withoutHidden(s Settings) (*reduced, error) {
 	t := simplex.Objective{Var: r.dim, Sign: -1}
 	for len(equal)-len(r.equal) < len(r.rows) {
 		err := r.newProgram(margin).run(s.Context, &d, func() { d.Minimize(t) }, func() error {
-			return r.primal(&d, func() simplex.Status { return d.Minimize(t) })
+			if err := outcome(&d, d.Restore(simplex.NoCost)); err != nil {
+				return err
+			}
+			return outcome(&d, d.Minimize(t))
 		})
 		if err != nil {
 			return nil, err
