@@ -1,17 +1,13 @@
 package exact
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 	"math/big"
 
 	"github.com/hedra-go/hedra/internal/kernel"
 )
-
-// ErrUncertain says that a tableau of fixed precision met a number too near zero to sign.
-// The work must be repeated in a longer arithmetic.
-var ErrUncertain = errors.New("exact: sign too close to call")
 
 // FilteredModel is a Source whose tableaux compute in double-doubles, a few times slower
 // than in floats. They tell zero from nonzero by modular arithmetic, and report ErrUncertain
@@ -90,7 +86,7 @@ type filteredTableau struct {
 	intervals       []interval // by variable, and shared
 	basic, nonbasic []int32    // the variables of the rows and columns
 	at              []number   // by column: the value of its variable, with a bottom of 1
-	unsure          bool
+	doubt
 }
 
 // shape sizes t, and leaves its contents unspecified.
@@ -129,28 +125,8 @@ func (t *filteredTableau) subtract(j int, source []kernel.Four, factor kernel.Do
 	t.bottoms[j] = mulWide(t.bottoms[j], bottom)
 }
 
-// approx returns a's approximation, and notes if its sign can't be trusted.
-func (t *filteredTableau) approx(a number) float64 {
-	if !a.certain() {
-		t.unsure = true
-		return 1
-	}
-	return a.Hi
-}
-
-func (t *filteredTableau) sign(a number) int {
-	if a.isZero() {
-		return 0
-	}
-	return int(math.Copysign(1, t.approx(a)))
-}
-
-func (t *filteredTableau) Err() error {
-	if t.unsure {
-		return ErrUncertain
-	}
-	return nil
-}
+func (t *filteredTableau) approx(a number) float64 { return t.note(a.Hi, a.certain()) }
+func (t *filteredTableau) sign(a number) int       { return cmp.Compare(t.approx(a), 0) }
 
 func (t *filteredTableau) Pivot(_ context.Context, r, s, side int) error {
 	pivot, last := t.entry(r, s), len(t.nonbasic)
@@ -263,17 +239,11 @@ func (t *filteredTableau) gap(i, side int) number {
 // step is integerTableau.step.
 func (t *filteredTableau) step(i, s, dir int) (numerator, denominator number) {
 	if i < 0 {
-		return t.abs(t.intervals[t.nonbasic[s]].sides[1-dir].minus(t.at[s])), one
+		room := t.intervals[t.nonbasic[s]].sides[1-dir].minus(t.at[s])
+		return magnitude(room, t.sign(room)), one
 	}
 	entry := t.entry(i, s)
-	return t.gap(i, -dir*t.sign(entry)), t.abs(entry)
-}
-
-func (t *filteredTableau) abs(a number) number {
-	if t.sign(a) < 0 {
-		return a.negated()
-	}
-	return a
+	return t.gap(i, -dir*t.sign(entry)), magnitude(entry, t.sign(entry))
 }
 
 func (t *filteredTableau) Sooner(i, r, s, dir int) bool {

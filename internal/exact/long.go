@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/big"
@@ -74,7 +75,7 @@ type longTableau struct {
 	data            []longNumber // row-major, each row ending in its value
 	basic, nonbasic []limits
 	columns         []int // scratch
-	unsure          bool
+	doubt
 }
 
 func (t *longTableau) row(i int) []longNumber {
@@ -84,28 +85,8 @@ func (t *longTableau) row(i int) []longNumber {
 
 func (t *longTableau) value(i int) *longNumber { return &t.row(i)[len(t.nonbasic)] }
 
-// approx returns a's approximation, and notes if its sign can't be trusted.
-func (t *longTableau) approx(a longNumber) float64 {
-	if !a.certain() {
-		t.unsure = true
-		return 1
-	}
-	return a.hi
-}
-
-func (t *longTableau) sign(a longNumber) int {
-	if a.isZero() {
-		return 0
-	}
-	return int(math.Copysign(1, t.approx(a)))
-}
-
-func (t *longTableau) Err() error {
-	if t.unsure {
-		return ErrUncertain
-	}
-	return nil
-}
+func (t *longTableau) approx(a longNumber) float64 { return t.note(a.hi, a.certain()) }
+func (t *longTableau) sign(a longNumber) int       { return cmp.Compare(t.approx(a), 0) }
 
 func (t *longTableau) Pivot(_ context.Context, r, s, side int) error {
 	pivotRow, last := t.row(r), len(t.nonbasic)
@@ -158,7 +139,7 @@ func (t *longTableau) RemoveRow(i int) {
 func (t *longTableau) Select(rows, cols []int) Tableau {
 	s := &longTableau{
 		data:  make([]longNumber, 0, len(rows)*(len(cols)+1)),
-		basic: make([]limits, 0, len(rows)), nonbasic: make([]limits, 0, len(cols)), unsure: t.unsure,
+		basic: make([]limits, 0, len(rows)), nonbasic: make([]limits, 0, len(cols)), doubt: t.doubt,
 	}
 	for _, j := range cols {
 		s.nonbasic = append(s.nonbasic, t.nonbasic[j])
@@ -190,17 +171,11 @@ func (t *longTableau) gap(i, side int) longNumber {
 // step is integerTableau.step.
 func (t *longTableau) step(i, s, dir int) (numerator, denominator longNumber) {
 	if i < 0 {
-		return t.abs(t.nonbasic[s].target(-dir).minus(t.nonbasic[s].at)), longOne
+		room := t.nonbasic[s].target(-dir).minus(t.nonbasic[s].at)
+		return magnitude(room, t.sign(room)), longOne
 	}
 	entry := t.row(i)[s]
-	return t.gap(i, -dir*t.sign(entry)), t.abs(entry)
-}
-
-func (t *longTableau) abs(a longNumber) longNumber {
-	if t.sign(a) < 0 {
-		return a.negated()
-	}
-	return a
+	return t.gap(i, -dir*t.sign(entry)), magnitude(entry, t.sign(entry))
 }
 
 func (t *longTableau) Sooner(i, r, s, dir int) bool {
