@@ -11,7 +11,8 @@
 //
 // Float data is read to [Options.Tolerance], relative to the size of the set along each
 // coordinate. An answer therefore depends neither on the units of rows or coordinates, nor on
-// the distance from the origin, until rounding the data itself blurs the set. Whatever the noise in
+// the distance from the origin, until rounding the data itself blurs the set. [H.Contains] and [H.Reduce]
+// are stricter near the origin of a set that is wider than 1. Whatever the noise in
 // the data, a conversion describes one polyhedron within the tolerance of it. Noise above the tolerance
 // is detail, and shows as small faces.
 //
