@@ -28,11 +28,12 @@ func (h *Hull) measure(s int32) {
 	copy(m, first)
 	product, sum := norm1(first), 1.0 // of the norms, and of the products of all but one
 	for i, v := range corners[1:] {
-		row := m[(i+1)*n:][:n]
-		for j, a := range h.vector(v) {
-			row[j] = a - first[j]
+		row, corner, norm := m[(i+1)*n:][:len(first)], h.vector(v)[:len(first)], 0.0
+		for j, a := range first {
+			row[j] = corner[j] - a
+			norm += math.Abs(row[j])
 		}
-		norm := norm1(row) + float64(4*n)*tol.Epsilon // the row of the unrounded corners may be longer
+		norm += float64(4*n) * tol.Epsilon // the row of the unrounded corners may be longer
 		product, sum = product*norm, sum*norm+product
 	}
 	h.simplices[s].doubt = float64(4*n*n)*tol.Epsilon*(sum+product) + 0x1p-900
@@ -42,10 +43,11 @@ func (h *Hull) measure(s int32) {
 	}
 	determinant := 1.0
 	for k := range n - 1 {
-		row, best := m[k*n:][:n], k
-		for j := k + 1; j < n; j++ {
-			if math.Abs(row[j]) > math.Abs(row[best]) {
-				best = j
+		// Magnitudes compare as their bits do, and on integers the loop has no branch.
+		row, best, most := m[k*n:][:n], k, uint64(0)
+		for j := k; j < len(row); j++ {
+			if a := math.Float64bits(row[j]) << 1; a > most {
+				best, most = j, a
 			}
 		}
 		if best != k {
@@ -64,7 +66,7 @@ func (h *Hull) measure(s int32) {
 		}
 		for p := (k + 1) * n; p < (n-1)*n; p += n {
 			other := m[p:][:n]
-			for j, f := k+1, other[k]; j < n; j++ {
+			for j, f := k+1, other[k]; j < n && f != 0; j++ {
 				other[j] -= f * row[j]
 			}
 		}
