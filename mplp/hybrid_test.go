@@ -153,15 +153,50 @@ func TestHybridsAgainstEnumeration(t *testing.T) {
 		require.NoError(t, err)
 		forms := newHybridForms(t, m, law)
 		for range 15 {
-			for j := range theta {
-				theta[j] = 0.8 * rng.NormFloat64()
-			}
-			if m.SwitchCost > 0 {
-				theta[len(theta)-1] = float64(rng.IntN(len(m.Modes)))
-			}
+			theta = randomArgument(rng, m, len(theta))
 			forms.require(t, theta, best(theta))
 		}
 	})
+}
+
+// Online needs no law, so its plants may have any number of parameters.
+func TestHybridSearchAgainstEnumeration(t *testing.T) {
+	seeds.Run(t, 25, func(t *testing.T, rng *rand.Rand) {
+		m := stated.RandomHybrid(rng)
+		online, err := m.Online(t.Context(), nil)
+		require.NoError(t, err)
+		best := enumeration(t, m)
+		for k := range 12 {
+			// Halves lie on the boundaries of the plants that are made of them.
+			theta := randomArgument(rng, m, online.Dim())
+			for j := 0; j < len(theta) && k%3 == 0; j++ {
+				theta[j] = math.Round(2*theta[j]) / 2
+			}
+			plan, err := m.Solve(t.Context(), theta, nil)
+			_, onlineErr := online.Control(nil, theta)
+			want := best(theta)
+			if require.Equal(t, err, onlineErr, theta); want == inf {
+				require.ErrorIs(t, err, mplp.ErrOutside, theta)
+				continue
+			}
+			require.NoError(t, err, theta)
+			cost, broken := stated.Evaluate(m, theta, stated.Moves(m, plan), plan.Modes)
+			_, upper := online.Bounds()
+			requireClose(t, []float64{want, want}, []float64{cost, upper}, 1e-7, theta)
+			require.Less(t, broken, 1e-7)
+		}
+	})
+}
+
+func randomArgument(rng *rand.Rand, m *mplp.MPC, dim int) []float64 {
+	theta := make([]float64, dim)
+	for j := range theta {
+		theta[j] = 0.8 * rng.NormFloat64()
+	}
+	if m.SwitchCost > 0 {
+		theta[dim-1] = float64(rng.IntN(len(m.Modes)))
+	}
+	return theta
 }
 
 // The plants have a jump, or a kink, on the line that the first states lie on.
@@ -303,7 +338,12 @@ func pinned(p *mplp.Problem, variables []int, values int) (a mat.Matrix, b []flo
 }
 
 func TestStoppedSearchHasAPlanAndABound(t *testing.T) {
-	m, x := stated.Rotation(8, mplp.Quadratic), []float64{1, 3}
+	for _, norm := range []mplp.Norm{mplp.Quadratic, mplp.InfNorm} {
+		requireStoppedPlans(t, stated.Rotation(8, norm), []float64{1, 3})
+	}
+}
+
+func requireStoppedPlans(t *testing.T, m *mplp.MPC, x []float64) {
 	best, err := m.Solve(t.Context(), x, nil)
 	require.NoError(t, err)
 	var withPlan int

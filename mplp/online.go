@@ -33,6 +33,13 @@ type stepper interface {
 	reset()
 }
 
+// searcher is the stepper of a problem with discrete choices.
+type searcher interface {
+	stepper
+	// result returns the last step's bounds on the cost, and the mode of each step of its answer.
+	result() (lower, upper float64, modes []int)
+}
+
 // Online prepares m to be solved at each step: it condenses and factorises it once. Of the
 // options, it reads MaxIterations, MaxNodes, Tolerance and Exact. ctx is for the preparation alone.
 func (m *MPC) Online(ctx context.Context, o *Options) (*Online, error) {
@@ -51,7 +58,7 @@ func (p *plant) online(ctx context.Context, variables int, o *Options) (*Online,
 	}
 	var s stepper
 	if p.hybrid() {
-		s, err = p.search(ctx, settings)
+		s, err = p.searcher(ctx, settings)
 	} else {
 		s, err = p.stepper(ctx, settings)
 	}
@@ -163,8 +170,8 @@ func (s *Online) Control(dst, theta []float64) ([]float64, error) {
 
 // found reports whether the last step was a search that has a feasible answer, finished or not.
 func (s *Online) found() bool {
-	search, ok := s.stepper.(*search)
-	return ok && search.upper < inf
+	_, upper := s.Bounds()
+	return upper < inf
 }
 
 // ControlMode is Control for a plant with Modes. It also returns the mode to use, which for any
@@ -185,11 +192,11 @@ func (s *Online) mode() int {
 }
 
 // modes returns the mode of each step in the last answer, or nil if there are no modes.
-func (s *Online) modes() []int {
-	if search, ok := s.stepper.(*search); ok {
-		return search.best[:search.steps]
+func (s *Online) modes() (modes []int) {
+	if search, ok := s.stepper.(searcher); ok {
+		_, _, modes = search.result()
 	}
-	return nil
+	return modes
 }
 
 // Bounds returns what the last search over modes or binary variables has shown: a lower bound on the
@@ -197,8 +204,9 @@ func (s *Online) modes() []int {
 // For a problem that needs no search they are NaN.
 func (s *Online) Bounds() (lower, upper float64) {
 	if s.Dim() > 0 {
-		if search, ok := s.stepper.(*search); ok {
-			return search.lower, search.upper
+		if search, ok := s.stepper.(searcher); ok {
+			lower, upper, _ = search.result()
+			return lower, upper
 		}
 	}
 	return math.NaN(), math.NaN()

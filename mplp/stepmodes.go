@@ -13,7 +13,7 @@ import (
 	"github.com/hedra-go/hedra/mplp/internal/condense"
 )
 
-// search returns the stepper of a plant with modes or binary inputs.
+// search returns the stepper that serves any plant with modes or binary inputs.
 func (p *plant) search(ctx context.Context, settings stepSettings) (*search, error) {
 	model := p.Model
 	model.Lifted = p.modes != nil

@@ -101,6 +101,10 @@ func newSearch(ctx context.Context, c *convex, choices []choice) (*search, error
 
 func (s *search) iterations() int { return s.work }
 
+func (s *search) result() (lower, upper float64, modes []int) {
+	return s.lower, s.upper, s.best[:s.steps]
+}
+
 func (s *search) reset() {
 	s.node.reset()
 	s.hinted = false

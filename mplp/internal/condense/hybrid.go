@@ -37,6 +37,11 @@ func stack(a, b input.Matrix) input.Matrix {
 	return input.Matrix{Rows: a.Rows + b.Rows, Cols: a.Cols, Data: slices.Concat(a.Data, b.Data)}
 }
 
+// pair returns the matrix that gives (x_k, u_k).
+func (m *Model) pair() input.Matrix {
+	return stack(m.Selection(0, m.States), m.Selection(m.Parameters(), m.Inputs))
+}
+
 // Following returns m with the given mode at each step.
 func (m *Model) Following(modes []Mode, sequence []int) *Model {
 	fixed := *m
@@ -45,10 +50,9 @@ func (m *Model) Following(modes []Mode, sequence []int) *Model {
 	for k, i := range sequence {
 		fixed.Dynamics, steps[i] = append(fixed.Dynamics, modes[i].Dynamics), append(steps[i], k)
 	}
-	pair := stack(m.Selection(0, m.States), m.Selection(m.Parameters(), m.Inputs))
 	for k, i := range sequence {
 		if mode := &modes[i]; steps[i][0] == k && mode.Where.Rows > 0 {
-			fixed.Parts = append(fixed.Parts, Part{Signal: pair, Rows: mode.Where, Bound: mode.Bound, Equalities: mode.Equalities, Steps: steps[i]})
+			fixed.Parts = append(fixed.Parts, Part{Signal: m.pair(), Rows: mode.Where, Bound: mode.Bound, Equalities: mode.Equalities, Steps: steps[i]})
 		}
 	}
 	return &fixed
