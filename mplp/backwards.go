@@ -11,6 +11,7 @@ import (
 	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/mplp/internal/condense"
 	"github.com/hedra-go/hedra/mplp/internal/hybrid"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
 // The explicit law of a plant with modes comes from dynamic programming over sequences. The end of an optimal
@@ -43,6 +44,12 @@ func (p *plant) solveBackwards(ctx context.Context, o *Options) (*Solution, erro
 	if err := b.listSettings(); err != nil {
 		return nil, err
 	}
+	if len(b.settings) > 1 && !brancher.settings.Exact && brancher.settings.Method == partition.Auto {
+		if s, err := b.solveOnCells(ctx); !errors.Is(err, hybrid.ErrUnsure) {
+			return s, err
+		}
+		b.stats.Restarts++
+	}
 	// With a cost for switching, which endings are best depends on the mode before them.
 	endings := [][]ending{{{}}}
 	if p.switchCost > 0 {
@@ -69,14 +76,40 @@ func (p *plant) solveBackwards(ctx context.Context, o *Options) (*Solution, erro
 	}
 }
 
+// solveOnCells runs the recursion of package hybrid.
+func (b *backwards) solveOnCells(ctx context.Context) (*Solution, error) {
+	s := &b.brancher.settings
+	r := &hybrid.Recursion{
+		Staged: b.Staged(b.allModes(), b.binary, b.switchCost), Workers: s.Workers, Held: func(tails int) error { return b.count(partition.Stats{}, tails) },
+		MaxBytes: max(defaultBytes, 2048*int64(min(s.MaxRegions, 1<<30))), TooLarge: s.TooMany(),
+	}
+	lists, modes, err := r.Solve(ctx)
+	pieces := slices.Concat(lists...)
+	if err == nil && len(pieces) == 0 {
+		err = errNoChoice
+	}
+	if err != nil {
+		return nil, err
+	}
+	if b.modes == nil {
+		clear(modes)
+	}
+	return b.lawOf(ctx, hybrid.NewFrame(pieces, r.Unit[:b.Parameters()]), lists, modes)
+}
+
+// allModes returns the modes, or the plant as the only one.
+func (p *plant) allModes() []condense.Mode {
+	if p.modes == nil {
+		return []condense.Mode{{Dynamics: p.Dynamics[0], Where: input.Matrix{Cols: p.States + p.Inputs}}}
+	}
+	return p.modes
+}
+
 // maxSettings caps the modes times the values of the binary inputs, all of which are tried at each step.
 const maxSettings = 1 << 12
 
 func (b *backwards) listSettings() error {
-	modes := b.modes
-	if modes == nil {
-		modes = []condense.Mode{{Dynamics: b.Dynamics[0], Where: input.Matrix{Cols: b.States + b.Inputs}}}
-	}
+	modes := b.allModes()
 	if len(modes) > maxSettings>>min(len(b.binary), 13) {
 		return errs.Limit("%d modes and %d BinaryInputs give more than %d settings for each step; use Online", len(modes), len(b.binary), maxSettings)
 	}
@@ -235,14 +268,23 @@ func (b *backwards) law(ctx context.Context, l *level) (*Solution, error) {
 			choices[i] = append(choices[i], b.modeOf[setting])
 		}
 	}
+	var lists [][]*hybrid.Piece
+	for _, envelope := range l.envelopes {
+		lists = append(lists, envelope.Pieces())
+	}
+	return b.lawOf(ctx, l.frame, lists, choices)
+}
+
+// lawOf returns the solution with the given pieces for each mode used last.
+func (b *backwards) lawOf(ctx context.Context, f hybrid.Frame, lists [][]*hybrid.Piece, choices [][]int) (*Solution, error) {
 	if b.switchCost == 0 {
-		return b.finish(ctx, l.frame, l.envelopes[0].Pieces(), choices)
+		return b.finish(ctx, f, lists[0], choices)
 	}
 	var pieces []*hybrid.Piece
-	for before, envelope := range l.envelopes {
-		for _, piece := range envelope.Pieces() {
+	for before, list := range lists {
+		for _, piece := range list {
 			pieces = append(pieces, piece.At(before))
 		}
 	}
-	return b.finish(ctx, hybrid.Frame{Center: append(l.frame.Center, 0), Scale: append(l.frame.Scale, 1)}, pieces, choices)
+	return b.finish(ctx, hybrid.Frame{Center: append(f.Center, 0), Scale: append(f.Scale, 1)}, pieces, choices)
 }

@@ -34,6 +34,21 @@ type Term struct {
 	Input bool
 }
 
+// Cost returns what a term that is no limit costs at (v_k, ε, 1).
+func (t *Term) Cost(stage []float64) (cost float64) {
+	for _, f := range t.Functions {
+		switch value := math.Abs(floats.Dot(f, stage)); t.Kind {
+		case Squared:
+			cost += value * value
+		case InfNorm:
+			cost = max(cost, value)
+		default:
+			cost += value
+		}
+	}
+	return cost
+}
+
 // StagedMode has the functions that are at most zero where a mode may be used, and those that give the next state.
 type StagedMode struct{ Where, Next [][]float64 }
 

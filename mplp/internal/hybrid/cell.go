@@ -2,12 +2,9 @@ package hybrid
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/hedra-go/hedra/internal/errs"
 )
 
 // near is the value up to which a corner counts as on a plane, when both have 1 as their greatest
@@ -15,141 +12,73 @@ import (
 // sliver, and a hundredth of the default tolerance, which covers the gaps that it leaves.
 const near = 1e-11
 
-// row is the half-space f·(z, t) ≤ 0.
-type row struct {
-	f []float64
-	// bit is a hash of the row, with one bit set.
-	bit uint64
+// A row is a function f that stands for the half-space f·(z, t) ≤ 0. Rows, corners and lines all have the width of
+// their space and 1 as their greatest entry, and a list of them is one slice.
+
+// normalized scales v so that its greatest entry is 1, unless it is zero, and returns it.
+func normalized(v []float64) []float64 {
+	if size := greatest(v); size > 0 && size != 1 {
+		size = 1 / size
+		for j := range v {
+			v[j] *= size
+		}
+	}
+	return v
 }
 
-// newRow returns the row of a function, which it keeps and scales.
-func newRow(f []float64) *row {
-	if size := floats.Norm(f, math.Inf(1)); size > 0 {
-		floats.Scale(1/size, f)
+func greatest(v []float64) (size float64) {
+	for _, a := range v {
+		if a = math.Abs(a); a > size {
+			size = a
+		}
 	}
-	var hash uint64
-	for _, a := range f {
-		hash = (hash ^ hash>>31 ^ math.Float64bits(a)) * 0x9e3779b97f4a7c15
-	}
-	return &row{f, 1 << (hash >> 58)}
+	return size
 }
 
-func (r *row) opposite() *row { return newRow(floats.ScaleTo(make([]float64, len(r.f)), -1, r.f)) }
+// scaled appends a multiple of v to dst.
+func scaled(dst []float64, factor float64, v []float64) []float64 {
+	for _, a := range v {
+		dst = append(dst, factor*a)
+	}
+	return dst
+}
 
-func (r *row) at(v []float64) (value float64) {
-	for j, a := range r.f {
+// dot returns the product of f with the first entries of v.
+func dot(f, v []float64) (value float64) {
+	v = v[:len(f)]
+	for j, a := range f {
 		value += a * v[j]
 	}
 	return value
 }
 
-// cell is a polyhedron, as the cone of the (z, t) with t ≥ 0 whose z/t are in it. It is immutable.
-//
-// A corner on a cutting plane counts as just inside it. So no more rows meet at a corner than must, and two
-// corners share an edge exactly if all their rows but one are the same. Rounding can't break that rule.
-type cell struct {
-	space   *space
-	corners []corner
-	lines   [][]float64
-	// rows has the rows of the corners, without the horizon.
-	rows []*row
-	// lower and upper bound z.
-	lower, upper []float64
-}
-
 // space is the affine hull of a piece.
 type space struct {
-	basis      [][]float64
-	equalities []*row // each with its opposite
-	horizon    *row   // t ≥ 0
-	// err says that a cut of one of its cells was given up, after which they mean nothing.
-	err error
+	width int
+	// basis has lines that span it, and equalities independent rows that are zero on it, each followed by its opposite.
+	basis, equalities []float64
 }
 
-// maxCorners keeps a cut, whose time grows as the square of the corners, under a tenth of a second.
-const maxCorners = 1 << 13
-
-// corner is an extreme ray of a cell's cone, with the rows that meet in it.
-type corner struct {
-	v    []float64
-	rows []*row
-	bits uint64 // the exclusive or of the rows' bits
-}
-
-func newCorner(v []float64, rows []*row) corner {
-	floats.Scale(1/floats.Norm(v, math.Inf(1)), v)
-	c := corner{v: v, rows: rows}
-	for _, r := range rows {
-		c.bits ^= r.bit
-	}
-	return c
-}
-
-// newCell returns the cell of a piece, or nil if it is too thin to have one.
-func newCell(f Frame, p *Piece) (*cell, error) {
-	width := len(f.Scale) + 1
-	s := &space{horizon: newRow(append(make([]float64, width-1), -1))}
+// newSpace returns the space on which some rows are zero.
+func newSpace(width int, equalities []float64) *space {
+	s := &space{width: width, basis: make([]float64, width*width)}
 	for j := range width {
-		s.basis = append(s.basis, make([]float64, width))
-		s.basis[j][j] = 1
+		s.basis[j*width+j] = 1
 	}
-	for function := range slices.Chunk(p.Equalities, width) {
-		r := newRow(f.function(function))
-		if _, line := steepest([]*row{r}, s.basis); line >= 0 {
-			_, s.basis = consume(r, s.basis, line)
+	for r := range slices.Chunk(equalities, width) {
+		if _, line := steepest(r, s.basis, width); line >= 0 {
+			s.basis, s.equalities = consume(r, s.basis, line, make([]float64, width)), scaled(append(s.equalities, r...), -1, r)
 		}
-		s.equalities = append(s.equalities, r, r.opposite())
 	}
-	var rows []*row
-	for function := range slices.Chunk(p.Facets, width) {
-		rows = append(rows, newRow(f.function(function)))
-	}
-	c := s.cell(rows)
-	return c, s.err
+	return s
 }
 
-// cell returns the part of s within some rows, or nil if that has no interior.
-func (s *space) cell(rows []*row) *cell {
-	rows = append([]*row{s.horizon}, rows...)
-	c := &cell{space: s}
-	for _, line := range s.basis {
-		c.lines = append(c.lines, slices.Clone(line))
-	}
-	// Each of the first rows turns a line into a ray, which gives a cone with as many corners as rows.
-	var first []*row
-	var rays [][]float64
-	for {
-		i, line := steepest(rows, c.lines)
-		if i < 0 {
-			break
-		}
-		var ray []float64
-		ray, c.lines = consume(rows[i], c.lines, line)
-		for _, other := range rays {
-			floats.AddScaled(other, rows[i].at(other), ray)
-		}
-		first, rays, rows = append(first, rows[i]), append(rays, ray), slices.Delete(rows, i, i+1)
-	}
-	for k, ray := range rays {
-		c.corners = append(c.corners, newCorner(ray, slices.Concat(first[:k], first[k+1:])))
-	}
-	for _, r := range rows {
-		if c = c.clip(r); c == nil {
-			return nil
-		}
-	}
-	if !slices.ContainsFunc(c.corners, func(k corner) bool { return s.horizon.at(k.v) < -near }) {
-		return nil
-	}
-	return c.describe()
-}
-
-// steepest returns the row and the line with the greatest product, or -1 if all are level.
-func steepest(rows []*row, lines [][]float64) (row, line int) {
+// steepest returns where the row and the line with the greatest product begin, or -1 if all are level.
+func steepest(rows, lines []float64, width int) (row, line int) {
 	row, line, most := -1, -1, near
-	for i, r := range rows {
-		for k, l := range lines {
-			if rate := math.Abs(r.at(l)); rate > most {
+	for k := 0; k < len(lines); k += width {
+		for i := 0; i < len(rows); i += width {
+			if rate := math.Abs(dot(lines[k:k+width], rows[i:])); rate > most {
 				row, line, most = i, k, rate
 			}
 		}
@@ -157,50 +86,73 @@ func steepest(rows []*row, lines [][]float64) (row, line int) {
 	return row, line
 }
 
-// consume removes a line, and makes the others level for a row. It returns the line, scaled so that the
+// consume removes a line, and returns the others, made level for a row. It puts the line in ray, scaled so that the
 // row is -1 on it.
-func consume(r *row, lines [][]float64, line int) (ray []float64, rest [][]float64) {
-	ray = lines[line]
-	floats.Scale(-1/r.at(ray), ray)
-	rest = slices.Delete(lines, line, line+1)
-	for _, other := range rest {
-		floats.AddScaled(other, r.at(other), ray)
-		floats.Scale(1/floats.Norm(other, math.Inf(1)), other)
-	}
-	return ray, rest
+func consume(r, lines []float64, line int, ray []float64) []float64 {
+	scaled(ray[:0], -1/dot(r, lines[line:]), lines[line:][:len(r)])
+	lines = append(lines[:line], lines[line+len(r):]...)
+	level(r, lines, ray)
+	return lines
 }
 
-// describe fills in the rows and the bounds from the corners, and returns c.
-func (c *cell) describe() *cell {
-	d := len(c.space.horizon.f) - 1
-	bounds := make([]float64, 2*d)
-	c.lower, c.upper, c.rows = bounds[:d], bounds[d:], make([]*row, 0, len(c.corners))
+// level adds to each of some vectors the multiple of a ray that makes a row zero on it. The row is -1 on the ray.
+func level(r, vectors, ray []float64) {
+	for ; len(vectors) > 0; vectors = vectors[len(r):] {
+		if v, rate := vectors[:len(r)], dot(r, vectors); rate != 0 {
+			for j := range v {
+				v[j] += rate * ray[j]
+			}
+			normalized(v)
+		}
+	}
+}
+
+// cell is a polyhedron, as the cone of the (z, t) with t ≥ 0 whose z/t are in it. It is immutable.
+//
+// A corner on a cutting plane counts as just inside it. So no more rows meet at a corner than must, and two
+// corners share an edge exactly if all their rows but one are the same. Rounding can't break that rule.
+type cell struct {
+	*space
+	// corners has the extreme rays of the cone, and rows those that meet in them, without the horizon t ≥ 0.
+	corners, lines, rows []float64
+	// on has for each corner a set of bits, in as many words: first one for the horizon, then one for each row.
+	on    []uint64
+	words int
+	// lower and upper bound z.
+	lower, upper []float64
+}
+
+// has reports whether a set has a bit.
+func has(set []uint64, bit int) bool { return set[bit>>6]>>(bit&63)&1 != 0 }
+
+// measure fills in the bounds from the corners.
+func (c *cell) measure() {
+	d := c.width - 1
 	for j := range d {
 		c.lower[j], c.upper[j] = math.Inf(1), math.Inf(-1)
 	}
-	for _, k := range c.corners {
-		for _, r := range k.rows {
-			if r != c.space.horizon && !slices.Contains(c.rows, r) {
-				c.rows = append(c.rows, r)
-			}
-		}
+	for v := range slices.Chunk(c.corners, c.width) {
 		// A corner's error grows as the square of its distance.
-		t := max(k.v[d], 0)
-		for j, z := range k.v[:d] {
-			if t > near {
-				c.lower[j], c.upper[j] = min(c.lower[j], z/t-near/t/t), max(c.upper[j], z/t+near/t/t)
-			} else if z != 0 {
+		distance := 1 / v[d]
+		for j, z := range v[:d] {
+			if v[d] <= near {
 				c.widen(j, z)
+				continue
+			}
+			if low := (z - near*distance) * distance; low < c.lower[j] {
+				c.lower[j] = low
+			}
+			if high := (z + near*distance) * distance; high > c.upper[j] {
+				c.upper[j] = high
 			}
 		}
 	}
-	for _, line := range c.lines {
+	for line := range slices.Chunk(c.lines, c.width) {
 		for j, z := range line[:d] {
 			c.widen(j, z)
 			c.widen(j, -z)
 		}
 	}
-	return c
 }
 
 // widen removes the bound on a coordinate that a ray heads for.
@@ -213,10 +165,10 @@ func (c *cell) widen(j int, direction float64) {
 }
 
 // span returns the least and the greatest value of a row on the corners and both ways along the lines.
-func (c *cell) span(r *row) (least, most float64) {
+func (c *cell) span(r []float64) (least, most float64) {
 	least, most = math.Inf(1), math.Inf(-1)
-	for i := range c.corners {
-		value := r.at(c.corners[i].v)
+	for v := c.corners; len(v) > 0; v = v[len(r):] {
+		value := dot(r, v)
 		if value < least {
 			least = value
 		}
@@ -224,74 +176,21 @@ func (c *cell) span(r *row) (least, most float64) {
 			most = value
 		}
 	}
-	for _, line := range c.lines {
-		value := math.Abs(r.at(line))
+	for line := c.lines; len(line) > 0; line = line[len(r):] {
+		value := math.Abs(dot(r, line))
 		least, most = min(least, -value), max(most, value)
 	}
 	return least, most
 }
 
-// cut returns the part of c within a row: c itself if that is all of it, and nil if it has no interior.
-func (c *cell) cut(r *row) *cell {
-	if _, line := steepest([]*row{r}, c.lines); line >= 0 {
-		return c.space.cell(append(slices.Clip(c.rows), r))
-	}
-	part := c.clip(r)
-	if part == nil || part == c {
-		return part
-	}
-	return part.describe()
-}
-
-// clip is cut for a row that is level along the lines. It leaves a new cell undescribed.
-func (c *cell) clip(r *row) *cell {
-	if least, most := c.span(r); most <= near {
-		return c
-	} else if least >= -near {
-		return nil
-	}
-	if len(c.corners) > maxCorners {
-		c.space.err = errs.Limit("a region has more than %d corners; use Online, or fewer parameters", maxCorners)
-		return nil
-	}
-	var store [32]float64
-	values, part := store[:0], &cell{space: c.space, lines: c.lines, corners: make([]corner, 0, len(c.corners)+1)}
-	for _, k := range c.corners {
-		if values = append(values, r.at(k.v)); values[len(values)-1] <= near {
-			part.corners = append(part.corners, k)
+// meets reports whether all of c meets some rows.
+func (c *cell) meets(rows []float64) bool {
+	for r := range slices.Chunk(rows, c.width) {
+		if _, most := c.span(r); most > near {
+			return false
 		}
 	}
-	for o := range c.corners {
-		for i := 0; i < len(c.corners) && values[o] > near; i++ {
-			in, out := &c.corners[i], &c.corners[o]
-			if values[i] > near || bits.OnesCount64(in.bits^out.bits) > 2 {
-				continue
-			}
-			if rows := edge(in.rows, out.rows); rows != nil {
-				v := floats.ScaleTo(make([]float64, len(in.v)), values[o], in.v)
-				floats.AddScaled(v, max(-values[i], 0), out.v)
-				part.corners = append(part.corners, newCorner(v, append(rows, r)))
-			}
-		}
-	}
-	return part
-}
-
-// edge returns the rows that two corners share, with room for one more, if those are all but one.
-func edge(a, b []*row) []*row {
-	own := -1
-	for i, r := range a {
-		if !slices.Contains(b, r) {
-			if own >= 0 {
-				return nil
-			}
-			own = i
-		}
-	}
-	if own < 0 {
-		return nil
-	}
-	return append(append(make([]*row, 0, len(a)), a[:own]...), a[own+1:]...)
+	return true
 }
 
 // apart reports whether two boxes have no point in common.
@@ -304,119 +203,46 @@ func apart(lower, upper, otherLower, otherUpper []float64) bool {
 	return false
 }
 
-// meet returns the part of c within another cell, or nil if that has no interior in c.
-func (c *cell) meet(other *cell) *cell {
-	if apart(c.lower, c.upper, other.lower, other.upper) {
-		return nil
-	}
-	// Most pairs are kept apart by one row, which is cheaper to find than to cut with the others.
-	if slices.ContainsFunc(other.rows, c.beyond) || slices.ContainsFunc(c.rows, other.beyond) {
-		return nil
-	}
-	return c.within(other.space.equalities).within(other.rows)
-}
-
-// beyond reports whether c has no interior within a row.
-func (c *cell) beyond(r *row) (beyond bool) {
-	for i := range c.corners {
-		value := r.at(c.corners[i].v)
-		if value < -near {
-			return false
-		}
-		beyond = beyond || value > near
-	}
-	_, line := steepest([]*row{r}, c.lines)
-	return beyond && line < 0
-}
-
-// within cuts c, which may be nil, by some rows.
-func (c *cell) within(rows []*row) *cell {
-	for i := 0; i < len(rows) && c != nil; i++ {
-		if len(c.lines) > 0 {
-			c = c.cut(rows[i])
-		} else {
-			c = c.clip(rows[i])
-		}
-	}
-	if c != nil && c.lower == nil {
-		c.describe()
-	}
-	return c
-}
-
-// without appends to parts the cells that make up c less a part of it.
-func (c *cell) without(parts []*cell, part *cell) []*cell {
-	for _, r := range part.rows {
-		if inside := c.cut(r); inside != c && inside != nil {
-			if outside := c.cut(r.opposite()); outside != nil {
-				parts = append(parts, outside)
+// beyond reports whether c has no interior within one of some rows.
+func (c *cell) beyond(rows []float64) bool {
+	for r := range slices.Chunk(rows, c.width) {
+		var most float64
+		for v := c.corners; len(v) > 0 && most >= 0; v = v[len(r):] {
+			if value := dot(r, v); value < -near || value > most {
+				most = value
 			}
-			c = inside
+		}
+		if _, line := steepest(r, c.lines, c.width); most > near && line < 0 {
+			return true
 		}
 	}
-	return parts
+	return false
 }
 
-// join returns the union of two cells of one space if that is convex, and otherwise nil. It is if they lie on
-// the two sides of one plane, and each meets the other's remaining rows.
-func (c *cell) join(other *cell) *cell {
-	if apart(c.lower, c.upper, other.lower, other.upper) {
-		return nil
-	}
-	var rows []*row
-	var walls [2]*row
-	for side, pair := range [...][2]*cell{{c, other}, {other, c}} {
-		for _, r := range pair[0].rows {
-			if _, most := pair[1].span(r); most <= near {
-				rows = append(rows, r)
-			} else if walls[side] != nil {
-				return nil
-			} else {
-				walls[side] = r
+// middle appends to dst a point z of c that lies on no plane of a symmetry, and then 1.
+func (c *cell) middle(dst []float64) []float64 {
+	dst = append(dst, make([]float64, c.width)...)
+	sum, weight := dst[len(dst)-c.width:], 1.0
+	for _, vectors := range [...][]float64{c.corners, c.lines} {
+		for v := range slices.Chunk(vectors, c.width) {
+			if weight += math.Phi - 1; weight > 2 {
+				weight--
+			}
+			for j := range sum {
+				sum[j] += weight * v[j]
 			}
 		}
 	}
-	if walls[0] == nil || walls[1] == nil {
-		return nil
+	for j := range sum {
+		sum[j] /= sum[c.width-1]
 	}
-	for j, a := range walls[0].f {
-		if math.Abs(a+walls[1].f[j]) > near {
-			return nil
-		}
-	}
-	return c.space.cell(rows)
+	return dst
 }
 
-// joined adds cells to all, and merges them pair by pair for as long as their unions are convex.
-func joined(all, cells []*cell) []*cell {
-	for _, c := range cells {
-		for i := 0; i < len(all); i++ {
-			if union := c.join(all[i]); union != nil {
-				c, all, i = union, slices.Delete(all, i, i+1), -1
-			}
-		}
-		all = append(all, c)
-	}
-	return all
-}
-
-// inner returns a point of c.
+// inner returns a point θ of c.
 func (c *cell) inner(f Frame) []float64 {
-	d, sum := len(f.Scale), make([]float64, len(f.Scale)+1)
-	for _, k := range c.corners {
-		floats.Add(sum, k.v)
-	}
-	for j := range d {
-		sum[j] = f.Center[j] + f.Scale[j]*sum[j]/sum[d]
-	}
-	return sum[:d:d]
-}
-
-// facets returns the rows of c as functions of θ.
-func (c *cell) facets(f Frame) []float64 {
-	functions := make([]float64, 0, len(c.rows)*(len(f.Scale)+1))
-	for _, r := range c.rows {
-		functions = append(functions, f.absolute(r.f)...)
-	}
-	return functions
+	point := c.middle(nil)[:len(f.Scale):len(f.Scale)]
+	floats.Mul(point, f.Scale)
+	floats.Add(point, f.Center)
+	return point
 }

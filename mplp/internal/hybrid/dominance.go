@@ -19,42 +19,33 @@ const (
 )
 
 // generators returns the corners of c, and its lines both ways.
-func (c *cell) generators() [][]float64 {
-	all := make([][]float64, 0, len(c.corners)+2*len(c.lines))
-	for _, k := range c.corners {
-		all = append(all, k.v)
+func (c *cell) generators() []float64 {
+	if len(c.lines) == 0 {
+		return c.corners
 	}
-	for _, line := range c.lines {
-		all = append(all, line, floats.ScaleTo(make([]float64, len(line)), -1, line))
-	}
-	return all
+	return scaled(slices.Concat(c.corners, c.lines), -1, c.lines)
 }
 
 // affine returns an affine cost as a function of (z, 1): the last row of its matrix, with half of the constant.
-func affine(cost []twofold.Number, width int) *row {
+func affine(cost []twofold.Number, width int) []float64 {
 	f := make([]float64, width)
 	for j := range f {
 		f[j] = cost[(width-1)*width+j].Hi
 	}
 	f[width-1] /= 2
-	return &row{f: f}
+	return f
 }
 
 // undercut returns the part of c on which the affine cost rival is no greater than own, or nil, and reports
 // whether the two are equal on all of c.
-func (c *cell) undercut(own, rival *row) (part *cell, tie bool) {
+func (k *cutter) undercut(c *cell, own, rival []float64) (part *cell, tie bool) {
 	least, most := c.span(own)
 	floor := costNoise * max(-least, most)
 	var wins, loses bool
-	for i := range c.corners {
-		mine := own.at(c.corners[i].v)
-		gap, equal := rival.at(c.corners[i].v)-mine, sameCost*math.Abs(mine)+floor
+	for v := range slices.Chunk(c.generators(), c.width) {
+		mine := dot(own, v)
+		gap, equal := dot(rival, v)-mine, sameCost*math.Abs(mine)+floor
 		wins, loses = wins || gap < -equal, loses || gap > equal
-	}
-	for _, line := range c.lines {
-		if mine := own.at(line); math.Abs(rival.at(line)-mine) > sameCost*math.Abs(mine)+floor {
-			wins, loses = true, true
-		}
 	}
 	switch {
 	case !loses:
@@ -62,17 +53,17 @@ func (c *cell) undercut(own, rival *row) (part *cell, tie bool) {
 	case !wins:
 		return nil, false
 	}
-	return c.cut(newRow(floats.SubTo(make([]float64, len(own.f)), rival.f, own.f))), false
+	return k.within(c, normalized(floats.SubTo(make([]float64, len(own)), rival, own))), false
 }
 
 // cheaperAtCorners reports whether own is below rival at some corner of c, and above it at none, in plain floats. It
 // is then seldom dominated on any part of c.
 func (c *cell) cheaperAtCorners(own, rival []twofold.Number) (cheaper bool) {
-	for _, k := range c.corners {
+	for v := range slices.Chunk(c.corners, c.width) {
 		var gap, size float64
-		for i, x := range k.v {
-			for j, y := range k.v {
-				at := i*len(k.v) + j
+		for i, x := range v {
+			for j, y := range v {
+				at := i*len(v) + j
 				gap, size = gap+(own[at].Hi-rival[at].Hi)*x*y, size+math.Abs(own[at].Hi*x*y)
 			}
 		}
@@ -84,42 +75,46 @@ func (c *cell) cheaperAtCorners(own, rival []twofold.Number) (cheaper bool) {
 	return cheaper && len(c.lines) == 0
 }
 
-// dominated reports whether own − rival is proven nonnegative on c. A point of c is Σ λᵢvᵢ for its generators
-// and some λ ≥ 0, where the difference is ½λ'Bλ with Bᵢⱼ = vᵢ'(own − rival)vⱼ. It is enough that B is a
-// semidefinite matrix plus one with no negative entry.
+// dominated reports whether own − rival is proven nonnegative on c.
 func (c *cell) dominated(own, rival []twofold.Number) bool {
-	vectors, width := c.generators(), len(c.lower)+1
-	n := len(vectors)
-	store := make([]twofold.Number, 3*n*width)
-	// Each generator has itself, and its images under own and under the difference.
-	part := func(i, k int) []twofold.Number { return store[(3*i+k)*width:][:width] }
-	sizes, b := make([]float64, n), make([]float64, n)
-	var largest float64
-	for i, v := range vectors {
-		for j, x := range v {
-			part(i, 0)[j].Hi = x
-		}
-		for j := range v {
-			mine, _ := twofold.Dot(part(i, 0), own[j*width:])
-			other, _ := twofold.Dot(part(i, 0), rival[j*width:])
-			part(i, 1)[j], part(i, 2)[j] = mine, mine.Sub(other)
-		}
-		size, _ := twofold.Dot(part(i, 0), part(i, 1))
-		gap, _ := twofold.Dot(part(i, 0), part(i, 2))
-		sizes[i], b[i], largest = math.Abs(size.Hi), gap.Hi, max(largest, math.Abs(size.Hi))
+	vectors, width := twofold.Of(c.generators()), c.width
+	// Each generator has its images under own and under the difference.
+	images, gaps := make([]twofold.Number, len(vectors)), make([]twofold.Number, len(vectors))
+	for at := range vectors {
+		v, row := vectors[at-at%width:][:width], at%width*width
+		images[at], _ = twofold.Dot(v, own[row:])
+		other, _ := twofold.Dot(v, rival[row:])
+		gaps[at] = images[at].Sub(other)
 	}
+	product := func(with []twofold.Number, i, j int) float64 {
+		value, _ := twofold.Dot(vectors[i*width:][:width], with[j*width:])
+		return value.Hi
+	}
+	return nonnegative(len(vectors)/width, sameCost, func(i int) float64 { return product(images, i, i) }, func(i, j int) float64 { return product(gaps, i, j) })
+}
+
+// nonnegative reports whether the difference of two costs is proven nonnegative on a cell, given the first cost at each
+// of its n generators vᵢ, and the form Bᵢⱼ of the difference on each two. A point of the cell is Σ λᵢvᵢ for some λ ≥ 0,
+// where the difference is λ'Bλ. It is enough that B is a semidefinite matrix plus one with no negative entry. Costs within the
+// share slack count as equal.
+func nonnegative(n int, slack float64, cost func(i int) float64, form func(i, j int) float64) bool {
+	sizes := make([]float64, n)
 	for i := range sizes {
-		if sizes[i] = math.Sqrt(sameCost*sizes[i] + costNoise*largest); b[i] < -sizes[i]*sizes[i] {
+		sizes[i] = math.Abs(cost(i))
+	}
+	largest := greatest(sizes)
+	for i := range sizes {
+		if sizes[i] = math.Sqrt(slack * (sizes[i] + costNoise/sameCost*largest)); form(i, i) < -sizes[i]*sizes[i] {
 			return false
 		}
 	}
 	// The allowance for ties is one more matrix with no negative entry.
-	b = make([]float64, n*n)
+	b := make([]float64, n*n)
 	negative := false
 	for i := range n {
 		for j := range i + 1 {
-			gap, _ := twofold.Dot(part(i, 0), part(j, 2))
-			b[i*n+j], b[j*n+i], negative = gap.Hi, gap.Hi, negative || gap.Hi < -sizes[i]*sizes[j]
+			gap := form(i, j)
+			b[i*n+j], b[j*n+i], negative = gap, gap, negative || gap < -sizes[i]*sizes[j]
 		}
 		b[i*n+i] += 2 * sizes[i] * sizes[i]
 	}

@@ -16,6 +16,7 @@ import (
 // A part is only ever removed where something that stays is no dearer. So however ties fall, every parameter
 // that any piece held stays covered.
 type Envelope struct {
+	cutter
 	frame    Frame
 	branches []*branch
 }
@@ -36,7 +37,7 @@ type branch struct {
 	entries []*entry
 	// domain is the union of all pieces of a convex branch, and costs has their costs. Otherwise it is nil.
 	domain *cell
-	costs  []*row
+	costs  [][]float64
 }
 
 // entry is a piece with what is left of it.
@@ -44,7 +45,7 @@ type entry struct {
 	*Piece
 	// In the frame, the piece's cost is form, and also flat unless the problem is quadratic.
 	form  []twofold.Number
-	flat  *row
+	flat  []float64
 	whole *cell
 	cells []*cell
 }
@@ -71,7 +72,7 @@ func (e *Envelope) Add(ctx context.Context, b Branch) error {
 		return err
 	}
 	for _, old := range e.branches {
-		if err := old.yield(ctx, []*branch{fresh}, false); err != nil {
+		if err := old.yield(ctx, &e.cutter, []*branch{fresh}, false); err != nil {
 			return err
 		}
 	}
@@ -80,12 +81,12 @@ func (e *Envelope) Add(ctx context.Context, b Branch) error {
 }
 
 // survivors returns what the envelope leaves of a branch.
-func (e *Envelope) survivors(ctx context.Context, from Branch) (b *branch, err error) {
-	b = new(branch)
+func (e *Envelope) survivors(ctx context.Context, from Branch) (*branch, error) {
+	b := new(branch)
 	for _, p := range from.Pieces {
 		n := &entry{Piece: p, form: e.frame.cost(p)}
-		if n.whole, err = newCell(e.frame, p); cmp.Or(err, ctx.Err()) != nil {
-			return nil, cmp.Or(err, ctx.Err())
+		if n.whole = e.piece(e.frame, p); cmp.Or(e.err, ctx.Err()) != nil {
+			return nil, cmp.Or(e.err, ctx.Err())
 		}
 		if n.whole == nil {
 			continue
@@ -94,28 +95,26 @@ func (e *Envelope) survivors(ctx context.Context, from Branch) (b *branch, err e
 			n.flat = affine(n.form, len(p.Seed)+1)
 		}
 		b.entries = append(b.entries, n)
-		if from.Convex && !slices.ContainsFunc(b.costs, func(r *row) bool { return slices.Equal(r.f, n.flat.f) }) {
+		if from.Convex && !slices.ContainsFunc(b.costs, func(cost []float64) bool { return slices.Equal(cost, n.flat) }) {
 			b.costs = append(b.costs, n.flat)
 		}
 	}
 	if from.Convex && len(b.entries) > 0 {
-		if b.domain, err = newCell(e.frame, &Piece{Facets: from.Limits, Equalities: from.Pieces[0].Equalities}); err != nil {
-			return nil, err
-		}
+		b.domain = e.piece(e.frame, &Piece{Facets: from.Limits, Equalities: from.Pieces[0].Equalities})
 	}
-	return b, b.yield(ctx, e.branches, true)
+	return b, b.yield(ctx, &e.cutter, e.branches, true)
 }
 
 // yield removes the parts of b on which a rival is no dearer. A new branch may yield to all that its rivals
 // ever had, since the envelope is nowhere dearer than that. An old one yields only to what is left of the new.
-func (b *branch) yield(ctx context.Context, rivals []*branch, isNew bool) error {
+func (b *branch) yield(ctx context.Context, k *cutter, rivals []*branch, isNew bool) error {
 	for _, n := range b.entries {
 		for _, rival := range rivals {
 			if len(n.cells) == 0 {
 				break
 			}
 			if rival.domain != nil && n.flat != nil {
-				n.yieldToConvex(rival, isNew)
+				n.yieldToConvex(k, rival, isNew)
 				continue
 			}
 			for _, other := range rival.entries {
@@ -125,10 +124,10 @@ func (b *branch) yield(ctx context.Context, rivals []*branch, isNew bool) error 
 				if err := ctx.Err(); err != nil {
 					return err
 				}
-				n.yieldTo(other, isNew)
+				n.yieldTo(k, other, isNew)
 			}
 		}
-		if err := cmp.Or(n.whole.space.err, ctx.Err()); err != nil {
+		if err := cmp.Or(k.err, ctx.Err()); err != nil {
 			return err
 		}
 	}
@@ -138,13 +137,13 @@ func (b *branch) yield(ctx context.Context, rivals []*branch, isNew bool) error 
 
 // yieldToConvex uses that a convex cost is below an affine one on a convex set. One cut then serves for all of
 // the rival's pieces, and n is not split along their borders.
-func (n *entry) yieldToConvex(rival *branch, isNew bool) {
+func (n *entry) yieldToConvex(k *cutter, rival *branch, isNew bool) {
 	var uncovered []*cell
-	n.remove(func(c *cell) *cell {
-		lost := c.meet(rival.domain)
+	n.cells = k.remove(n.cells, func(c *cell) *cell {
+		lost := k.meet(c, rival.domain)
 		for i := 0; i < len(rival.costs) && lost != nil; i++ {
 			var tie bool
-			if lost, tie = lost.undercut(n.flat, rival.costs[i]); tie && !isNew {
+			if lost, tie = k.undercut(lost, n.flat, rival.costs[i]); tie && !isNew {
 				return nil
 			}
 		}
@@ -155,7 +154,8 @@ func (n *entry) yieldToConvex(rival *branch, isNew bool) {
 		rest := []*cell{lost}
 		for _, other := range rival.entries {
 			for _, against := range other.cells {
-				rest = subtract(rest, func(c *cell) *cell { return c.meet(against) })
+				whole, parts := k.subtract(rest, func(c *cell) *cell { return k.meet(c, against) })
+				rest = append(whole, parts...)
 			}
 		}
 		if len(rest) == 1 && rest[0] == lost {
@@ -164,32 +164,32 @@ func (n *entry) yieldToConvex(rival *branch, isNew bool) {
 		uncovered = append(uncovered, rest...)
 		return lost
 	})
-	n.cells = joined(n.cells, uncovered)
+	n.cells = k.joined(n.cells, uncovered)
 }
 
 // maxSplits is the number of cells from which a piece with a quadratic cost is split no further. It then stays
 // unless each of them is beaten as a whole.
 const maxSplits = 16
 
-func (n *entry) yieldTo(other *entry, isNew bool) {
+func (n *entry) yieldTo(k *cutter, other *entry, isNew bool) {
 	against := other.cells
 	if isNew {
 		against = []*cell{other.whole}
 	}
 	// The whole pieces show at once where there is nothing to gain.
 	if len(n.cells)*len(against) > 1 {
-		if shared := n.whole.meet(other.whole); shared == nil || n.flat == nil && shared.cheaperAtCorners(n.form, other.form) {
+		if shared := k.meet(n.whole, other.whole); shared == nil || n.flat == nil && shared.cheaperAtCorners(n.form, other.form) {
 			return
 		}
 	}
 	for _, within := range against {
-		n.remove(func(c *cell) *cell {
-			shared := c.meet(within)
+		n.cells = k.remove(n.cells, func(c *cell) *cell {
+			shared := k.meet(c, within)
 			switch {
 			case shared == nil:
 				return nil
 			case n.flat != nil && other.flat != nil:
-				shared, _ = shared.undercut(n.flat, other.flat)
+				shared, _ = k.undercut(shared, n.flat, other.flat)
 				return shared
 			case (shared == c || len(n.cells) < maxSplits) && shared.dominated(n.form, other.form):
 				return shared
@@ -197,29 +197,6 @@ func (n *entry) yieldTo(other *entry, isNew bool) {
 			return nil
 		})
 	}
-}
-
-// remove takes from each cell the part that lost gives for it, which may be nil.
-func (n *entry) remove(lost func(*cell) *cell) {
-	var parts []*cell
-	for i := len(n.cells) - 1; i >= 0; i-- {
-		if part := lost(n.cells[i]); part != nil {
-			parts = n.cells[i].without(parts, part)
-			n.cells = slices.Delete(n.cells, i, i+1)
-		}
-	}
-	n.cells = joined(n.cells, parts)
-}
-
-// subtract is remove without the merging.
-func subtract(cells []*cell, lost func(*cell) *cell) []*cell {
-	for i := len(cells) - 1; i >= 0; i-- {
-		c := cells[i]
-		if part := lost(c); part != nil {
-			cells = c.without(slices.Delete(cells, i, i+1), part)
-		}
-	}
-	return cells
 }
 
 // Bound is a polyhedron of parameters, as functions that are at most zero in it.
@@ -254,12 +231,12 @@ func (e *Envelope) enclose(entries []*entry) (bound Bound) {
 	for _, n := range entries {
 		cells = append(cells, n.cells...)
 	}
-	var rows []*row
+	var rows [][]float64
 	for _, c := range cells {
-		for _, r := range c.rows {
+		for r := range slices.Chunk(c.rows, d+1) {
 			// A row that is nearly parallel to one of the bound would make slivers, and adds little.
-			if slices.ContainsFunc(rows, func(kept *row) bool { return alike(kept.f[:d], r.f[:d]) }) ||
-				slices.ContainsFunc(cells, func(other *cell) bool { _, most := other.span(r); return most > near }) {
+			if slices.ContainsFunc(rows, func(kept []float64) bool { return alike(kept[:d], r[:d]) }) ||
+				slices.ContainsFunc(cells, func(other *cell) bool { return !other.meets(r) }) {
 				continue
 			}
 			rows = append(rows, r)
@@ -272,13 +249,13 @@ func (e *Envelope) enclose(entries []*entry) (bound Bound) {
 		}
 		for _, side := range [...][2]float64{{1, upper}, {-1, -lower}} {
 			f := make([]float64, d+1)
-			if f[j], f[d] = side[0], -side[1]; math.Abs(side[1]) < 1/clearance && !slices.ContainsFunc(rows, func(kept *row) bool { return alike(kept.f[:d], f[:d]) }) {
-				rows = append(rows, &row{f: f})
+			if f[j], f[d] = side[0], -side[1]; math.Abs(side[1]) < 1/clearance && !slices.ContainsFunc(rows, func(kept []float64) bool { return alike(kept[:d], f[:d]) }) {
+				rows = append(rows, f)
 			}
 		}
 	}
 	for _, r := range rows {
-		f, size := slices.Clone(r.f), floats.Norm(r.f[:d], math.Inf(1))
+		f, size := slices.Clone(r), greatest(r[:d])
 		for j, a := range f[:d] {
 			// Noise would mislead an engine's choice of units.
 			if math.Abs(a) <= near*size {
@@ -309,7 +286,7 @@ func (e *Envelope) Pieces() (pieces []*Piece) {
 		}
 		for _, c := range n.cells {
 			part := *n.Piece
-			part.Facets, part.Seed = c.facets(e.frame), c.inner(e.frame)
+			part.Facets, part.Seed = e.frame.absolute(c.rows), c.inner(e.frame)
 			pieces = append(pieces, &part)
 		}
 	}

@@ -39,14 +39,15 @@ type Guard struct {
 func NewLaw(ctx context.Context, f Frame, pieces []*Piece, choices [][]int, tolerance float64) (*Law, error) {
 	l := &Law{Frame: f, Tolerance: tolerance}
 	var cells []*cell
+	var k cutter
 	number := map[int]int{}
 	for _, p := range pieces {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		c, err := newCell(f, p)
-		if err != nil {
-			return nil, err
+		c := k.piece(f, p)
+		if k.err != nil {
+			return nil, k.err
 		}
 		if c == nil {
 			continue

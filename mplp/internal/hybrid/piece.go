@@ -119,7 +119,7 @@ func (p *Piece) CostAt(theta []float64) float64 {
 func (p *Piece) Expansion(curved bool) (functions []float64) {
 	d := len(p.Seed)
 	about := Frame{Center: p.Seed, Scale: slices.Repeat([]float64{1}, d)}.cost(p)
-	functions = affine(about, d+1).f
+	functions = affine(about, d+1)
 	for i := 0; i < d && curved; i++ {
 		for _, a := range about[i*(d+1):][:d] {
 			functions = append(functions, a.Hi/2)
@@ -169,23 +169,28 @@ func NewFrame(pieces []*Piece, unit []float64) Frame {
 	return f
 }
 
-// function returns an affine function of θ as one of (z, 1).
-func (f Frame) function(of []float64) []float64 {
-	d, function := len(f.Scale), slices.Clone(of)
-	for j, a := range of[:d] {
-		function[j], function[d] = a*f.Scale[j], function[d]+a*f.Center[j]
+// rows returns affine functions of θ as rows.
+func (f Frame) rows(functions []float64) []float64 {
+	d, rows := len(f.Scale), slices.Clone(functions)
+	for r := range slices.Chunk(rows, d+1) {
+		for j, a := range r[:d] {
+			r[j], r[d] = a*f.Scale[j], r[d]+a*f.Center[j]
+		}
+		normalized(r)
 	}
-	return function
+	return rows
 }
 
-// absolute is the inverse of function.
-func (f Frame) absolute(of []float64) []float64 {
-	d, function := len(f.Scale), slices.Clone(of)
-	for j, a := range of[:d] {
-		function[j] = a/f.Scale[j] + 0 // no negative zeros
-		function[d] -= function[j] * f.Center[j]
+// absolute returns functions of (z, 1) as affine functions of θ.
+func (f Frame) absolute(rows []float64) []float64 {
+	d, functions := len(f.Scale), slices.Clone(rows)
+	for function := range slices.Chunk(functions, d+1) {
+		for j, a := range function[:d] {
+			function[j] = a/f.Scale[j] + 0 // no negative zeros
+			function[d] -= function[j] * f.Center[j]
+		}
 	}
-	return function
+	return functions
 }
 
 // cost returns a piece's Cost as a matrix on (z, 1).

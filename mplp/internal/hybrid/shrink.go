@@ -15,13 +15,14 @@ func (l *Law) Shrink(ctx context.Context, variables int) (*Law, error) {
 	// An action is a first choice and a law. Its first piece stands for it.
 	var actions []*Piece
 	var choices [][]int
+	k := new(cutter)
 	action, cells := make([]int, len(l.Pieces)), make([]*cell, len(l.Pieces))
 	for i, p := range l.Pieces {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		first := l.Choices[p.Branch][:min(len(l.Choices[p.Branch]), 1)]
-		cells[i], _ = newCell(l.Frame, p) // NewLaw has made it before
+		cells[i] = k.piece(l.Frame, p) // NewLaw has made it before
 		action[i] = slices.IndexFunc(actions, func(a *Piece) bool {
 			return slices.Equal(choices[a.Branch], first) && slices.Equal(a.Equalities, p.Equalities) && l.sameLaw(a.Law, p.Law, sizes)
 		})
@@ -33,7 +34,7 @@ func (l *Law) Shrink(ctx context.Context, variables int) (*Law, error) {
 			action[i], actions = len(actions), append(actions, &Piece{Equalities: p.Equalities, Law: slices.Clone(p.Law[:variables*width]), Branch: branch})
 		}
 	}
-	contested, err := l.contested(ctx, cells, action)
+	contested, err := l.contested(ctx, k, cells, action)
 	if err != nil {
 		return nil, err
 	}
@@ -48,13 +49,13 @@ func (l *Law) Shrink(ctx context.Context, variables int) (*Law, error) {
 		kept.Facets, kept.Seed, kept.Cost = p.Facets, p.Seed, p.Cost
 		pieces = append(pieces, &kept)
 	}
-	if i := slices.IndexFunc(cells, func(c *cell) bool { return c.space.err != nil }); i >= 0 {
-		return nil, cells[i].space.err
+	if k.err != nil {
+		return nil, k.err
 	}
 	for a, cells := range sole {
-		for _, c := range joined(nil, cells) {
+		for _, c := range k.joined(nil, cells) {
 			merged := *actions[a]
-			merged.Facets, merged.Seed = c.facets(l.Frame), c.inner(l.Frame)
+			merged.Facets, merged.Seed = l.absolute(c.rows), c.inner(l.Frame)
 			pieces = append(pieces, &merged)
 		}
 		if err := ctx.Err(); err != nil {
@@ -83,7 +84,7 @@ func (l *Law) sameLaw(a, b, sizes []float64) bool {
 }
 
 // contested marks the pieces that overlap one with another action. Two that overlap share a leaf of the tree.
-func (l *Law) contested(ctx context.Context, cells []*cell, action []int) ([]bool, error) {
+func (l *Law) contested(ctx context.Context, k *cutter, cells []*cell, action []int) ([]bool, error) {
 	contested := make([]bool, len(cells))
 	for _, n := range l.Nodes {
 		if n.Plane >= 0 {
@@ -91,7 +92,7 @@ func (l *Law) contested(ctx context.Context, cells []*cell, action []int) ([]boo
 		}
 		for _, i := range l.Lists[n.First:n.Last] {
 			for _, j := range l.Lists[n.First:n.Last] {
-				if action[i] != action[j] && (!contested[i] || !contested[j]) && cells[i].meet(cells[j]) != nil {
+				if action[i] != action[j] && (!contested[i] || !contested[j]) && k.meet(cells[i], cells[j]) != nil {
 					contested[i], contested[j] = true, true
 				}
 			}

@@ -54,6 +54,7 @@ type share struct {
 
 type treeBuilder struct {
 	Tree
+	cutter
 	ctx   context.Context
 	frame Frame
 	// reach is how far across a plane a piece still matters, for corners whose greatest entry is 1.
@@ -82,7 +83,7 @@ func newTree(ctx context.Context, f Frame, cells []*cell, tolerance float64) (Tr
 func (b *treeBuilder) grow(shares []share, budget int) int32 {
 	at := int32(len(b.Nodes))
 	b.Nodes = append(b.Nodes, Node{Plane: -1, First: int32(len(b.Lists))})
-	var plane *row
+	var plane []float64
 	if len(shares) > shortList && len(shares) < budget && b.ctx.Err() == nil {
 		plane = b.choose(shares)
 	}
@@ -93,8 +94,8 @@ func (b *treeBuilder) grow(shares []share, budget int) int32 {
 		b.Nodes[at].Last = int32(len(b.Lists))
 		return at
 	}
-	b.Nodes[at].Plane, b.Planes = int32(len(b.Planes)/len(plane.f)), append(b.Planes, b.frame.absolute(plane.f)...)
-	below, above := b.within(shares, plane), b.within(shares, plane.opposite())
+	b.Nodes[at].Plane, b.Planes = int32(len(b.Planes)/len(plane)), append(b.Planes, b.frame.absolute(plane)...)
+	below, above := b.below(shares, plane), b.below(shares, scaled(nil, -1, plane))
 	part := int(float64(budget) * float64(len(below)) / float64(len(below)+len(above)))
 	first := b.grow(below, part)
 	last := b.grow(above, budget-part)
@@ -102,18 +103,18 @@ func (b *treeBuilder) grow(shares []share, budget int) int32 {
 	return at
 }
 
-// within returns the parts of the shares on one side of a plane. A share that only touches that side stays whole.
-func (b *treeBuilder) within(shares []share, side *row) (parts []share) {
-	wider := &row{slices.Clone(side.f), side.bit}
+// below returns the parts of the shares on one side of a plane. A share that only touches that side stays whole.
+func (b *treeBuilder) below(shares []share, side []float64) (parts []share) {
+	wider := slices.Clone(side)
 	// A cut that passed just beside a corner would leave a cluster of corners at the level of the noise.
-	wider.f[len(wider.f)-1] -= max(clearance/math.Pi, 16*b.reach)
+	wider[len(wider)-1] -= max(clearance/math.Pi, 16*b.reach)
 	for _, s := range shares {
 		least, most := s.span(side)
 		if least > b.reach {
 			continue
 		}
-		if least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners {
-			if part := s.cut(wider); part != nil {
+		if least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners*s.width {
+			if part := b.within(s.cell, wider); part != nil {
 				s.cell = part
 			}
 		}
@@ -128,7 +129,7 @@ func (c *cell) bounded() bool { return slices.Min(c.lower) > -16 && slices.Max(c
 // choose returns the plane that leaves the fewest shares on its worse side, or nil if none gains enough. Since a
 // piece matters on both sides of its own facets, it tries planes through the middles of pieces: across each axis,
 // and along some facets.
-func (b *treeBuilder) choose(shares []share) (best *row) {
+func (b *treeBuilder) choose(shares []share) (best []float64) {
 	const tries = 12
 	d := len(b.frame.Scale)
 	normals := make([][]float64, d)
@@ -138,25 +139,24 @@ func (b *treeBuilder) choose(shares []share) (best *row) {
 	}
 	for k := range min(tries, len(shares)) {
 		if s := shares[k*len(shares)/min(tries, len(shares))]; len(s.rows) > 0 {
-			normals = append(normals, s.rows[k%len(s.rows)].f[:d])
+			normals = append(normals, s.rows[k*s.width%len(s.rows):][:d])
 		}
 	}
-	unit := Frame{Center: make([]float64, d), Scale: slices.Repeat([]float64{1}, d)}
-	middles, levels := make([][]float64, len(shares)), make([]float64, len(shares))
-	for i, s := range shares {
-		middles[i] = s.inner(unit)
+	middles, levels := make([]float64, 0, len(shares)*(d+1)), make([]float64, len(shares))
+	for _, s := range shares {
+		middles = s.middle(middles)
 	}
 	least := len(shares) - max(len(shares)/10, 1) + 1
 	for _, normal := range normals {
 		f := append(slices.Clone(normal), 0)
-		for i, middle := range middles {
-			levels[i] = locate.Evaluate(f, middle)
+		for i := range levels {
+			levels[i] = dot(normal, middles[i*(d+1):])
 		}
 		slices.Sort(levels)
 		f[d] = -(levels[len(levels)/2-1] + levels[len(levels)/2]) / 2
-		plane, below, above := newRow(f), 0, 0
-		for _, s := range shares {
-			low, high := s.span(plane)
+		plane, below, above := normalized(f), 0, 0
+		for i := 0; i < len(shares) && max(below, above) < least; i++ {
+			low, high := shares[i].span(plane)
 			if low <= b.reach {
 				below++
 			}

@@ -1,0 +1,156 @@
+package hybrid
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync/atomic"
+
+	"github.com/hedra-go/hedra/internal/parallel"
+	"github.com/hedra-go/hedra/mplp/internal/condense"
+)
+
+// A plant with modes can be solved on cells alone, by dynamic programming from the last step back. What is left of
+// the problem at a step is a list of tails: cells of that step's coordinates, each with a cost for a feasible way to go
+// on to the horizon. The cheapest tail at a point is optimal. One step back has three parts:
+//
+//   - Each tail is pulled back through each mode, to a cell of the earlier coordinates and the inputs (stage.go).
+//   - The inputs are minimised out, one at a time (eliminate.go).
+//   - After each, the tails that are nowhere the cheapest are dropped (prune.go). The others stay whole.
+//
+// So the work follows the regions that are kept, and no program over the horizon is ever formed. The arithmetic is
+// float64, and each step inherits the errors of the last. The recursion therefore gives up as soon as a sign is close
+// to call, and the plan of each region is checked against the plant at the end (plans.go).
+
+// ErrUnsure says that floats do not suffice for [Recursion.Solve], or that its cells are too large.
+var ErrUnsure = errors.New("hybrid: the recursion on cells is unsure")
+
+// Recursion is the recursion for one plant.
+type Recursion struct {
+	*condense.Staged
+	Workers int
+	// Held is called on the caller's goroutine with the number of tails after each step. Its error ends the recursion.
+	Held func(tails int) error
+	// TooLarge is the error for cells of one step that take more than about MaxBytes.
+	MaxBytes int64
+	TooLarge error
+
+	ctx     context.Context
+	cutters []cutter // by worker
+	spaces  []*space // the whole space of each width
+}
+
+// tail is a cell with a way to go on from it.
+type tail struct {
+	*cell
+	cost squares
+	// branch is the same for the tails of one sequence of modes and binary inputs, which are listed together.
+	branch int
+	plan   *link
+}
+
+// link is the first part of a plan: a law for one more coordinate, or if that is nil, a stage.
+type link struct {
+	law   []float64
+	stage *stage
+	next  *link
+}
+
+// spread is the factor by which a bound may be nearer or farther than its unit. Beyond it, a cell could be too small
+// or too far to be seen without any sign being close to call.
+const spread = 1e5
+
+// Solve returns the pieces of the law, for each mode used last if switches have a cost, and the modes of each
+// of their branches. There are no pieces if no parameter is feasible.
+func (r *Recursion) Solve(ctx context.Context) (pieces [][]*Piece, modes [][]int, err error) {
+	if r.Least < 1/spread || r.Most > spread {
+		return nil, nil, ErrUnsure
+	}
+	r.ctx, r.cutters, r.spaces = ctx, make([]cutter, r.Workers), []*space{nil}
+	for width := range r.Stage() + r.Inputs + 2 {
+		r.spaces = append(r.spaces, newSpace(width+1, nil))
+	}
+	width := len(r.coordinates(r.Horizon)) + 1
+	lists := [][]*tail{{{cell: r.cutters[0].cell(r.spaces[width]), cost: newSquares(width, r.Quadratic())}}}
+	if r.SwitchCost > 0 {
+		lists = slices.Repeat(lists, len(r.Modes))
+	}
+	for k := r.Horizon - 1; k >= 0; k-- {
+		if lists, err = r.back(k, lists); err != nil {
+			return nil, nil, err
+		}
+		if err := r.Held(len(slices.Concat(lists...))); err != nil {
+			return nil, nil, err
+		}
+	}
+	return r.pieces(lists)
+}
+
+// back returns the tails of step k from those of the next. With a cost for switching there is a list for each mode before.
+func (r *Recursion) back(k int, next [][]*tail) (lists [][]*tail, err error) {
+	stages, width := r.stages(k), len(r.coordinates(k))+1
+	lists = make([][]*tail, len(next))
+	branches, each := 0, len(stages)/len(next)
+	for i := range lists {
+		if lists[i], branches, err = r.pullBack(stages[i*each:][:each], next[i], branches); err != nil {
+			return nil, err
+		}
+		for err == nil && len(lists[i]) > 0 && lists[i][0].width > width {
+			if lists[i], err = r.eliminate(lists[i]); err == nil {
+				lists[i], err = r.prune(lists[i])
+			}
+		}
+		if err == nil && stages[0].width == width {
+			lists[i], err = r.prune(lists[i])
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if len(lists) == 1 {
+		return lists, nil
+	}
+	after := make([][]*tail, len(lists))
+	for before := 0; before < len(lists) && err == nil; before++ {
+		all := slices.Clone(lists[before])
+		for _, t := range slices.Concat(slices.Concat(lists[:before]...), slices.Concat(lists[before+1:]...)) {
+			dearer := *t
+			dearer.cost = t.cost.clone()
+			dearer.cost.linear[width-1] += r.SwitchCost
+			all = append(all, &dearer)
+		}
+		after[before], err = r.prune(all)
+	}
+	return after, err
+}
+
+// gather returns in order the tails that n calls make, which are spread over the workers.
+func (r *Recursion) gather(n int, tails func(k *cutter, i int) []*tail) ([]*tail, error) {
+	lists := make([][]*tail, n)
+	var bytes atomic.Int64
+	err := r.each(n, func(k *cutter, i int) error {
+		k.unsure = false
+		lists[i] = tails(k, i)
+		for _, t := range lists[i] {
+			bytes.Add(int64(8*(len(t.corners)+len(t.on)+3*len(t.rows)+len(t.cost.root)) + 600))
+		}
+		if k.unsure {
+			return ErrUnsure
+		}
+		if bytes.Load() > r.MaxBytes {
+			return r.TooLarge
+		}
+		return nil
+	})
+	return slices.Concat(lists...), err
+}
+
+// each calls body for each i below n, with the cutter of its worker.
+func (r *Recursion) each(n int, body func(k *cutter, i int) error) error {
+	return parallel.For(r.ctx, r.Workers, n, func(worker, i int) error {
+		if err := body(&r.cutters[worker], i); r.cutters[worker].err == nil {
+			return err
+		}
+		return ErrUnsure
+	})
+}
