@@ -49,19 +49,46 @@ func (t *overlay) measure(p *H) (*cell, error) {
 	if t.Exact {
 		return t.measureExactly(p.literally())
 	}
-	// A sliver of about the tolerance's size may be neither empty nor solid to the LPs. A finer tolerance decides it, and
-	// only keeps more of the detail.
 	p = &H{system: p.system}
-	for finer := t.task; ; finer.Tolerance /= clearMargin {
-		if c, err := t.measureWith(finer, p); !errors.Is(err, ErrNumerical) || finer.Tolerance < tol.Rounding {
-			return c, err
-		}
+	c, err := t.measureWith(t.task, p, nil)
+	if !errors.Is(err, ErrNumerical) {
+		return c, err
 	}
+	// A sliver of about the tolerance's size may be neither empty nor solid to the LPs. Exact arithmetic then gives its rows,
+	// and the LPs get a set that is a little wider, and a tolerance to which that is solid.
+	m, err := t.minimizeH(p.literally(), true)
+	if m == nil {
+		return nil, err
+	}
+	finer := t.task
+	finer.Tolerance = max(t.Tolerance/clearMargin, tol.Rounding)
+	return t.measureWith(finer, p, m)
 }
 
-// measureWith is measure for floats, with LPs at the tolerance of the given task.
-func (t *overlay) measureWith(lps task, p *H) (*cell, error) {
-	body, hull, err := lps.hull(p)
+// widened returns p with its inequalities moved out by a share of the distance of the farthest from the origin.
+func (p *H) widened(share float64) *H {
+	wider, distance := &H{system: p.system}, 0.0
+	wider.system.B = slices.Clone(p.system.B)
+	for i := range p.system.B {
+		if a, b := p.row(i); floats.Norm(a, 1) > 0 {
+			distance = max(distance, min(math.Abs(b)/floats.Norm(a, 1), farthest))
+		}
+	}
+	for i := p.NumEqualities(); i < len(p.system.B); i++ {
+		a, b := p.row(i)
+		wider.system.B[i] += share * max(math.Abs(b), distance*floats.Norm(a, 1))
+	}
+	return wider
+}
+
+// measureWith is measure for floats, with LPs at the tolerance of the given task. If the minimal form m is known,
+// they work on a wider set.
+func (t *overlay) measureWith(lps task, p *H, m *minimal) (*cell, error) {
+	measured := p
+	if m != nil {
+		measured = p.widened(t.Tolerance / 8)
+	}
+	body, hull, err := lps.hull(measured)
 	if body == nil || err != nil {
 		return nil, err
 	}
@@ -69,15 +96,8 @@ func (t *overlay) measureWith(lps task, p *H) (*cell, error) {
 	if c.points, err = extremes(body, hull.Point); err != nil {
 		return nil, err
 	}
-	var m *minimal
-	if slices.ContainsFunc(c.points, p.isFarOut) {
-		// At the size of that point the whole width of the set may be negligible, so no tolerance may drop a row.
-		if m, err = t.minimizeH(p.literally(), true); m == nil {
-			return nil, err
-		}
-	} else {
-		m = &minimal{equalities: hull.Rows, dim: t.dim - len(hull.Rows)}
-		if m.facets, err = body.Facets(hull); err != nil {
+	if m == nil {
+		if m, err = t.minimalForm(p, c, hull); m == nil {
 			return nil, err
 		}
 	}
@@ -95,6 +115,27 @@ func (t *overlay) measureWith(lps task, p *H) (*cell, error) {
 	})
 	c.discountFarVertices()
 	return c, err
+}
+
+// minimalForm returns that of p, whose cell has its body and its points. It is nil if p is empty after all.
+func (t *overlay) minimalForm(p *H, c *cell, hull *hrep.Hull) (m *minimal, err error) {
+	// Beside a great length the whole width of a set may be negligible to the LPs, so no tolerance may drop a row.
+	long := slices.ContainsFunc(c.points, p.isFarOut)
+	for i := p.NumEqualities(); i < len(hull.Tight) && !long; i++ {
+		a, b := p.row(i)
+		_, width := hrep.Dot(a, c.extent)
+		// They find a row tight within the tolerance of that length, and redundant within its rounding.
+		size := localSize(halfSpace{a, b})
+		long = hull.Tight[i] && width > size || tol.Noise*width > t.Tolerance*size
+	}
+	if long {
+		return t.minimizeH(p.literally(), true)
+	}
+	m = &minimal{equalities: hull.Rows, dim: t.dim - len(hull.Rows)}
+	if m.facets, err = c.body.Facets(hull); err != nil {
+		return nil, err
+	}
+	return m, nil
 }
 
 // extremes returns the center, and then the points of a body that are furthest along each axis and against it.
@@ -209,6 +250,14 @@ func (c *cell) near(cells []*cell) (near []*cell) {
 	return near
 }
 
+// farthest is the greatest length that the tolerance is a share of, beyond a row's distance from the origin. A strip that
+// noise closes at 1e13 has the same rows as a triangle in very small units, so no rule that ignores units can tell a piece
+// of size 1 beside it from a crack. In larger units than this, cracks may count as gaps, which loses nothing of a set.
+const farthest = 1 << 20
+
+// localSize returns the greatest size of a row's terms that its allowance follows.
+func localSize(h halfSpace) float64 { return math.Abs(h.b) + farthest*floats.Norm(h.a, 1) }
+
 // allowance returns by how much a point x may be outside h, among sets of the given extent. That is the
 // tolerance's share of the extent, and rounding. It is less where the row's terms are small beside the extent, so that
 // a bound of 1e9 that stands for none does not hide a gap of 1 near the origin.
@@ -219,7 +268,7 @@ func (t *overlay) allowance(h halfSpace, x, extent []float64) float64 {
 	if floor := tol.Noise * floats.Norm(h.a, math.Inf(1)) * slices.Max(extent); size <= floor && width*clearMargin <= 2*size {
 		return 2 * floor // the row's own coordinates have no width, and are noise beside the others
 	}
-	return t.Tolerance*min(width, size+width/clearMargin) + tol.Rounding*size
+	return t.Tolerance*min(width, size+width/clearMargin, localSize(h)) + tol.Rounding*size
 }
 
 // breaks reports whether x is outside h by more than a multiple of the allowance.

@@ -1,10 +1,8 @@
 package polytope_test
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -208,7 +206,7 @@ func TestUnionMergeAgainstAGrid(t *testing.T) {
 }
 
 func TestUnionPontryaginDifferenceAgainstAGrid(t *testing.T) {
-	seeds.Run(t, 45, func(t *testing.T, rng *rand.Rand) {
+	test := func(t *testing.T, rng *rand.Rand) {
 		v := newView(t, rng)
 		a := randomOctagons(rng, 1+rng.IntN(4)).recut(rng, rng.IntN(2))
 		// w is a point, a segment or a parallelogram.
@@ -239,12 +237,13 @@ func TestUnionPontryaginDifferenceAgainstAGrid(t *testing.T) {
 			}
 			return got.has(x, y) == fits
 		}), "%v less %v + %v is not %v", a, corner, sides, got)
-	})
+	}
+	seeds.Run(t, 45, test)
+	seeds.One(t, 442, test)
 }
 
 // Rows that are parallel but for noise meet very far away. That must not change a union near the origin.
 func TestUnionWithNoisySlopes(t *testing.T) {
-	var runs, refused int
 	test := func(t *testing.T, rng *rand.Rand) {
 		v := &view{T: t, rng: rng, m: *mat.NewDense(2, 2, []float64{0.8, -0.6, 0.6, 0.8}), shift: []float64{0, 0}, options: new(polytope.Options)}
 		noise := math.Pow(10, -11-4*rng.Float64())
@@ -261,19 +260,48 @@ func TestUnionWithNoisySlopes(t *testing.T) {
 		a, b := randomOctagons(rng, 1+rng.IntN(4)).recut(rng, rng.IntN(4)), randomOctagons(rng, 1+rng.IntN(3))
 		fewer, mergeErr := shaken(a).Merge(t.Context(), nil)
 		less, err := shaken(a).Difference(t.Context(), shaken(b), nil)
-		if runs++; errors.Is(cmp.Or(mergeErr, err), polytope.ErrNumerical) {
-			refused++
-			return
-		}
 		merged, rest := v.read(fewer, mergeErr), v.read(less, err)
+		both := v.read(shaken(a).Intersect(t.Context(), shaken(b), nil))
+		// w is too small to reach a line from the points that are tried.
+		eroded := v.read(shaken(a).PontryaginDifference(t.Context(), box(t, []float64{0, 0}, []float64{0.01, 0.01}), nil))
 		require.True(t, everywhere(func(x, y float64) bool {
 			x, y = x+0.03, y+0.1 // off every line
-			return merged.has(x, y) == a.has(x, y) && rest.has(x, y) == (a.has(x, y) && !b.has(x, y))
-		}), "noise %v: %v merges into %v, and less %v leaves %v", noise, a, merged, b, rest)
+			return merged.has(x, y) == a.has(x, y) && rest.has(x, y) == (a.has(x, y) && !b.has(x, y)) &&
+				both.has(x, y) == (a.has(x, y) && b.has(x, y)) && eroded.has(x, y) == a.has(x, y)
+		}), "noise %v: %v merges into %v, erodes to %v, and less %v leaves %v", noise, a, merged, eroded, b, rest)
 	}
 	seeds.Run(t, 30, test)
-	seeds.One(t, 1424, test) // a needle whose middle the LPs put outside it
-	require.LessOrEqual(t, refused, runs/10)
+	for _, seed := range []int{211, 481, 1424, 2265} { // needles that the LPs find neither empty nor solid
+		seeds.One(t, seed, test)
+	}
+}
+
+// Noise closes a strip in a tip far away, and a piece beside it is tiny by that length. It must not be absorbed.
+func TestNoisyStripKeepsItsNeighbour(t *testing.T) {
+	test := func(t *testing.T, rng *rand.Rand) {
+		v := &view{T: t, rng: rng, shift: []float64{0, 0}, options: new(polytope.Options)}
+		sin, cos := math.Sincos(float64(rng.IntN(2)) * rng.Float64())
+		v.m = *mat.NewDense(2, 2, []float64{cos, -sin, sin, cos})
+		noise, gap := math.Pow(10, -10-5*rng.Float64()), []float64{-0.5, 0, 0.5}[rng.IntN(3)]
+		strip := [][3]float64{{noise * rng.NormFloat64(), 1, 1}, {noise * rng.NormFloat64(), -1, float64(rng.IntN(2))}}
+		for _, end := range [][3]float64{{-1, 0, 2}, {1, 0, 1e9}}[:rng.IntN(3)] {
+			strip = append(strip, end)
+		}
+		// The neighbour is a box, a half-strip or a strip.
+		beside := [][3]float64{{noise * rng.NormFloat64(), 1, 2}, {noise * rng.NormFloat64(), -1, -1 - gap}, {-1, 0, 1}, {1, 0, 1}}[:2+rng.IntN(3)]
+		both := octagons{strip, beside}
+		rng.Shuffle(2, func(i, j int) { both[i], both[j] = both[j], both[i] })
+		require.False(t, must(v.union(both[:1]).Subset(t.Context(), v.union(both[1:]), nil))(t), both)
+		merged, rest := v.read(v.union(both).Merge(t.Context(), nil)), v.read(v.union(both[:1]).Difference(t.Context(), v.union(both[1:]), nil))
+		require.True(t, everywhere(func(x, y float64) bool {
+			x, y = x+0.03, y+0.1
+			return merged.has(x, y) == both.has(x, y) && rest.has(x, y) == (both[:1].has(x, y) && !both[1:].has(x, y))
+		}), "noise %v: %v merges into %v, and leaves %v", noise, both, merged, rest)
+	}
+	seeds.Run(t, 40, test)
+	for _, seed := range []int{67, 76} { // tips beyond 1e13
+		seeds.One(t, seed, test)
+	}
 }
 
 func boxes(t testing.TB, bounds ...[4]float64) *polytope.Union {

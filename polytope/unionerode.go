@@ -142,9 +142,12 @@ func (t *overlay) surroundings(cells []*cell, w *V) (start, world *cell, err err
 
 // sum returns the cell of the Minkowski sum of a solid cell and v.
 func (t *overlay) sum(c *cell, v *V) (*cell, error) {
+	// A conversion in floats is right to a share of the whole length, which may be more than a long cell's width.
+	convert := t.task
+	convert.Exact = t.Exact || slices.ContainsFunc(c.points, c.set.isFarOut)
 	// Vertices far from the origin would give the rows of the sum slopes of few digits, so c is moved there and back.
 	moved := func(p *H, sign float64) (*H, error) {
-		if t.Exact {
+		if convert.Exact {
 			return p, nil
 		}
 		return p.Translate(scaled(sign, c.points[0]))
@@ -153,12 +156,12 @@ func (t *overlay) sum(c *cell, v *V) (*cell, error) {
 	if err != nil {
 		return nil, err
 	}
-	corners, err := t.toV(p)
+	corners, err := convert.toV(p)
 	if err == nil {
-		corners, err = corners.MinkowskiSum(t.ctx, v, &t.Options)
+		corners, err = corners.MinkowskiSum(t.ctx, v, &convert.Options)
 	}
 	if err == nil {
-		p, err = t.toH(corners)
+		p, err = convert.toH(corners)
 	}
 	if err == nil {
 		p, err = moved(p, 1)
@@ -290,6 +293,11 @@ func (t *overlay) enters(c, solid *cell) (bool, error) {
 		if outside, err := t.behind(c, []halfSpace{h.opposite()}, jointExtent(c, solid)); outside || err != nil {
 			return false, err
 		}
+	}
+	if !t.Exact {
+		// c lies in no facet's plane, so it enters if they share a part of its own dimension.
+		common, err := t.meet(c, solid.set)
+		return common != nil && common.dim >= c.dim, err
 	}
 	both, err := c.set.Intersect(solid.set)
 	if err != nil {
