@@ -52,6 +52,33 @@ func dot(f, v []float64) (value float64) {
 	return value
 }
 
+// products appends the product of r with each of some vectors to dst, unless that is nil, and returns the least and the greatest. The widths
+// of the most common plants are written out, since the loop over so few entries costs more than they do.
+func products(dst, r, vectors []float64) (_ []float64, least, most float64) {
+	least, most = math.Inf(1), math.Inf(-1)
+	for v := vectors; len(v) >= len(r); v = v[len(r):] {
+		var value float64
+		switch len(r) {
+		case 3:
+			value = r[0]*v[0] + r[1]*v[1] + r[2]*v[2]
+		case 4:
+			value = r[0]*v[0] + r[1]*v[1] + r[2]*v[2] + r[3]*v[3]
+		default:
+			value = dot(r, v)
+		}
+		if dst != nil {
+			dst = append(dst, value)
+		}
+		if value < least {
+			least = value
+		}
+		if value > most {
+			most = value
+		}
+	}
+	return dst, least, most
+}
+
 // space is the affine hull of a piece.
 type space struct {
 	width int
@@ -166,16 +193,7 @@ func (c *cell) widen(j int, direction float64) {
 
 // span returns the least and the greatest value of a row on the corners and both ways along the lines.
 func (c *cell) span(r []float64) (least, most float64) {
-	least, most = math.Inf(1), math.Inf(-1)
-	for v := c.corners; len(v) > 0; v = v[len(r):] {
-		value := dot(r, v)
-		if value < least {
-			least = value
-		}
-		if value > most {
-			most = value
-		}
-	}
+	_, least, most = products(nil, r, c.corners)
 	for line := c.lines; len(line) > 0; line = line[len(r):] {
 		value := math.Abs(dot(r, line))
 		least, most = min(least, -value), max(most, value)

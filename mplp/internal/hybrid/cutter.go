@@ -124,16 +124,7 @@ func (k *cutter) exceeds(value float64) bool {
 func (k *cutter) clip(rows []float64) bool {
 	w := &k.work
 	for r := range slices.Chunk(rows, w.width) {
-		values, least, most := k.values[:0], math.Inf(1), math.Inf(-1)
-		for v := w.corners; len(v) > 0; v = v[len(r):] {
-			value := dot(r, v)
-			if values = append(values, value); value < least {
-				least = value
-			}
-			if value > most {
-				most = value
-			}
-		}
+		values, least, most := products(slices.Grow(k.values[:0], 1), r, w.corners)
 		switch k.values = values; {
 		case !k.exceeds(most):
 			continue

@@ -199,7 +199,8 @@ func (r *Recursion) appendResting(tails []*tail, k *cutter, f *field, w *wall) [
 		}
 	}
 	// Where a curved tail ends within a cheaper one, its wall leaves a long strip that prune would be slow to cover.
-	if f != nil && f.hides(k, w, face) {
+	// A limit on u alone is no such end.
+	if f != nil && greatest(law[:len(law)-1]) > 0 && f.hides(k, w, face) {
 		return tails
 	}
 	c := r.project(k, w.tail, law, face.rows)

@@ -137,12 +137,8 @@ func (f *field) rivals(k *cutter, i int, s *space, point []float64) []rival {
 
 // holds reports whether a point misses none of some rows by more than a margin.
 func holds(rows, point []float64, margin float64) bool {
-	for ; len(rows) > 0; rows = rows[len(point):] {
-		if dot(point, rows) > margin {
-			return false
-		}
-	}
-	return true
+	_, _, most := products(nil, point, rows)
+	return most <= margin
 }
 
 // beaten returns a part of c on which another tail is proven to cost no more than own, or nil.

@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -75,16 +76,18 @@ func newTree(ctx context.Context, f Frame, cells []*cell, tolerance float64) (Tr
 	for i, c := range cells {
 		shares[i] = share{int32(i), c}
 	}
-	b.grow(shares, copies*len(cells))
+	b.grow(shares, nil, copies*len(cells))
 	return b.Tree, ctx.Err()
 }
 
 // grow adds the subtree for some shares, with about as many entries in its lists as the budget, and returns its root.
-func (b *treeBuilder) grow(shares []share, budget int) int32 {
+// The shares are yet to be trimmed to the side of the last plane, which is nil at the root.
+func (b *treeBuilder) grow(shares []share, side []float64, budget int) int32 {
 	at := int32(len(b.Nodes))
 	b.Nodes = append(b.Nodes, Node{Plane: -1, First: int32(len(b.Lists))})
 	var plane []float64
 	if len(shares) > shortList && len(shares) < budget && b.ctx.Err() == nil {
+		b.trim(shares, side)
 		plane = b.choose(shares)
 	}
 	if plane == nil {
@@ -95,32 +98,36 @@ func (b *treeBuilder) grow(shares []share, budget int) int32 {
 		return at
 	}
 	b.Nodes[at].Plane, b.Planes = int32(len(b.Planes)/len(plane)), append(b.Planes, b.frame.absolute(plane)...)
-	below, above := b.below(shares, plane), b.below(shares, scaled(nil, -1, plane))
+	below, above := make([]share, 0, len(shares)), make([]share, 0, len(shares))
+	for _, s := range shares {
+		least, most := s.span(plane)
+		if least <= b.reach {
+			below = append(below, s)
+		}
+		if most >= -b.reach {
+			above = append(above, s)
+		}
+	}
 	part := int(float64(budget) * float64(len(below)) / float64(len(below)+len(above)))
-	first := b.grow(below, part)
-	last := b.grow(above, budget-part)
+	first := b.grow(below, plane, part)
+	last := b.grow(above, scaled(nil, -1, plane), budget-part)
 	b.Nodes[at].First, b.Nodes[at].Last = first, last
 	return at
 }
 
-// below returns the parts of the shares on one side of a plane. A share that only touches that side stays whole.
-func (b *treeBuilder) below(shares []share, side []float64) (parts []share) {
+// trim cuts the shares to one side of a plane. A share that only touches that side stays whole.
+func (b *treeBuilder) trim(shares []share, side []float64) {
+	if side == nil {
+		return
+	}
 	wider := slices.Clone(side)
 	// A cut that passed just beside a corner would leave a cluster of corners at the level of the noise.
 	wider[len(wider)-1] -= max(clearance/math.Pi, 16*b.reach)
-	for _, s := range shares {
-		least, most := s.span(side)
-		if least > b.reach {
-			continue
+	for i, s := range shares {
+		if least, most := s.span(side); least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners*s.width {
+			shares[i].cell = cmp.Or(b.within(s.cell, wider), s.cell)
 		}
-		if least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners*s.width {
-			if part := b.within(s.cell, wider); part != nil {
-				s.cell = part
-			}
-		}
-		parts = append(parts, s)
 	}
-	return parts
 }
 
 // bounded reports whether c lies within a few lengths of the frame, where the tolerance is about the same everywhere.
@@ -142,13 +149,16 @@ func (b *treeBuilder) choose(shares []share) (best []float64) {
 			normals = append(normals, s.rows[k*s.width%len(s.rows):][:d])
 		}
 	}
-	middles, levels := make([]float64, 0, len(shares)*(d+1)), make([]float64, len(shares))
-	for _, s := range shares {
-		middles = s.middle(middles)
+	// A few of the middles place a plane well enough.
+	levels := make([]float64, min(len(shares), 2*tries))
+	middles := make([]float64, 0, len(levels)*(d+1))
+	for i := range levels {
+		middles = shares[i*len(shares)/len(levels)].middle(middles)
 	}
 	least := len(shares) - max(len(shares)/10, 1) + 1
+	var f []float64
 	for _, normal := range normals {
-		f := append(slices.Clone(normal), 0)
+		f = append(append(f[:0], normal...), 0)
 		for i := range levels {
 			levels[i] = dot(normal, middles[i*(d+1):])
 		}
@@ -165,7 +175,7 @@ func (b *treeBuilder) choose(shares []share) (best []float64) {
 			}
 		}
 		if worse := max(below, above); worse < least && !math.IsNaN(f[d]) {
-			best, least = plane, worse
+			best, least = append(best[:0], plane...), worse
 		}
 	}
 	return best
