@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/mplp/internal/condense"
@@ -14,9 +13,12 @@ import (
 	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
-// The explicit law of a plant with modes comes from dynamic programming over sequences. The end of an optimal
-// sequence is optimal from the state that it starts in. So going back from the last step, only the endings that
-// are the best somewhere are extended, and each only to the states that lead to about where it is the best.
+// The explicit law of a plant with modes comes from dynamic programming. It is first tried on cells in floats, by
+// hybrid.Recursion. Where that is unsure, or the options name a Method or Exact, the recursion here runs instead. It
+// solves a parametric program over the horizon for each sequence, so it has the engines' checks and exact arithmetic.
+//
+// The end of an optimal sequence is optimal from the state that it starts in. So going back from the last step, only the
+// endings that are the best somewhere are extended, and each only to the states that lead to about where it is the best.
 
 // ending is a sequence of settings up to the horizon, with a bound on the parameters for which it may be the best.
 type ending struct {
@@ -44,6 +46,7 @@ func (p *plant) solveBackwards(ctx context.Context, o *Options) (*Solution, erro
 	if err := b.listSettings(); err != nil {
 		return nil, err
 	}
+	// With one setting there is one program, whose law is that of the linear plant.
 	if len(b.settings) > 1 && !brancher.settings.Exact && brancher.settings.Method == partition.Auto {
 		if s, err := b.solveOnCells(ctx); !errors.Is(err, hybrid.ErrUnsure) {
 			return s, err
@@ -84,25 +87,13 @@ func (b *backwards) solveOnCells(ctx context.Context) (*Solution, error) {
 		MaxBytes: max(defaultBytes, 2048*int64(min(s.MaxRegions, 1<<30))), TooLarge: s.TooMany(),
 	}
 	lists, modes, err := r.Solve(ctx)
-	pieces := slices.Concat(lists...)
-	if err == nil && len(pieces) == 0 {
-		err = errNoChoice
-	}
 	if err != nil {
 		return nil, err
 	}
 	if b.modes == nil {
 		clear(modes)
 	}
-	return b.lawOf(ctx, hybrid.NewFrame(pieces, r.Unit[:b.Parameters()]), lists, modes)
-}
-
-// allModes returns the modes, or the plant as the only one.
-func (p *plant) allModes() []condense.Mode {
-	if p.modes == nil {
-		return []condense.Mode{{Dynamics: p.Dynamics[0], Where: input.Matrix{Cols: p.States + p.Inputs}}}
-	}
-	return p.modes
+	return b.lawOf(ctx, hybrid.NewFrame(slices.Concat(lists...), r.Unit[:b.Parameters()]).Within(r.Unit), lists, modes)
 }
 
 // maxSettings caps the modes times the values of the binary inputs, all of which are tried at each step.
@@ -147,7 +138,7 @@ func (b *backwards) extend(ctx context.Context, tail, next *condense.Model, endi
 			tried = append(tried, ending{append([]int{setting}, e.sequence...), e.where})
 		}
 	}
-	l := new(level)
+	l, limit := new(level), tail.Staged(b.allModes(), nil, 0).Unit
 	for group := range slices.Chunk(tried, batch) {
 		branches := make([]branch, len(group))
 		workers := b.brancher.settings.Workers
@@ -158,7 +149,7 @@ func (b *backwards) extend(ctx context.Context, tail, next *condense.Model, endi
 		if err != nil {
 			return nil, err
 		}
-		l.open(branches, len(endings))
+		l.open(branches, len(endings), limit)
 		for i, branch := range branches {
 			if err := b.compare(ctx, l, group[i].sequence, branch); err != nil {
 				return nil, err
@@ -171,8 +162,8 @@ func (b *backwards) extend(ctx context.Context, tail, next *condense.Model, endi
 	return l, nil
 }
 
-// open gives l its envelopes, in a frame for the first pieces that it sees.
-func (l *level) open(branches []branch, count int) {
+// open gives l its envelopes, in a frame for the first pieces that it sees, within the plant's own units.
+func (l *level) open(branches []branch, count int, limit []float64) {
 	var pieces []*hybrid.Piece
 	var unit []float64
 	for _, b := range branches {
@@ -183,7 +174,7 @@ func (l *level) open(branches []branch, count int) {
 	if l.envelopes != nil || pieces == nil {
 		return
 	}
-	l.frame = hybrid.NewFrame(pieces, unit)
+	l.frame = hybrid.NewFrame(pieces, unit).Within(limit)
 	for range count {
 		l.envelopes = append(l.envelopes, hybrid.NewEnvelope(l.frame))
 	}

@@ -4,12 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
@@ -133,15 +132,21 @@ func TestHybridCorpus(t *testing.T) {
 }
 
 func TestHybridsAgainstEnumeration(t *testing.T) {
+	// Laws of many parameters take seconds.
+	parameters, regions := 4, 80
+	if os.Getenv("HEDRA_SLOW") != "" {
+		parameters, regions = 6, 1000
+	}
 	seeds.Run(t, 60, func(t *testing.T, rng *rand.Rand) {
 		m := stated.RandomHybrid(rng)
 		theta, _ := m.Theta(nil, nil, nil, nil, nil)
-		// Laws of many parameters take seconds.
-		for len(theta) > 4 {
+		for len(theta) > parameters {
 			m = stated.RandomHybrid(rng)
 			theta, _ = m.Theta(nil, nil, nil, nil, nil)
 		}
-		law, err := m.Explicit(t.Context(), &mplp.Options{MaxRegions: 80, Workers: 1})
+		// A method other than Auto takes the recursion over programs.
+		method := []mplp.Method{mplp.Auto, mplp.Auto, mplp.Basic}[rng.IntN(3)]
+		law, err := m.Explicit(t.Context(), &mplp.Options{Method: method, MaxRegions: regions, Workers: 1})
 		if errors.Is(err, mplp.ErrLimit) {
 			t.Skip("the law is large")
 		}
@@ -404,40 +409,14 @@ func TestInvalidModes(t *testing.T) {
 	m := stated.Wall(2, mplp.OneNorm)
 	law, err := m.Explicit(t.Context(), nil)
 	require.NoError(t, err)
-	for _, err := range []error{errorOf(m.Constraints()), errorOf(m.Problem()), errorOf(m.RunJob(t.Context(), nil, nil)), errorOf(law.FeasibleSet(t.Context()))} {
+	for _, err := range []error{errorOf(m.Constraints()), errorOf(m.Problem()), errorOf(m.RunJob(t.Context(), nil, nil)), errorOf(law.FeasibleSet(t.Context())),
+		errorOf(law.Compile(t.Context(), &mplp.ExportOptions{Float32: true}))} {
 		require.ErrorIs(t, err, mplp.ErrInvalid)
+	}
+	for _, err := range m.Stream(t.Context(), nil) {
+		require.ErrorContains(t, err, "takes Explicit, Solve and Online")
 	}
 	// A state in no mode.
 	m.Modes[1].Where, _ = polytope.Box([]float64{0.15, -inf, -inf}, nil)
 	require.ErrorIs(t, errorOf(m.Solve(t.Context(), []float64{0.12, 0}, nil)), mplp.ErrOutside)
-}
-
-// BenchmarkHybridLaw compares the explicit law with one parametric program for each sequence, on one worker. It
-// solves every 31st of those, and scales the time up.
-func BenchmarkHybridLaw(b *testing.B) {
-	for _, m := range []*mplp.MPC{
-		stated.Rotation(10, mplp.InfNorm), stated.Rotation(10, mplp.Quadratic), stated.Wall(10, mplp.OneNorm), stated.Wall(10, mplp.Quadratic),
-	} {
-		b.Run(fmt.Sprintf("%s/norm=%d", map[bool]string{true: "rotation", false: "wall"}[m.Modes[1].Offset == nil], m.Norm), func(b *testing.B) {
-			var law *mplp.Controller
-			for b.Loop() {
-				var err error
-				law, err = m.Explicit(b.Context(), &mplp.Options{Workers: 1})
-				require.NoError(b, err)
-			}
-			var all, solved float64
-			var spent time.Duration
-			require.NoError(b, mplp.EachSequence(m, func(_ []int, _ func() (*mplp.Online, error), explicit func() error) {
-				if all++; math.Mod(all, 31) == 1 {
-					begin := time.Now()
-					if err := explicit(); !errors.Is(err, mplp.ErrInfeasible) {
-						require.NoError(b, err)
-					}
-					solved, spent = solved+1, spent+time.Since(begin)
-				}
-			}))
-			b.ReportMetric(float64(law.NumRegions()), "regions")
-			b.ReportMetric(spent.Seconds()*all/solved/(b.Elapsed().Seconds()/float64(b.N)), "x-every-sequence")
-		})
-	}
 }

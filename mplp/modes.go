@@ -23,6 +23,14 @@ var (
 // hybrid reports whether p has discrete choices.
 func (p *plant) hybrid() bool { return p.modes != nil || p.binary != nil }
 
+// allModes returns the modes, or the plant as the only one.
+func (p *plant) allModes() []condense.Mode {
+	if p.modes == nil {
+		return []condense.Mode{{Dynamics: p.Dynamics[0], Where: input.Matrix{Cols: p.States + p.Inputs}}}
+	}
+	return p.modes
+}
+
 // arguments returns the length of θ, with the entry for the last mode.
 func (p *plant) arguments() int {
 	if p.switchCost > 0 {
@@ -114,21 +122,26 @@ func (p *plant) binaryVariables() (variables []int) {
 	return variables
 }
 
+// miss returns the most by which (x, u) is outside where a mode may be used, relative to the terms of a row.
+func (p *plant) miss(number int, pair []float64) (miss float64) {
+	mode := &p.modes[number]
+	for k, bound := range mode.Bound {
+		value, _ := hrep.Dot(mode.Where.Row(k), pair)
+		if value -= bound; k >= len(mode.Bound)-mode.Equalities {
+			value = math.Abs(value)
+		}
+		if value > 0 {
+			miss = max(miss, value/(math.Abs(bound)+floats.Norm(mode.Where.Row(k), 1)*floats.Norm(pair, inf)))
+		}
+	}
+	return miss
+}
+
 // firstMode returns the first mode that may be used at (x, u), or if there is none, the nearest within the tolerance.
 func (p *plant) firstMode(pair []float64) (int, error) {
 	best, least := -1, tol.Default
-	for i, mode := range p.modes {
-		var miss float64
-		for k, bound := range mode.Bound {
-			value, _ := hrep.Dot(mode.Where.Row(k), pair)
-			if value -= bound; k >= len(mode.Bound)-mode.Equalities {
-				value = math.Abs(value)
-			}
-			if value > 0 {
-				miss = max(miss, value/(math.Abs(bound)+floats.Norm(mode.Where.Row(k), 1)*floats.Norm(pair, inf)))
-			}
-		}
-		if miss < least {
+	for i := range p.modes {
+		if miss := p.miss(i, pair); miss < least {
 			best, least = i, miss
 		}
 	}

@@ -2,6 +2,7 @@ package mplp
 
 import (
 	"cmp"
+	"fmt"
 	"math/cmplx"
 	"slices"
 
@@ -20,47 +21,78 @@ import (
 // tracking controller that weighs the inputs' rates, and not the inputs, then settles on any
 // reference that its limits allow, with no offset.
 type Observer struct {
-	shape          condense.Model
-	a, b, c, gain  input.Matrix // of the estimate (x, d)
+	plant          *plant
+	modes          []condense.Mode // the plant's, or the plant itself
+	c, gain        input.Matrix    // of the estimate (x, d)
 	estimate, next []float64
+	pair           []float64 // (x, u)
 	surprise       []float64 // the outputs, less those of the prediction
 	started        bool      // the estimate has been corrected, and is that of the last step
 }
 
 // ObserverModel returns the plant with d as a constant part of the state: for z = (x, d), it is
 // z⁺ = a·z + (B·u, 0) and y = c·z. Pass a and c to lqr.Kalman for the gain of [MPC.Observer].
+// With Modes the error is ErrInvalid: take the model of a problem that has one of them as A and B.
 func (m *MPC) ObserverModel() (a, c *mat.Dense, err error) {
 	o, err := m.newObserver()
 	if err != nil {
 		return nil, nil, err
 	}
-	return o.a.Dense(), o.c.Dense(), nil
+	if o.plant.modes != nil {
+		return nil, nil, errs.Invalid("each of the Modes has its own model; take that of a problem with one of them as A and B")
+	}
+	return o.model(0).Dense(), o.c.Dense(), nil
+}
+
+// model returns the matrix a of ObserverModel for a mode.
+func (o *Observer) model(mode int) input.Matrix {
+	a := (&condense.Model{States: o.c.Cols}).Selection(0, o.c.Cols)
+	for i := range o.plant.States {
+		copy(a.Row(i), slices.Concat(o.modes[mode].A.Row(i), o.plant.Bd.Row(i)))
+	}
+	return a
 }
 
 // Observer returns an observer whose estimate of (x, d) starts at zero. At each step it adds to
 // its prediction the gain times the error of the predicted outputs. A gain under which that
 // error would not die out gives ErrInvalid.
+//
+// With Modes one gain serves all, and is checked for each by itself. That does not prove that the error
+// dies out under switching: switched.JointSpectralRadius does, on the matrices a − gain·c·a.
 func (m *MPC) Observer(gain mat.Matrix) (*Observer, error) {
 	o, err := m.newObserver()
 	if err != nil {
 		return nil, err
 	}
-	if o.gain, err = input.Read("gain", gain, o.a.Rows, o.c.Rows); err != nil {
+	if o.gain, err = input.Read("gain", gain, o.c.Cols, o.c.Rows); err != nil {
 		return nil, err
 	}
-	var loop mat.Dense
-	loop.Product(o.gain, o.c, o.a)
-	loop.Sub(o.a, &loop)
-	var eigen mat.Eigen
-	if !input.AllFinite(loop.RawMatrix().Data) || !eigen.Factorize(&loop, mat.EigenNone) {
-		return nil, errs.Numerical("the poles of the observer can't be found")
-	}
-	for _, pole := range eigen.Values(nil) {
-		if !(cmplx.Abs(pole) < 1) {
-			return nil, errs.Invalid("gain leaves the observer a pole at %.4g; take the gain from lqr.Kalman", pole)
+	for mode := range o.modes {
+		if err := o.checkPoles(mode); err != nil {
+			return nil, err
 		}
 	}
 	return o, nil
+}
+
+func (o *Observer) checkPoles(mode int) error {
+	var loop mat.Dense
+	a, where := o.model(mode), ""
+	loop.Product(o.gain, o.c, a)
+	loop.Sub(a, &loop)
+	var eigen mat.Eigen
+	if !input.AllFinite(loop.RawMatrix().Data) || !eigen.Factorize(&loop, mat.EigenNone) {
+		return errs.Numerical("the poles of the observer can't be found")
+	}
+	if o.plant.modes != nil {
+		where = fmt.Sprintf(" in Modes[%d]", mode)
+	}
+	for _, pole := range eigen.Values(nil) {
+		if !(cmplx.Abs(pole) < 1) {
+			return errs.Invalid("gain leaves the observer a pole at %.4g%s; take the gain from lqr.Kalman", pole, where)
+		}
+	}
+	return nil
 }
 
 func (m *MPC) newObserver() (*Observer, error) {
@@ -68,18 +100,10 @@ func (m *MPC) newObserver() (*Observer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.modes != nil {
-		return nil, errs.Invalid("an Observer needs a linear plant, not Modes")
-	}
 	n := p.States + p.Disturbances
 	o := &Observer{
-		shape: p.Model, a: (&condense.Model{States: n}).Selection(0, n), b: input.NewMatrix(n, p.Inputs), c: input.NewMatrix(p.output.Rows, n),
-		estimate: make([]float64, n), next: make([]float64, n), surprise: make([]float64, p.output.Rows),
-	}
-	plant := p.Dynamics[0]
-	copy(o.b.Data, plant.B.Data)
-	for i := range p.States {
-		copy(o.a.Row(i), slices.Concat(plant.A.Row(i), p.Bd.Row(i)))
+		plant: p, modes: p.allModes(), c: input.NewMatrix(p.output.Rows, n),
+		estimate: make([]float64, n), next: make([]float64, n), pair: make([]float64, p.States+p.Inputs), surprise: make([]float64, p.output.Rows),
 	}
 	for i := range o.c.Rows {
 		x, _, d, _, _ := condense.Split(&p.Model, p.output.Row(i))
@@ -95,7 +119,7 @@ func (o *Observer) Reset(x, d []float64) error {
 	if o == nil || o.estimate == nil {
 		return errNoObserver
 	}
-	shape := condense.Model{States: o.shape.States, Disturbances: o.shape.Disturbances}
+	shape := condense.Model{States: o.plant.States, Disturbances: o.plant.Disturbances}
 	if _, err := pack(&shape, o.estimate, x, nil, d, nil); err != nil {
 		return err
 	}
@@ -106,20 +130,61 @@ func (o *Observer) Reset(x, d []float64) error {
 // Observe takes the outputs y of a new step, its reference r, and the input u that was applied in
 // the step before. A nil r or u is zero. It returns θ in dst, which is allocated if it is nil.
 // Given a dst, it allocates nothing. After an error the estimate is unchanged.
+//
+// With Modes it takes the step before to have been in the first mode that its estimate allowed. If there is none,
+// the error is ErrOutside.
 func (o *Observer) Observe(dst, y, r, u []float64) ([]float64, error) {
 	if o == nil || o.estimate == nil {
 		return nil, errNoObserver
 	}
+	return o.observe(dst, y, r, u, -1)
+}
+
+// ObserveMode is Observe for a plant with Modes, given the mode that was used with u, as ControlMode returns it.
+// With a SwitchCost, θ ends with that.
+func (o *Observer) ObserveMode(dst, y, r, u []float64, mode int) ([]float64, error) {
+	if o == nil || o.estimate == nil {
+		return nil, errNoObserver
+	}
+	if mode < 0 || mode >= len(o.modes) {
+		return nil, errs.Invalid("mode is %d, want 0 to %d", mode, len(o.modes)-1)
+	}
+	return o.observe(dst, y, r, u, mode)
+}
+
+// predict sets o.next, and returns the mode that it has taken. That is the given one, unless that is negative.
+func (o *Observer) predict(u []float64, mode int) (_ int, err error) {
+	if copy(o.next, o.estimate); !o.started {
+		return mode, nil
+	}
+	x, d := o.estimate[:o.plant.States], o.estimate[o.plant.States:]
+	clear(o.pair[copy(o.pair, x)+copy(o.pair[len(x):], u):])
+	if mode < 0 && o.plant.modes != nil {
+		if mode, err = o.plant.firstMode(o.pair); err != nil {
+			return 0, err
+		}
+	}
+	plant := &o.modes[max(mode, 0)]
+	for i := range x {
+		o.next[i] = floats.Dot(plant.A.Row(i), x) + floats.Dot(o.plant.Bd.Row(i), d) + floats.Dot(plant.B.Row(i), o.pair[len(x):]) + input.OrZero(plant.Offset, i)
+	}
+	return mode, nil
+}
+
+func (o *Observer) observe(dst, y, r, u []float64, mode int) ([]float64, error) {
+	p := o.plant
+	if dst == nil {
+		dst = make([]float64, p.arguments())
+	}
 	err := input.Vector("y", y, o.c.Rows)
 	if u != nil {
-		err = cmp.Or(err, input.Vector("u", u, o.b.Cols))
+		err = cmp.Or(err, input.Vector("u", u, p.Inputs))
+	}
+	if err = cmp.Or(err, input.Length("dst", dst, p.arguments())); err == nil {
+		mode, err = o.predict(u, mode)
 	}
 	if err != nil {
 		return nil, err
-	}
-	copy(o.next, o.estimate)
-	for i := 0; i < len(o.next) && o.started; i++ {
-		o.next[i] = floats.Dot(o.a.Row(i), o.estimate) + floats.Dot(o.b.Row(i)[:len(u)], u)
 	}
 	for i := range y {
 		o.surprise[i] = y[i] - floats.Dot(o.c.Row(i), o.next)
@@ -130,11 +195,14 @@ func (o *Observer) Observe(dst, y, r, u []float64) ([]float64, error) {
 	if !input.AllFinite(o.next) {
 		return nil, errs.Numerical("the estimate overflows float64")
 	}
-	if o.shape.Previous == 0 {
+	if p.Previous == 0 {
 		u = nil
 	}
-	if dst, err = pack(&o.shape, dst, o.next[:o.shape.States], r, o.next[o.shape.States:], u); err != nil {
+	if _, err = pack(&p.Model, dst[:p.Parameters()], o.next[:p.States], r, o.next[p.States:], u); err != nil {
 		return nil, err
+	}
+	if p.switchCost > 0 && mode >= 0 {
+		dst[p.Parameters()] = float64(mode)
 	}
 	o.estimate, o.next, o.started = o.next, o.estimate, true
 	return dst, nil
@@ -142,10 +210,12 @@ func (o *Observer) Observe(dst, y, r, u []float64) ([]float64, error) {
 
 // cloneFor returns a copy of o, if that fits the plant.
 func (o *Observer) cloneFor(p *plant) (*Observer, error) {
-	if o.shape.Parameters() != p.Parameters() || o.shape.References != p.References || o.b.Cols != p.Inputs || o.c.Rows != p.output.Rows {
+	if o.plant == nil || o.plant.arguments() != p.arguments() || o.plant.Parameters() != p.Parameters() || o.plant.References != p.References ||
+		o.plant.Inputs != p.Inputs || o.c.Rows != p.output.Rows {
 		return nil, errs.Invalid("Observer is of a problem with other outputs, other inputs or another θ")
 	}
 	clone := *o
 	clone.estimate, clone.next, clone.surprise = slices.Clone(o.estimate), slices.Clone(o.next), slices.Clone(o.surprise)
+	clone.pair = slices.Clone(o.pair)
 	return &clone, nil
 }

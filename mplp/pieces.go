@@ -116,7 +116,7 @@ func (c *Controller) FeasibleUnion(ctx context.Context) (*polytope.Union, error)
 // compilePieces is Compile for a law with discrete choices, which has its tree already.
 func (c *Controller) compilePieces(o ExportOptions) (*Compiled, error) {
 	if o.Float32 || o.Nearest || o.Clip || o.DropThin {
-		return nil, errs.Invalid("a law with modes or binary variables may jump, so it takes none of ExportOptions.Float32, Nearest, Clip and DropThin")
+		return nil, errs.Invalid("a law with modes or binary variables may jump, so it takes none of ExportOptions.Float32, Nearest, Clip and DropThin; export it without them, in double")
 	}
 	code := codegen.Hybrid{Law: c.solution.pieces, Inputs: c.inputs, Comment: o.Comment}
 	report := reportOf(code.Costs())

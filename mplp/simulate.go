@@ -10,6 +10,7 @@ import (
 
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
+	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/mplp/internal/condense"
 )
 
@@ -31,7 +32,8 @@ type SimulateOptions struct {
 	// Plant, if not nil, returns the next state in place of the model.
 	Plant func(x, u, d []float64) []float64
 	// Observer, if not nil, is all that the feedback knows of x and d. A copy of it is
-	// given the outputs.
+	// given the outputs, and the modes that ControlMode picks. Where such a mode may not be used at
+	// the true state, the plant takes the first that may.
 	Observer *Observer
 }
 
@@ -79,6 +81,8 @@ type loop struct {
 	*plant
 	options                     SimulateOptions
 	references, d, disturbances input.Matrix
+	// picked is the mode that the feedback took at the last step.
+	picked int
 }
 
 func (m *MPC) newLoop(ctx context.Context, steps int, o *SimulateOptions) (l *loop, err error) {
@@ -165,8 +169,14 @@ func (l *loop) step(s *run, k int, dst, theta []float64) error {
 	if o := l.options.Observer; o != nil {
 		if k == 0 {
 			copy(s.u, s.previous)
+			l.picked = s.mode
 		}
-		if _, err := o.Observe(theta, s.plan.Outputs[k], s.r, s.u); err != nil {
+		// An observer of a linear plant may serve one with modes.
+		told := l.picked
+		if l.options.ControlMode == nil || len(o.modes) != len(l.modes) {
+			told = -1
+		}
+		if _, err := o.observe(theta, s.plan.Outputs[k], s.r, s.u, told); err != nil {
 			return err
 		}
 	}
@@ -201,8 +211,10 @@ func (l *loop) control(dst, theta, x []float64) (u []float64, mode int, err erro
 		return nil, 0, errs.Invalid("Control returned %v, want %d finite inputs", u, l.Inputs)
 	case mode < 0 || mode >= max(len(l.modes), 1):
 		return nil, 0, errs.Invalid("ControlMode returned the mode %d, but there are %d", mode, len(l.modes))
-	case l.options.ControlMode == nil && l.modes != nil:
-		mode, err = l.firstMode(slices.Concat(x, u))
+	}
+	l.picked = mode
+	if pair := slices.Concat(x, u); l.modes != nil && (l.options.ControlMode == nil || l.options.Observer != nil && l.miss(mode, pair) > tol.Default) {
+		mode, err = l.firstMode(pair)
 	}
 	return u, mode, err
 }

@@ -27,7 +27,8 @@ func (p *plant) searcher(ctx context.Context, settings stepSettings) (searcher, 
 	}
 	s, err := stagewise.New(p.Staged(p.modes, p.binary, p.switchCost), settings.Tolerance)
 	if err != nil {
-		return nil, err
+		// A plant with very many limits takes less memory in the other search.
+		return p.search(ctx, settings)
 	}
 	s.MaxNodes, s.MaxIterations = settings.maxNodes, settings.maxIterations
 	return &forwards{Search: s, plant: p, settings: settings}, nil

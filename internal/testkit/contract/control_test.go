@@ -46,6 +46,7 @@ func init() {
 			call((*mplp.MPC).ObserverModel, m).ignoring(costs...),
 			call((*mplp.MPC).Observer, m, gain).ignoring(costs...),
 			call((*mplp.Observer).Observe, observer, dst(5), one, one, one),
+			call((*mplp.Observer).ObserveMode, observer, dst(5), one, one, one, 0),
 			call((*mplp.Observer).Reset, observer, x, one),
 
 			call((*mplp.MPC).MarshalJSON, m),

@@ -11,7 +11,7 @@
 // that the exact stages of the solvers need to see, so those condense again in rationals.
 //
 // Read model.go first, then rows.go for the constraints and form.go for a quadratic cost.
-// hybrid.go and lifted.go serve plants with modes.
+// hybrid.go, lifted.go and staged.go serve plants with modes.
 package condense
 
 import (

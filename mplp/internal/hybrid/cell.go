@@ -52,20 +52,11 @@ func dot(f, v []float64) (value float64) {
 	return value
 }
 
-// products appends the product of r with each of some vectors to dst, unless that is nil, and returns the least and the greatest. The widths
-// of the most common plants are written out, since the loop over so few entries costs more than they do.
+// products appends the product of r with each of some vectors to dst, unless that is nil, and returns the least and the greatest.
 func products(dst, r, vectors []float64) (_ []float64, least, most float64) {
 	least, most = math.Inf(1), math.Inf(-1)
 	for v := vectors; len(v) >= len(r); v = v[len(r):] {
-		var value float64
-		switch len(r) {
-		case 3:
-			value = r[0]*v[0] + r[1]*v[1] + r[2]*v[2]
-		case 4:
-			value = r[0]*v[0] + r[1]*v[1] + r[2]*v[2] + r[3]*v[3]
-		default:
-			value = dot(r, v)
-		}
+		value := dot(r, v)
 		if dst != nil {
 			dst = append(dst, value)
 		}

@@ -17,9 +17,10 @@ type cutter struct {
 	err error
 	// touching is the row that left the last new cell without interior, if the rows so far have a point on it.
 	touching []float64
-	// unsure says that a row was taken to hold, or to leave no interior, by more than noise and less than ten times near.
+	// unsure says that a sign was close to call: above noise, and below ten times near. Only the recursion asks.
 	unsure bool
 
+	// The rest is storage that is used again.
 	facet                    cell
 	rivals                   []rival
 	values, pending, scratch []float64
@@ -284,15 +285,19 @@ func (k *cutter) join(c, other *cell) *cell {
 			}
 		}
 	}
-	if walls[0] == nil || walls[1] == nil || !opposite(walls[0], walls[1]) {
+	if walls[0] == nil || walls[1] == nil || !k.opposite(walls[0], walls[1]) {
 		return nil
 	}
 	return k.cell(c.space, k.scratch)
 }
 
 // opposite reports whether two rows are the sides of one plane.
-func opposite(a, b []float64) bool {
-	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x+y) <= near })
+func (k *cutter) opposite(a, b []float64) bool {
+	var gap float64
+	for j := range a {
+		gap = max(gap, math.Abs(a[j]+b[j]))
+	}
+	return !k.exceeds(gap)
 }
 
 // joined adds cells to all, and merges them pair by pair for as long as their unions are convex.

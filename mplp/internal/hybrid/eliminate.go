@@ -16,7 +16,7 @@ type wall struct {
 	*tail
 	// number is that of the tail and facet that of its row. way is 1 if that is an upper bound, and -1 if a lower.
 	number, facet int
-	way   float64
+	way           float64
 	// slope is a row with the sign of the tail's slope along u.
 	slope []float64
 	// key is the same, but for rounding, for walls on one plane whose costs agree on it.
@@ -56,7 +56,7 @@ func (r *Recursion) eliminate(tails []*tail) ([]*tail, error) {
 	}
 	var f *field
 	if r.Quadratic() {
-		f = strictField(tails)
+		f = r.strictField(tails)
 	}
 	return r.gather(len(tails), func(k *cutter, i int) []*tail {
 		return r.minima(k, f, tails[i], slopes[i*width:][:width], walls[first[i]:first[i+1]])
@@ -121,10 +121,10 @@ func (r *Recursion) minima(k *cutter, f *field, t *tail, slope []float64, walls 
 	if plane != nil {
 		law := k.lawOn(plane)
 		if c := r.project(k, t, law, t.rows); c != nil {
-			tails = append(tails, t.following(c, law))
+			tails = r.counted(tails, &tail{c, t.cost.following(law), t.branch, &link{law: law, next: t.plan}})
 		}
 	}
-	for i := range walls {
+	for i := 0; i < len(walls) && !r.stopped(); i++ {
 		tails = r.appendResting(tails, k, f, &walls[i])
 	}
 	return tails
@@ -145,11 +145,6 @@ func (r *Recursion) project(k *cutter, t *tail, law, rows []float64) *cell {
 	s := r.space(len(law), k.mapped(nil, t.equalities, t.width, substitute, law))
 	k.scratch = k.mapped(k.scratch[:0], rows, t.width, substitute, law)
 	return k.cell(s, k.scratch)
-}
-
-// following returns the tail that goes on as t does, from a cell on which u follows a law.
-func (t *tail) following(c *cell, law []float64) *tail {
-	return &tail{c, t.cost.following(law), t.branch, &link{law: law, next: t.plan}}
 }
 
 func (w *wall) row() []float64 { return w.rows[w.facet*w.width:][:w.width] }
@@ -175,8 +170,8 @@ func (k *cutter) face(w *wall) *cell {
 	return f
 }
 
-// appendResting appends the tails in which u rests on a wall. Where a tail on its other side has the same cost there, the
-// upper of the two speaks for both, and only if the lower slopes down to it.
+// appendResting appends the tails in which u rests on a wall. Where two tails with the same cost meet in it, it is taken
+// once, as the lower bound of the upper tail, and only where the lower tail slopes down to it too.
 func (r *Recursion) appendResting(tails []*tail, k *cutter, f *field, w *wall) []*tail {
 	face := k.face(w)
 	if least, most := face.span(w.slope); w.way > 0 && !k.exceeds(-least) || w.way < 0 && !k.exceeds(most) {
@@ -185,9 +180,9 @@ func (r *Recursion) appendResting(tails []*tail, k *cutter, f *field, w *wall) [
 	face.rows = scaled(face.rows, w.way, w.slope)
 	law := k.lawOn(w.row())
 	cost := w.cost.following(law)
-	var partial []*wall
+	var partial []*wall // the neighbours across a part of the wall
 	for _, other := range w.alike {
-		if other.way == w.way || !opposite(w.row(), other.row()) || apart(w.lower, w.upper, other.lower, other.upper) || !cost.same(other.cost.following(law)) {
+		if other.way == w.way || apart(w.lower, w.upper, other.lower, other.upper) || !k.opposite(w.row(), other.row()) || !cost.same(other.cost.following(law)) {
 			continue
 		}
 		if !face.meets(other.rows) || !face.meets(other.equalities) {
@@ -209,15 +204,15 @@ func (r *Recursion) appendResting(tails []*tail, k *cutter, f *field, w *wall) [
 	}
 	cells := []*cell{c}
 	for _, other := range partial {
-		face.rows = append(append(face.rows[:0], other.equalities...), other.rows...)
-		if face.rows = slices.Delete(face.rows, len(other.equalities)+other.facet*w.width, len(other.equalities)+(other.facet+1)*w.width); w.way < 0 {
-			face.rows = scaled(face.rows, -1, other.slope)
+		rows := slices.Concat(other.equalities, other.rows[:other.facet*w.width], other.rows[(other.facet+1)*w.width:])
+		if w.way < 0 {
+			rows = scaled(rows, -1, other.slope)
 		}
-		rows := k.mapped(nil, face.rows, w.width, substitute, law)
+		rows = k.mapped(nil, rows, w.width, substitute, law)
 		cells = k.remove(cells, func(c *cell) *cell { return k.within(c, rows) })
 	}
 	for _, c := range cells {
-		tails = append(tails, &tail{c, cost, w.branch, &link{law: law, next: w.plan}})
+		tails = r.counted(tails, &tail{c, cost, w.branch, &link{law: law, next: w.plan}})
 	}
 	return tails
 }

@@ -10,7 +10,9 @@
 // cutting it and bounding a cost on it take no linear program. Its coordinates are those of a frame in
 // which the pieces have about unit size, and are homogeneous, so a ray is a corner like any other.
 //
-// Read this file first, then cell.go, envelope.go and law.go.
+// A [Recursion] finds the pieces of a plant with modes on cells alone, without those programs.
+//
+// Read this file first, then cell.go, cutter.go, envelope.go and law.go. The recursion begins in recursion.go.
 package hybrid
 
 import (
@@ -32,7 +34,7 @@ type Piece struct {
 	Cost []twofold.Number
 	// Seed is a point of the piece.
 	Seed []float64
-	// Branch numbers the choices that the piece is for. The pieces of a branch don't overlap.
+	// Branch numbers the choices that the piece is for.
 	Branch int
 }
 
@@ -165,6 +167,15 @@ func NewFrame(pieces []*Piece, unit []float64) Frame {
 		if f.Scale[j] = math.Ldexp(1, math.Ilogb(f.Scale[j])); math.Abs(middle) > 16*f.Scale[j] {
 			f.Center[j] = middle
 		}
+	}
+	return f
+}
+
+// Within returns f with no scale much above a given power of two. A fast mode puts most regions very far out, and
+// a tolerance of their size would blur a jump near the origin.
+func (f Frame) Within(unit []float64) Frame {
+	for j, scale := range f.Scale {
+		f.Scale[j] = min(scale, 64*unit[j])
 	}
 	return f
 }

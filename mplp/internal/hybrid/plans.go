@@ -53,7 +53,7 @@ func (r *Recursion) separate(tails []*tail) (parts []*tail, err error) {
 	if r.Quadratic() {
 		return tails, nil
 	}
-	f, k, entries := newField(tails), &r.cutters[0], make([]entry, len(tails))
+	f, k, entries := r.field(tails), &r.cutters[0], make([]entry, len(tails))
 	for i, t := range tails {
 		entries[i] = entry{flat: t.cost.linear, whole: t.cell, cells: []*cell{t.cell}}
 	}
@@ -118,7 +118,7 @@ func (r *Recursion) attains(t *tail, moves []float64, modes []int, before int) b
 		}
 	}
 	middle := t.middle(nil)
-	// A cost that is zero is so only to the rounding of the weights' terms.
+	// A cost that is zero is so only to the rounding of its terms.
 	var size float64
 	for _, term := range r.Terms {
 		if !term.IsLimit() {

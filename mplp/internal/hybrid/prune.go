@@ -2,6 +2,7 @@ package hybrid
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 // field is some tails that are to be compared.
 type field struct {
 	*boxes
+	ctx   context.Context
 	tails []*tail
 	gone  []bool
 	// A rival may cost more by the share margin at the point where it is found, and by slack on what it covers.
@@ -19,19 +21,19 @@ type field struct {
 	most int
 }
 
-func newField(tails []*tail) *field {
+func (r *Recursion) field(tails []*tail) *field {
 	cells := make([]*cell, len(tails))
 	var points []float64
 	for i, t := range tails {
 		cells[i], points = t.cell, t.middle(points)
 	}
-	return &field{newBoxes(cells, points), tails, make([]bool, len(tails)), sameCost, sameCost, math.MaxInt}
+	return &field{newBoxes(cells, points), r.ctx, tails, make([]bool, len(tails)), sameCost, sameCost, math.MaxInt}
 }
 
-// prune drops the tails that others are proven to cover at no greater cost. Of equal ones the first stays, and a flat one goes
-// before a thicker one. A tail only ever goes for some that are still there, so ties can't leave a gap.
+// prune drops the tails that others are proven to cover at no greater cost. Of equal ones the first stays. A tail
+// only ever goes for some that are still there, so ties can't leave a gap.
 func (r *Recursion) prune(tails []*tail) ([]*tail, error) {
-	f, covers := newField(tails), make([][]int, len(tails))
+	f, covers := r.field(tails), make([][]int, len(tails))
 	err := r.each(len(tails), func(k *cutter, i int) error {
 		covers[i] = f.cover(k, i, tails[i].cell)
 		return nil
@@ -64,11 +66,11 @@ const (
 // cover returns some tails that together cover a part of tail i at no greater cost, or nil. It asks at one point of
 // what is left who are the rivals there, and takes away what one of them covers. So most tails that stay cost one look-up.
 func (f *field) cover(k *cutter, i int, part *cell) (by []int) {
-	t, halvings := f.tails[i], 0
+	t, steps, halvings := f.tails[i], 0, 0
 	for left := []*cell{part}; len(left) > 0; {
 		c := left[len(left)-1]
 		left = left[:len(left)-1]
-		if len(by) == f.most || len(by) == 1 && halvings == 0 && !f.rivalled(k, i, part) {
+		if steps++; steps == 2 && !f.rivalled(k, i, part) || len(by) == f.most || f.ctx.Err() != nil {
 			return nil
 		}
 		var lost *cell
@@ -83,7 +85,7 @@ func (f *field) cover(k *cutter, i int, part *cell) (by []int) {
 		if lost != nil {
 			continue
 		}
-		if halvings++; len(rivals) == 0 || t.cost.root == nil || halvings > maxHalvings || halvings == 1 && len(by) <= 1 && !f.rivalled(k, i, part) {
+		if halvings++; len(rivals) == 0 || t.cost.root == nil || halvings > maxHalvings {
 			return nil
 		}
 		half := k.within(c, c.bisector())
@@ -158,9 +160,9 @@ func (f *field) beaten(k *cutter, c *cell, own squares, other *tail) *cell {
 }
 
 // strictField returns the field for hides. A rival that is cheaper at one point, and dearer at none but for noise, is
-// strictly cheaper nearly everywhere. So two walls never hide each other.
-func strictField(tails []*tail) *field {
-	f := newField(tails)
+// strictly cheaper nearly everywhere. So two walls never hide each other. A wall that takes many rivals is left to prune.
+func (r *Recursion) strictField(tails []*tail) *field {
+	f := r.field(tails)
 	f.margin, f.slack, f.most = -sameCost, noise/10, 16
 	return f
 }
@@ -183,7 +185,7 @@ func (f *field) hides(k *cutter, w *wall, face *cell) bool {
 	return hidden
 }
 
-// bisector returns the row between a corner of c and the one that is farthest from it, for the longest of two such pairs in turn.
+// bisector returns the row halfway between two corners of c that are far apart.
 func (c *cell) bisector() []float64 {
 	vectors := slices.Clone(c.generators())
 	for v := range slices.Chunk(vectors, c.width) {

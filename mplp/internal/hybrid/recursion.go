@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -36,8 +37,9 @@ type Recursion struct {
 	TooLarge error
 
 	ctx     context.Context
-	cutters []cutter // by worker
-	spaces  []*space // the whole space of each width
+	bytes   atomic.Int64 // of the tails that gather has made
+	cutters []cutter     // by worker
+	spaces  []*space     // the whole space of each width
 }
 
 // tail is a cell with a way to go on from it.
@@ -60,12 +62,16 @@ type link struct {
 // or too far to be seen without any sign being close to call.
 const spread = 1e5
 
+// maxStage is the longest stage vector that is tried. A box of that dimension has half of maxCorners.
+const maxStage = 12
+
 // Solve returns the pieces of the law, for each mode used last if switches have a cost, and the modes of each
-// of their branches. There are no pieces if no parameter is feasible.
+// of their branches. It can't prove that no parameter is feasible, and is then unsure.
 func (r *Recursion) Solve(ctx context.Context) (pieces [][]*Piece, modes [][]int, err error) {
-	if r.Least < 1/spread || r.Most > spread {
+	if r.Least < 1/spread || r.Most > spread || r.Stage() > maxStage {
 		return nil, nil, ErrUnsure
 	}
+	r.Workers = min(r.Workers, 1<<10) // each has a cutter
 	r.ctx, r.cutters, r.spaces = ctx, make([]cutter, r.Workers), []*space{nil}
 	for width := range r.Stage() + r.Inputs + 2 {
 		r.spaces = append(r.spaces, newSpace(width+1, nil))
@@ -79,7 +85,11 @@ func (r *Recursion) Solve(ctx context.Context) (pieces [][]*Piece, modes [][]int
 		if lists, err = r.back(k, lists); err != nil {
 			return nil, nil, err
 		}
-		if err := r.Held(len(slices.Concat(lists...))); err != nil {
+		held := len(slices.Concat(lists...))
+		if held == 0 {
+			return nil, nil, ErrUnsure
+		}
+		if err := r.Held(held); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -95,28 +105,40 @@ func (r *Recursion) back(k int, next [][]*tail) (lists [][]*tail, err error) {
 		if lists[i], branches, err = r.pullBack(stages[i*each:][:each], next[i], branches); err != nil {
 			return nil, err
 		}
-		for err == nil && len(lists[i]) > 0 && lists[i][0].width > width {
-			if lists[i], err = r.eliminate(lists[i]); err == nil {
-				lists[i], err = r.prune(lists[i])
-			}
-		}
-		if err == nil && stages[0].width == width {
-			lists[i], err = r.prune(lists[i])
-		}
-		if err != nil {
+		if lists[i], err = r.minimize(lists[i], width); err != nil {
 			return nil, err
 		}
 	}
 	if len(lists) == 1 {
 		return lists, nil
 	}
-	after := make([][]*tail, len(lists))
+	return r.withSwitches(lists)
+}
+
+// minimize eliminates the coordinates of some tails down to a width, and prunes after each, or once if there is none.
+func (r *Recursion) minimize(tails []*tail, width int) (_ []*tail, err error) {
+	for len(tails) > 0 {
+		if tails[0].width > width {
+			if tails, err = r.eliminate(tails); err != nil {
+				return nil, err
+			}
+		}
+		if tails, err = r.prune(tails); err != nil || len(tails) > 0 && tails[0].width == width {
+			break
+		}
+	}
+	return tails, err
+}
+
+// withSwitches returns the tails after each mode, given those that begin with each.
+func (r *Recursion) withSwitches(lists [][]*tail) (after [][]*tail, err error) {
+	after = make([][]*tail, len(lists))
 	for before := 0; before < len(lists) && err == nil; before++ {
 		all := slices.Clone(lists[before])
 		for _, t := range slices.Concat(slices.Concat(lists[:before]...), slices.Concat(lists[before+1:]...)) {
 			dearer := *t
 			dearer.cost = t.cost.clone()
-			dearer.cost.linear[width-1] += r.SwitchCost
+			dearer.cost.linear[t.width-1] += r.SwitchCost
 			all = append(all, &dearer)
 		}
 		after[before], err = r.prune(all)
@@ -127,30 +149,37 @@ func (r *Recursion) back(k int, next [][]*tail) (lists [][]*tail, err error) {
 // gather returns in order the tails that n calls make, which are spread over the workers.
 func (r *Recursion) gather(n int, tails func(k *cutter, i int) []*tail) ([]*tail, error) {
 	lists := make([][]*tail, n)
-	var bytes atomic.Int64
+	r.bytes.Store(0)
 	err := r.each(n, func(k *cutter, i int) error {
 		k.unsure = false
 		lists[i] = tails(k, i)
-		for _, t := range lists[i] {
-			bytes.Add(int64(8*(len(t.corners)+len(t.on)+3*len(t.rows)+len(t.cost.root)) + 600))
-		}
-		if k.unsure {
+		switch {
+		case r.stopped():
+			return cmp.Or(r.ctx.Err(), r.TooLarge)
+		case k.unsure:
 			return ErrUnsure
-		}
-		if bytes.Load() > r.MaxBytes {
-			return r.TooLarge
 		}
 		return nil
 	})
 	return slices.Concat(lists...), err
 }
 
+// counted appends a new tail, and counts its memory with that of its walls.
+func (r *Recursion) counted(tails []*tail, t *tail) []*tail {
+	r.bytes.Add(int64(8*(len(t.corners)+len(t.on)+3*len(t.rows)+len(t.cost.root)) + 600))
+	return append(tails, t)
+}
+
+// stopped reports whether gather is to end.
+func (r *Recursion) stopped() bool { return r.bytes.Load() > r.MaxBytes || r.ctx.Err() != nil }
+
 // each calls body for each i below n, with the cutter of its worker.
 func (r *Recursion) each(n int, body func(k *cutter, i int) error) error {
-	return parallel.For(r.ctx, r.Workers, n, func(worker, i int) error {
+	err := parallel.For(r.ctx, r.Workers, n, func(worker, i int) error {
 		if err := body(&r.cutters[worker], i); r.cutters[worker].err == nil {
 			return err
 		}
 		return ErrUnsure
 	})
+	return cmp.Or(err, r.ctx.Err())
 }

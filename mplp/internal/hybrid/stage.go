@@ -197,12 +197,12 @@ func (r *Recursion) pullBranch(k *cutter, s *stage, next []*tail, branch int) (t
 	for round := 0; round < s.width && tails == nil; round++ {
 		flatter := attempts[:0]
 		for _, a := range attempts {
-			if r.ctx.Err() != nil {
+			if r.stopped() {
 				return nil
 			}
 			rows = k.mapped(k.mapped(rows[:0], a.equalities, a.width, compose, s.next), a.rows, a.width, compose, s.next)
 			if c := k.cell(r.space(s.width, a.flat), rows, s.rows); c != nil {
-				tails = k.split(tails, s.norms, &tail{c, s.costOf(a.cost), branch, &link{stage: s, next: a.plan}})
+				tails = r.split(k, tails, s.norms, &tail{c, s.costOf(a.cost), branch, &link{stage: s, next: a.plan}})
 			} else if k.touching != nil && tails == nil {
 				flatter = append(flatter, attempt{a.tail, slices.Concat(a.flat, k.touching)})
 			}
@@ -251,20 +251,23 @@ func (s *stage) costOf(next squares) squares {
 }
 
 // split appends the parts of t on which some norms are affine, with their costs. It takes over that of t.
-func (k *cutter) split(tails []*tail, norms []norm, t *tail) []*tail {
+func (r *Recursion) split(k *cutter, tails []*tail, norms []norm, t *tail) []*tail {
 	if len(norms) == 0 {
-		return append(tails, t)
+		return r.counted(tails, t)
+	}
+	if r.stopped() {
+		return tails
 	}
 	n := norms[0]
 	if i := slices.IndexFunc(n.rows, t.meets); i >= 0 {
 		t.cost.add(n.functions[i])
-		return k.split(tails, norms[1:], t)
+		return r.split(k, tails, norms[1:], t)
 	}
 	for i, rows := range n.rows {
 		if c := k.within(t.cell, rows); c != nil {
 			part := &tail{c, t.cost.clone(), t.branch, t.plan}
 			part.cost.add(n.functions[i])
-			tails = k.split(tails, norms[1:], part)
+			tails = r.split(k, tails, norms[1:], part)
 		}
 	}
 	return tails

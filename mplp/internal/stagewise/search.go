@@ -3,6 +3,7 @@ package stagewise
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/tol"
@@ -58,8 +59,17 @@ type Search struct {
 }
 
 // New returns the search for a plant without squares in its cost. A limit that can't be met may be missed by the
-// given relative tolerance. The error is ErrLimit if the tableaux would be too large.
+// given relative tolerance. The error is ErrLimit if it would be too large.
 func New(plant *condense.Staged, tolerance float64) (*Search, error) {
+	lines := plant.States + plant.Inputs
+	for _, term := range plant.Terms {
+		lines += 2 * len(term.Functions)
+	}
+	lines += len(slices.MaxFunc(plant.Modes, func(a, b condense.StagedMode) int { return len(a.Where) - len(b.Where) }).Where)
+	// A line with its terms takes the room of about twenty numbers.
+	if err := input.Size("the modes over the Horizon", float64(plant.Horizon)*float64(len(plant.Modes)), 20*float64(lines)); err != nil {
+		return nil, err
+	}
 	b := build(plant)
 	depth := len(b.levels)
 	if err := input.Size("the tableaux of the search", float64(depth)*float64(b.first), float64(vectors+b.columns)); err != nil {
