@@ -84,7 +84,7 @@ func (b *backwards) solveOnCells(ctx context.Context) (*Solution, error) {
 	s := &b.brancher.settings
 	r := &hybrid.Recursion{
 		Staged: b.Staged(b.allModes(), b.binary, b.switchCost), Workers: s.Workers, Held: func(tails int) error { return b.count(partition.Stats{}, tails) },
-		MaxBytes: max(defaultBytes, 2048*int64(min(s.MaxRegions, 1<<30))), TooLarge: s.TooMany(),
+		MaxTails: s.MaxRegions, MaxBytes: max(defaultBytes, 2048*int64(min(s.MaxRegions, 1<<30))), TooLarge: s.TooMany(),
 	}
 	lists, modes, err := r.Solve(ctx)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -31,11 +32,14 @@ func (r *Recursion) field(tails []*tail) *field {
 }
 
 // prune drops the tails that others are proven to cover at no greater cost. Of equal ones the first stays. A tail
-// only ever goes for some that are still there, so ties can't leave a gap.
-func (r *Recursion) prune(tails []*tail) ([]*tail, error) {
+// only ever goes for some that are still there, so ties can't leave a gap. It ends early if more than most stay.
+func (r *Recursion) prune(tails []*tail, most int) ([]*tail, error) {
 	f, covers := r.field(tails), make([][]int, len(tails))
+	var staying atomic.Int64
 	err := r.each(len(tails), func(k *cutter, i int) error {
-		covers[i] = f.cover(k, i, tails[i].cell)
+		if covers[i] = f.cover(k, i, tails[i].cell); covers[i] == nil && staying.Add(1) > int64(most) {
+			return r.TooLarge
+		}
 		return nil
 	})
 	for i := len(tails) - 1; i >= 0 && err == nil; i-- {

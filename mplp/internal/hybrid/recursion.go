@@ -32,7 +32,8 @@ type Recursion struct {
 	Workers int
 	// Held is called on the caller's goroutine with the number of tails after each step. Its error ends the recursion.
 	Held func(tails int) error
-	// TooLarge is the error for cells of one step that take more than about MaxBytes.
+	// TooLarge is the error for a step that leaves more than MaxTails, or whose cells take more than about MaxBytes.
+	MaxTails int
 	MaxBytes int64
 	TooLarge error
 
@@ -123,11 +124,14 @@ func (r *Recursion) minimize(tails []*tail, width int) (_ []*tail, err error) {
 				return nil, err
 			}
 		}
-		if tails, err = r.prune(tails); err != nil || len(tails) > 0 && tails[0].width == width {
-			break
+		if len(tails) == 0 || tails[0].width == width {
+			return r.prune(tails, r.MaxTails)
+		}
+		if tails, err = r.prune(tails, len(tails)); err != nil {
+			return nil, err
 		}
 	}
-	return tails, err
+	return nil, nil
 }
 
 // withSwitches returns the tails after each mode, given those that begin with each.
@@ -141,7 +145,7 @@ func (r *Recursion) withSwitches(lists [][]*tail) (after [][]*tail, err error) {
 			dearer.cost.linear[t.width-1] += r.SwitchCost
 			all = append(all, &dearer)
 		}
-		after[before], err = r.prune(all)
+		after[before], err = r.prune(all, r.MaxTails)
 	}
 	return after, err
 }
