@@ -284,9 +284,7 @@ func TestNoisyStripKeepsItsNeighbour(t *testing.T) {
 		v.m = *mat.NewDense(2, 2, []float64{cos, -sin, sin, cos})
 		noise, gap := math.Pow(10, -10-5*rng.Float64()), []float64{-0.5, 0, 0.5}[rng.IntN(3)]
 		strip := [][3]float64{{noise * rng.NormFloat64(), 1, 1}, {noise * rng.NormFloat64(), -1, float64(rng.IntN(2))}}
-		for _, end := range [][3]float64{{-1, 0, 2}, {1, 0, 1e9}}[:rng.IntN(3)] {
-			strip = append(strip, end)
-		}
+		strip = append(strip, [][3]float64{{-1, 0, 2}, {1, 0, 1e9}}[:rng.IntN(3)]...)
 		// The neighbour is a box, a half-strip or a strip.
 		beside := [][3]float64{{noise * rng.NormFloat64(), 1, 2}, {noise * rng.NormFloat64(), -1, -1 - gap}, {-1, 0, 1}, {1, 0, 1}}[:2+rng.IntN(3)]
 		both := octagons{strip, beside}

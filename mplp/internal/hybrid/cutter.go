@@ -276,11 +276,12 @@ func (k *cutter) join(c, other *cell) *cell {
 	var walls [2][]float64
 	for side, pair := range [...][2]*cell{{c, other}, {other, c}} {
 		for r := range slices.Chunk(pair[0].rows, c.width) {
-			if pair[1].meets(r) {
+			switch {
+			case pair[1].meets(r):
 				k.scratch = append(k.scratch, r...)
-			} else if walls[side] != nil {
+			case walls[side] != nil:
 				return nil
-			} else {
+			default:
 				walls[side] = r
 			}
 		}

@@ -154,8 +154,7 @@ func (n *entry) yieldToConvex(k *cutter, rival *branch, isNew bool) {
 		rest := []*cell{lost}
 		for _, other := range rival.entries {
 			for _, against := range other.cells {
-				whole, parts := k.subtract(rest, func(c *cell) *cell { return k.meet(c, against) })
-				rest = append(whole, parts...)
+				rest = slices.Concat(k.subtract(rest, func(c *cell) *cell { return k.meet(c, against) }))
 			}
 		}
 		if len(rest) == 1 && rest[0] == lost {
