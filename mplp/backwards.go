@@ -6,16 +6,19 @@ import (
 	"slices"
 
 	"github.com/hedra-go/hedra/internal/errs"
-	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/internal/twofold"
 	"github.com/hedra-go/hedra/mplp/internal/condense"
 	"github.com/hedra-go/hedra/mplp/internal/hybrid"
+	"github.com/hedra-go/hedra/mplp/internal/partition"
 )
 
-// The explicit law of a plant with modes comes from dynamic programming over sequences. The end of an optimal
-// sequence is optimal from the state that it starts in. So going back from the last step, only the endings that
-// are the best somewhere are extended, and each only to the states that lead to about where it is the best.
+// The explicit law of a plant with modes comes from dynamic programming. It is first tried on cells in floats, by
+// hybrid.Recursion. Where that is unsure, or the options name a Method or Exact, the recursion here runs instead. It
+// solves a parametric program over the horizon for each sequence, so it has the engines' checks and exact arithmetic.
+//
+// The end of an optimal sequence is optimal from the state that it starts in. So going back from the last step, only the
+// endings that are the best somewhere are extended, and each only to the states that lead to about where it is the best.
 
 // ending is a sequence of settings up to the horizon, with a bound on the parameters for which it may be the best.
 type ending struct {
@@ -43,6 +46,13 @@ func (p *plant) solveBackwards(ctx context.Context, o *Options) (*Solution, erro
 	if err := b.listSettings(); err != nil {
 		return nil, err
 	}
+	// With one setting there is one program, whose law is that of the linear plant.
+	if len(b.settings) > 1 && !brancher.settings.Exact && brancher.settings.Method == partition.Auto {
+		if s, err := b.solveOnCells(ctx); !errors.Is(err, hybrid.ErrUnsure) {
+			return s, err
+		}
+		b.stats.Restarts++
+	}
 	// With a cost for switching, which endings are best depends on the mode before them.
 	endings := [][]ending{{{}}}
 	if p.switchCost > 0 {
@@ -69,14 +79,28 @@ func (p *plant) solveBackwards(ctx context.Context, o *Options) (*Solution, erro
 	}
 }
 
+// solveOnCells runs the recursion of package hybrid.
+func (b *backwards) solveOnCells(ctx context.Context) (*Solution, error) {
+	s := &b.brancher.settings
+	r := &hybrid.Recursion{
+		Staged: b.Staged(b.allModes(), b.binary, b.switchCost), Workers: s.Workers, Held: func(tails int) error { return b.count(partition.Stats{}, tails) },
+		MaxTails: s.MaxRegions, MaxBytes: max(defaultBytes, 2048*int64(min(s.MaxRegions, 1<<30))), TooLarge: s.TooMany(),
+	}
+	lists, modes, err := r.Solve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if b.modes == nil {
+		clear(modes)
+	}
+	return b.lawOf(ctx, hybrid.NewFrame(slices.Concat(lists...), r.Unit[:b.Parameters()]).Within(r.Unit), lists, modes)
+}
+
 // maxSettings caps the modes times the values of the binary inputs, all of which are tried at each step.
 const maxSettings = 1 << 12
 
 func (b *backwards) listSettings() error {
-	modes := b.modes
-	if modes == nil {
-		modes = []condense.Mode{{Dynamics: b.Dynamics[0], Where: input.Matrix{Cols: b.States + b.Inputs}}}
-	}
+	modes := b.allModes()
 	if len(modes) > maxSettings>>min(len(b.binary), 13) {
 		return errs.Limit("%d modes and %d BinaryInputs give more than %d settings for each step; use Online", len(modes), len(b.binary), maxSettings)
 	}
@@ -114,7 +138,7 @@ func (b *backwards) extend(ctx context.Context, tail, next *condense.Model, endi
 			tried = append(tried, ending{append([]int{setting}, e.sequence...), e.where})
 		}
 	}
-	l := new(level)
+	l, limit := new(level), tail.Staged(b.allModes(), nil, 0).Unit
 	for group := range slices.Chunk(tried, batch) {
 		branches := make([]branch, len(group))
 		workers := b.brancher.settings.Workers
@@ -125,7 +149,7 @@ func (b *backwards) extend(ctx context.Context, tail, next *condense.Model, endi
 		if err != nil {
 			return nil, err
 		}
-		l.open(branches, len(endings))
+		l.open(branches, len(endings), limit)
 		for i, branch := range branches {
 			if err := b.compare(ctx, l, group[i].sequence, branch); err != nil {
 				return nil, err
@@ -138,8 +162,8 @@ func (b *backwards) extend(ctx context.Context, tail, next *condense.Model, endi
 	return l, nil
 }
 
-// open gives l its envelopes, in a frame for the first pieces that it sees.
-func (l *level) open(branches []branch, count int) {
+// open gives l its envelopes, in a frame for the first pieces that it sees, within the plant's own units.
+func (l *level) open(branches []branch, count int, limit []float64) {
 	var pieces []*hybrid.Piece
 	var unit []float64
 	for _, b := range branches {
@@ -150,7 +174,7 @@ func (l *level) open(branches []branch, count int) {
 	if l.envelopes != nil || pieces == nil {
 		return
 	}
-	l.frame = hybrid.NewFrame(pieces, unit)
+	l.frame = hybrid.NewFrame(pieces, unit).Within(limit)
 	for range count {
 		l.envelopes = append(l.envelopes, hybrid.NewEnvelope(l.frame))
 	}
@@ -235,14 +259,23 @@ func (b *backwards) law(ctx context.Context, l *level) (*Solution, error) {
 			choices[i] = append(choices[i], b.modeOf[setting])
 		}
 	}
+	var lists [][]*hybrid.Piece
+	for _, envelope := range l.envelopes {
+		lists = append(lists, envelope.Pieces())
+	}
+	return b.lawOf(ctx, l.frame, lists, choices)
+}
+
+// lawOf returns the solution with the given pieces for each mode used last.
+func (b *backwards) lawOf(ctx context.Context, f hybrid.Frame, lists [][]*hybrid.Piece, choices [][]int) (*Solution, error) {
 	if b.switchCost == 0 {
-		return b.finish(ctx, l.frame, l.envelopes[0].Pieces(), choices)
+		return b.finish(ctx, f, lists[0], choices)
 	}
 	var pieces []*hybrid.Piece
-	for before, envelope := range l.envelopes {
-		for _, piece := range envelope.Pieces() {
+	for before, list := range lists {
+		for _, piece := range list {
 			pieces = append(pieces, piece.At(before))
 		}
 	}
-	return b.finish(ctx, hybrid.Frame{Center: append(l.frame.Center, 0), Scale: append(l.frame.Scale, 1)}, pieces, choices)
+	return b.finish(ctx, hybrid.Frame{Center: append(f.Center, 0), Scale: append(f.Scale, 1)}, pieces, choices)
 }

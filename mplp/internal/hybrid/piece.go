@@ -10,7 +10,9 @@
 // cutting it and bounding a cost on it take no linear program. Its coordinates are those of a frame in
 // which the pieces have about unit size, and are homogeneous, so a ray is a corner like any other.
 //
-// Read this file first, then cell.go, envelope.go and law.go.
+// A [Recursion] finds the pieces of a plant with modes on cells alone, without those programs.
+//
+// Read this file first, then cell.go, cutter.go, envelope.go and law.go. The recursion begins in recursion.go.
 package hybrid
 
 import (
@@ -32,7 +34,7 @@ type Piece struct {
 	Cost []twofold.Number
 	// Seed is a point of the piece.
 	Seed []float64
-	// Branch numbers the choices that the piece is for. The pieces of a branch don't overlap.
+	// Branch numbers the choices that the piece is for.
 	Branch int
 }
 
@@ -119,7 +121,7 @@ func (p *Piece) CostAt(theta []float64) float64 {
 func (p *Piece) Expansion(curved bool) (functions []float64) {
 	d := len(p.Seed)
 	about := Frame{Center: p.Seed, Scale: slices.Repeat([]float64{1}, d)}.cost(p)
-	functions = affine(about, d+1).f
+	functions = affine(about, d+1)
 	for i := 0; i < d && curved; i++ {
 		for _, a := range about[i*(d+1):][:d] {
 			functions = append(functions, a.Hi/2)
@@ -169,23 +171,37 @@ func NewFrame(pieces []*Piece, unit []float64) Frame {
 	return f
 }
 
-// function returns an affine function of θ as one of (z, 1).
-func (f Frame) function(of []float64) []float64 {
-	d, function := len(f.Scale), slices.Clone(of)
-	for j, a := range of[:d] {
-		function[j], function[d] = a*f.Scale[j], function[d]+a*f.Center[j]
+// Within returns f with no scale much above a given power of two. A fast mode puts most regions very far out, and
+// a tolerance of their size would blur a jump near the origin.
+func (f Frame) Within(unit []float64) Frame {
+	for j, scale := range f.Scale {
+		f.Scale[j] = min(scale, 64*unit[j])
 	}
-	return function
+	return f
 }
 
-// absolute is the inverse of function.
-func (f Frame) absolute(of []float64) []float64 {
-	d, function := len(f.Scale), slices.Clone(of)
-	for j, a := range of[:d] {
-		function[j] = a/f.Scale[j] + 0 // no negative zeros
-		function[d] -= function[j] * f.Center[j]
+// rows returns affine functions of θ as rows.
+func (f Frame) rows(functions []float64) []float64 {
+	d, rows := len(f.Scale), slices.Clone(functions)
+	for r := range slices.Chunk(rows, d+1) {
+		for j, a := range r[:d] {
+			r[j], r[d] = a*f.Scale[j], r[d]+a*f.Center[j]
+		}
+		normalized(r)
 	}
-	return function
+	return rows
+}
+
+// absolute returns functions of (z, 1) as affine functions of θ.
+func (f Frame) absolute(rows []float64) []float64 {
+	d, functions := len(f.Scale), slices.Clone(rows)
+	for function := range slices.Chunk(functions, d+1) {
+		for j, a := range function[:d] {
+			function[j] = a/f.Scale[j] + 0 // no negative zeros
+			function[d] -= function[j] * f.Center[j]
+		}
+	}
+	return functions
 }
 
 // cost returns a piece's Cost as a matrix on (z, 1).

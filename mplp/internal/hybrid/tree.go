@@ -1,6 +1,7 @@
 package hybrid
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -54,6 +55,7 @@ type share struct {
 
 type treeBuilder struct {
 	Tree
+	cutter
 	ctx   context.Context
 	frame Frame
 	// reach is how far across a plane a piece still matters, for corners whose greatest entry is 1.
@@ -74,16 +76,18 @@ func newTree(ctx context.Context, f Frame, cells []*cell, tolerance float64) (Tr
 	for i, c := range cells {
 		shares[i] = share{int32(i), c}
 	}
-	b.grow(shares, copies*len(cells))
+	b.grow(shares, nil, copies*len(cells))
 	return b.Tree, ctx.Err()
 }
 
 // grow adds the subtree for some shares, with about as many entries in its lists as the budget, and returns its root.
-func (b *treeBuilder) grow(shares []share, budget int) int32 {
+// The shares are yet to be trimmed to the side of the last plane, which is nil at the root.
+func (b *treeBuilder) grow(shares []share, side []float64, budget int) int32 {
 	at := int32(len(b.Nodes))
 	b.Nodes = append(b.Nodes, Node{Plane: -1, First: int32(len(b.Lists))})
-	var plane *row
+	var plane []float64
 	if len(shares) > shortList && len(shares) < budget && b.ctx.Err() == nil {
+		b.trim(shares, side)
 		plane = b.choose(shares)
 	}
 	if plane == nil {
@@ -93,33 +97,37 @@ func (b *treeBuilder) grow(shares []share, budget int) int32 {
 		b.Nodes[at].Last = int32(len(b.Lists))
 		return at
 	}
-	b.Nodes[at].Plane, b.Planes = int32(len(b.Planes)/len(plane.f)), append(b.Planes, b.frame.absolute(plane.f)...)
-	below, above := b.within(shares, plane), b.within(shares, plane.opposite())
+	b.Nodes[at].Plane, b.Planes = int32(len(b.Planes)/len(plane)), append(b.Planes, b.frame.absolute(plane)...)
+	below, above := make([]share, 0, len(shares)), make([]share, 0, len(shares))
+	for _, s := range shares {
+		least, most := s.span(plane)
+		if least <= b.reach {
+			below = append(below, s)
+		}
+		if most >= -b.reach {
+			above = append(above, s)
+		}
+	}
 	part := int(float64(budget) * float64(len(below)) / float64(len(below)+len(above)))
-	first := b.grow(below, part)
-	last := b.grow(above, budget-part)
+	first := b.grow(below, plane, part)
+	last := b.grow(above, scaled(nil, -1, plane), budget-part)
 	b.Nodes[at].First, b.Nodes[at].Last = first, last
 	return at
 }
 
-// within returns the parts of the shares on one side of a plane. A share that only touches that side stays whole.
-func (b *treeBuilder) within(shares []share, side *row) (parts []share) {
-	wider := &row{slices.Clone(side.f), side.bit}
-	// A cut that passed just beside a corner would leave a cluster of corners at the level of the noise.
-	wider.f[len(wider.f)-1] -= max(clearance/math.Pi, 16*b.reach)
-	for _, s := range shares {
-		least, most := s.span(side)
-		if least > b.reach {
-			continue
-		}
-		if least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners {
-			if part := s.cut(wider); part != nil {
-				s.cell = part
-			}
-		}
-		parts = append(parts, s)
+// trim cuts the shares to one side of a plane. A share that only touches that side stays whole.
+func (b *treeBuilder) trim(shares []share, side []float64) {
+	if side == nil {
+		return
 	}
-	return parts
+	wider := slices.Clone(side)
+	// A cut that passed just beside a corner would leave a cluster of corners at the level of the noise.
+	wider[len(wider)-1] -= max(clearance/math.Pi, 16*b.reach)
+	for i, s := range shares {
+		if least, most := s.span(side); least < -b.reach && most > clearance && s.bounded() && len(s.corners) < manyCorners*s.width {
+			shares[i].cell = cmp.Or(b.within(s.cell, wider), s.cell)
+		}
+	}
 }
 
 // bounded reports whether c lies within a few lengths of the frame, where the tolerance is about the same everywhere.
@@ -128,7 +136,7 @@ func (c *cell) bounded() bool { return slices.Min(c.lower) > -16 && slices.Max(c
 // choose returns the plane that leaves the fewest shares on its worse side, or nil if none gains enough. Since a
 // piece matters on both sides of its own facets, it tries planes through the middles of pieces: across each axis,
 // and along some facets.
-func (b *treeBuilder) choose(shares []share) (best *row) {
+func (b *treeBuilder) choose(shares []share) (best []float64) {
 	const tries = 12
 	d := len(b.frame.Scale)
 	normals := make([][]float64, d)
@@ -138,25 +146,27 @@ func (b *treeBuilder) choose(shares []share) (best *row) {
 	}
 	for k := range min(tries, len(shares)) {
 		if s := shares[k*len(shares)/min(tries, len(shares))]; len(s.rows) > 0 {
-			normals = append(normals, s.rows[k%len(s.rows)].f[:d])
+			normals = append(normals, s.rows[k*s.width%len(s.rows):][:d])
 		}
 	}
-	unit := Frame{Center: make([]float64, d), Scale: slices.Repeat([]float64{1}, d)}
-	middles, levels := make([][]float64, len(shares)), make([]float64, len(shares))
-	for i, s := range shares {
-		middles[i] = s.inner(unit)
+	// A few of the middles place a plane well enough.
+	levels := make([]float64, min(len(shares), 2*tries))
+	middles := make([]float64, 0, len(levels)*(d+1))
+	for i := range levels {
+		middles = shares[i*len(shares)/len(levels)].middle(middles)
 	}
 	least := len(shares) - max(len(shares)/10, 1) + 1
+	var f []float64
 	for _, normal := range normals {
-		f := append(slices.Clone(normal), 0)
-		for i, middle := range middles {
-			levels[i] = locate.Evaluate(f, middle)
+		f = append(append(f[:0], normal...), 0)
+		for i := range levels {
+			levels[i] = dot(normal, middles[i*(d+1):])
 		}
 		slices.Sort(levels)
 		f[d] = -(levels[len(levels)/2-1] + levels[len(levels)/2]) / 2
-		plane, below, above := newRow(f), 0, 0
-		for _, s := range shares {
-			low, high := s.span(plane)
+		plane, below, above := normalized(f), 0, 0
+		for i := 0; i < len(shares) && max(below, above) < least; i++ {
+			low, high := shares[i].span(plane)
 			if low <= b.reach {
 				below++
 			}
@@ -165,7 +175,7 @@ func (b *treeBuilder) choose(shares []share) (best *row) {
 			}
 		}
 		if worse := max(below, above); worse < least && !math.IsNaN(f[d]) {
-			best, least = plane, worse
+			best, least = append(best[:0], plane...), worse
 		}
 	}
 	return best
