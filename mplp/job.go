@@ -30,6 +30,10 @@ type JobResult struct {
 	// Jobs has the rest of the job, in up to four parts with the same Budget.
 	Jobs  []*Job
 	Stats Stats
+
+	problem string               // the digest of the program
+	tree    partition.Cursor     // without Bases
+	found   *partition.Partition // the regions as the engine returned them
 }
 
 // RunJob runs a part of the reverse search of p until it is done or has spent its budget.
@@ -78,7 +82,8 @@ func (t *task) runJob(ctx context.Context, job *Job, o *Options) (*JobResult, er
 	if err := w.begin(ctx, job.cursor); err != nil {
 		return nil, err
 	}
-	result := new(JobResult)
+	w.kept = new(partition.Partition)
+	result := &JobResult{problem: problem, tree: w.Tree(), found: w.kept}
 	err = w.run(cmp.Or(job.Budget, defaultBudget), func(r *Region) bool {
 		result.Regions = append(result.Regions, r)
 		return true

@@ -112,6 +112,7 @@ type walker interface {
 	Next(limit int) (*partition.Partition, error)
 	Done() bool
 	Split(n int) []*partition.Cursor
+	Tree() partition.Cursor
 	Stats() partition.Stats
 }
 
@@ -122,6 +123,8 @@ type walk struct {
 	dual     *dual // nil if the parameter is in the right-hand side
 	program  *partition.Program
 	settings partition.Settings
+	// kept, if not nil, collects the Regions and Links that the engine returns.
+	kept *partition.Partition
 }
 
 func (t *task) newWalk(s partition.Settings) *walk {
@@ -166,6 +169,9 @@ func (w *walk) run(limit int, yield func(*Region) bool) (err error) {
 	for ; limit > 0 && !w.Done(); limit -= batch.NumRegions() {
 		if batch.partition, err = w.Next(limit); err != nil {
 			return err
+		}
+		if k := w.kept; k != nil {
+			k.Regions, k.Links = append(k.Regions, batch.partition.Regions...), append(k.Links, batch.partition.Links...)
 		}
 		for i, r := range batch.partition.Regions {
 			if w.dual != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/internal/tol"
 	"github.com/hedra-go/hedra/mplp/internal/partition"
+	"github.com/hedra-go/hedra/mplp/internal/rowset"
 )
 
 // Walk is a reverse search, with the methods of partition.Walk. It hands its regions over as it
@@ -25,6 +26,7 @@ type Walk struct {
 	memo     memo
 	stack    [][]int32
 	stats    partition.Stats
+	reach    float64 // as in a Partition
 	// fromRoot says that the walk is of all regions. Then balance must end at zero.
 	fromRoot bool
 	balance  uint64
@@ -73,6 +75,7 @@ func NewWalk(ctx context.Context, p *Program, s partition.Settings, from *partit
 	if err != nil {
 		return nil, numerical(err)
 	}
+	w.reach = out.Reach
 	w.assemble(w.gauge())
 	return w, nil
 }
@@ -137,6 +140,7 @@ func (w *Walk) Stats() partition.Stats { return w.stats }
 type visit struct {
 	*node
 	children [][]int32
+	links    []partition.Link
 	work     partition.Stats
 	balance  uint64
 }
@@ -160,6 +164,7 @@ func (w *Walk) Next(limit int) (*partition.Partition, error) {
 	out := &partition.Partition{Equalities: w.equalities()}
 	w.stack = w.stack[:top]
 	for _, v := range batch {
+		out.Links = append(out.Links, v.links)
 		out.Regions, w.stack, w.balance = append(out.Regions, v.Region), append(w.stack, v.children...), w.balance+v.balance
 		w.stats.Regions, w.stats.Pivots, w.stats.AdjacencyLPs = w.stats.Regions+1, w.stats.Pivots+v.work.Pivots, w.stats.AdjacencyLPs+v.work.AdjacencyLPs
 	}
@@ -182,8 +187,13 @@ func (c *climber) visit(v *visit, basis []int32) (err error) {
 	for f := range v.facets {
 		c.absolute(c.function(v.node, f), 1)
 	}
+	v.links = make([]partition.Link, 0, len(v.proofs)+len(v.exits))
+	for _, p := range v.proofs {
+		v.link(p.facet, p.rows)
+	}
 	for _, e := range v.exits {
 		next := v.nextBasis()
+		v.link(e.facet, rowset.Of(next...))
 		if v.Neighbors[e.facet] = partition.Unexplored; v.facets[e.facet].inward {
 			continue
 		}
@@ -197,9 +207,18 @@ func (c *climber) visit(v *visit, basis []int32) (err error) {
 	return nil
 }
 
+// link records what lies beyond a facet.
+func (v *visit) link(facet int32, beyond rowset.Key) {
+	f := &v.facets[facet]
+	v.links = append(v.links, partition.Link{Beyond: beyond, Facet: facet, Accuracy: f.accuracy, Jumps: f.jumps, Loose: f.loose})
+}
+
 // Split deals the subtrees that are left among at most n cursors.
-func (w *Walk) Split(n int) []*partition.Cursor {
-	return partition.Cursor{Center: w.center, Unit: w.unit[:w.n+w.d], Root: w.root, Free: w.free, Held: w.heldEntries()}.Deal(w.stack, n)
+func (w *Walk) Split(n int) []*partition.Cursor { return w.Tree().Deal(w.stack, n) }
+
+// Tree returns the choices that shape the tree, as a cursor without Bases.
+func (w *Walk) Tree() partition.Cursor {
+	return partition.Cursor{Center: w.center, Unit: w.unit[:w.n+w.d], Root: w.root, Free: w.free, Held: w.heldEntries()}
 }
 
 // Digest is partition.Digest for a program with a Form.

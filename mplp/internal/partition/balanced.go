@@ -59,15 +59,20 @@ func newFrame(ctx context.Context, p *Program, s Settings, out *Partition) (*fra
 	}
 
 	f.balance()
+	return f, f.measure(out)
+}
+
+// measure sets the Center, Unit and Reach of a partition.
+func (f *frame) measure(out *Partition) error {
 	out.Center, out.Unit = f.center[f.n:], f.unit[f.n:]
 	for i, b := range f.bound {
 		if b *= f.factor[i+1]; !input.Finite(b) {
-			return nil, errs.Numerical("the data spans more than the range of float64")
+			return errs.Numerical("the data spans more than the range of float64")
 		} else if b > tol.Rounding*max(f.offset, 1) && (out.Reach == 0 || b < out.Reach) {
 			out.Reach = b
 		}
 	}
-	return f, nil
+	return nil
 }
 
 // balance completes a frame that has its center, and perhaps its units.

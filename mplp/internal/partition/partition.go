@@ -110,6 +110,8 @@ type Partition struct {
 	// Multipliers, if not nil, computes a region's Dual and DualGain, which it then does not
 	// hold. It is safe for concurrent use.
 	Multipliers func(r *Region) (dual, gain []float64)
+	// Links, which only a Walk sets, has those of each region.
+	Links [][]Link
 
 	// Farkas comes with errs.ErrInfeasible: nonnegative multipliers under which
 	// Rows adds up to zero and B to less. Ray comes with errs.ErrUnbounded.

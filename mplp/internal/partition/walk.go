@@ -45,6 +45,19 @@ type Cursor struct {
 	Bases [][]int32
 }
 
+// Link says what lies across a facet of a Walk's region, so that regions which were found apart
+// can be joined later. Each facet has one, or in package mpqp one for each of its exits.
+type Link struct {
+	// Beyond is the key of the basis on the other side. For a Boundary facet it is that of the
+	// rows which make that side infeasible.
+	Beyond rowset.Key
+	Facet  int32
+	// Accuracy grows with the number of correct digits in the facet's function.
+	Accuracy float32
+	// Jumps and Loose are the facet's marks in package mpqp.
+	Jumps, Loose bool
+}
+
 // NewWalk returns the walk of the subtrees in from, or of all regions if that is nil.
 func NewWalk(ctx context.Context, p *Program, s Settings, from *Cursor) (*Walk, error) {
 	if from != nil {
@@ -126,8 +139,10 @@ func (w *Walk) Next(limit int) (*Partition, error) {
 			return nil, err
 		}
 		out.Regions = append(out.Regions, n.Region)
-		own := rowset.Of(n.Basis...)
+		own, links := rowset.Of(n.Basis...), make([]Link, len(n.facets))
+		out.Links = append(out.Links, links)
 		for f, j := range n.Neighbors {
+			links[f] = Link{Beyond: n.facets[f].beyond, Facet: int32(f), Accuracy: float32(n.facets[f].accuracy)}
 			if other := n.facets[f].beyond; j != Boundary {
 				w.balance += rowset.Skew(own, other)
 			}
@@ -150,9 +165,12 @@ func (n *node) finite() error {
 }
 
 // Split deals the subtrees that are left among at most n cursors.
-func (w *Walk) Split(n int) []*Cursor {
+func (w *Walk) Split(n int) []*Cursor { return w.Tree().Deal(w.stack, n) }
+
+// Tree returns the choices that shape the tree, as a cursor without Bases.
+func (w *Walk) Tree() Cursor {
 	c := w.crew
-	return Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}.Deal(w.stack, n)
+	return Cursor{Center: c.center, Unit: c.unit, Equalities: w.equalities, Root: c.root, Free: c.free, Held: c.held, Order: c.order}
 }
 
 // Digest names a program by the SHA-256 of its numbers, as a Walk reads them. No rounding
