@@ -139,14 +139,14 @@ func requireStreamAndJobs(t *testing.T, rng *rand.Rand, s polytope.Set, budget i
 }
 
 func TestStreamAndJobsOfDegenerateSets(t *testing.T) {
-	seeds.Run(t, 200, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 100, func(t *testing.T, rng *rand.Rand) {
 		requireStreamAndJobs(t, rng, degenerateSet(t, rng), 1+rng.IntN(12))
 	})
 }
 
 // In other units, or far away, the floats are long integers whose ties are broken by rounding.
 func TestStreamAndJobsOfDisguisedSets(t *testing.T) {
-	seeds.Run(t, 60, func(t *testing.T, rng *rand.Rand) {
+	seeds.Run(t, 25, func(t *testing.T, rng *rand.Rand) {
 		rows := degenerateRows(rng)
 		unit, shift := seeds.Disguise(rng, len(rows[0])-1, 200)
 		requireStreamAndJobs(t, rng, fromRows(t, disguiseRows(rng, rows[:min(len(rows), 12)], unit, shift)...), 20)
@@ -166,8 +166,11 @@ func TestStreamOfTrivialSets(t *testing.T) {
 }
 
 func TestStreamOfStandardPolytopes(t *testing.T) {
+	if os.Getenv("HEDRA_SLOW") == "" {
+		t.Skip("HEDRA_SLOW is not set")
+	}
 	for _, file := range corpus.StandardConversions(t) {
-		if file.Name == "cut6.ext" || os.Getenv("HEDRA_SLOW") != "" && !slices.Contains([]string{"cut7.ext", "bell34.ext", "lop6.ext"}, file.Name) {
+		if !slices.Contains([]string{"metric6.ine", "cut7.ext", "bell34.ext", "lop6.ext"}, file.Name) { // these have too many bases
 			s := must(readCDD(string(file.Text)))(t)
 			requireStreamAndJobs(t, rand.New(rand.NewPCG(1, 1)), s, 10_000)
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math/big"
 	"slices"
+	"sync"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/simplex"
@@ -31,8 +32,8 @@ type corner interface {
 
 // arithmetics is the forms of a basisTree as each kind of corner reads them.
 type arithmetics struct {
-	words        [][]int64 // nil if an entry is too long
-	program      *program
+	words        [][]int64               // nil if an entry is too long
+	models       []func() *simplex.Model // filtered, then in integers
 	perturbation []simplex.Objective
 }
 
@@ -61,14 +62,21 @@ func (t *basisTree) newArithmetics() (a arithmetics) {
 	}
 	slices.SortFunc(a.perturbation, func(x, y simplex.Objective) int { return t.rank[x.Var-t.dim] - t.rank[y.Var-t.dim] })
 	m.Lower[t.dim+len(t.rows)], m.Upper[t.dim+len(t.rows)] = 1, 1
-	a.program = &program{floats: m}
-	a.program.setRationals(func() *exact.Model {
+	p := &program{floats: m}
+	p.setRationals(func() *exact.Model {
 		e := exact.NewModel(make([]*big.Rat, t.dim), make([]*big.Rat, t.dim))
 		for i, form := range t.forms {
 			e.AddVector(exact.Vector{Num: form.Integers(), Den: power(form.size)}, exact.Rat(m.Lower[t.dim+i]), exact.Rat(m.Upper[t.dim+i]))
 		}
 		return e
 	})
+	// A dictionary loads a Selection into the storage that it has, where any other source makes a new tableau.
+	filtered := sync.OnceValue(func() *simplex.Model {
+		reusing, start := *m, p.filtered().Exact.NewTableau(make([]int, m.Cols), make([]float64, m.Cols))
+		reusing.Exact = &exact.Selection{From: start, Rows: upTo[int](m.Rows), Cols: upTo[int](m.Cols)}
+		return &reusing
+	})
+	a.models = []func() *simplex.Model{filtered, p.literal}
 	return a
 }
 
@@ -77,7 +85,7 @@ func (t *basisTree) newScout(ctx context.Context) *scout {
 	if t.words != nil {
 		s.corners = append(s.corners, &wordCorner{tree: t})
 	}
-	for _, model := range [...]func() *simplex.Model{t.program.filtered, t.program.literal} {
+	for _, model := range t.models {
 		s.corners = append(s.corners, &dictionaryCorner{tree: t, ctx: ctx, model: model})
 	}
 	return s

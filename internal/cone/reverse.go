@@ -120,17 +120,22 @@ func (r *reduced) isBasis(rows []int32) bool {
 }
 
 func (r *reduced) newBasisTree(root []int32) *basisTree {
-	t := &basisTree{reduced: r, root: root, rank: make([]int, len(r.rows))}
-	all := make([]int32, len(r.rows))
-	for i := range all {
-		all[i], t.rank[i] = int32(i), i
-	}
+	t := &basisTree{reduced: r, root: root, rank: upTo[int](len(r.rows))}
 	for _, i := range root {
 		t.rank[i] += len(r.rows)
 	}
-	t.forms = append(slices.Clip(r.rows), r.sum(all), r.sum(root))
+	t.forms = append(slices.Clip(r.rows), r.sum(upTo[int32](len(r.rows))), r.sum(root))
 	t.arithmetics = t.newArithmetics()
 	return t
+}
+
+// upTo returns 0, 1, ..., n-1.
+func upTo[T int | int32](n int) []T {
+	all := make([]T, n)
+	for i := range all {
+		all[i] = T(i)
+	}
+	return all
 }
 
 // sum adds some rows as the problem has them, each in lowest terms, and returns that in the reduced coordinates.
