@@ -58,18 +58,12 @@ func TestProblemsSurviveJSON(t *testing.T) {
 	})
 }
 
-// The files of version 1, which are never changed.
-const (
-	storedInterval = `{"format":"hedra/polytope.H","version":1,"dim":1,"exact":false,"inequalities":[[1,1],[-1,1]]}`
-	storedMPC      = `{"format":"hedra/mplp.MPC","version":1,"a":[[1]],"b":[[1]],"horizon":2,"norm":"quadratic","track":true,"q":[[1]],"u":` + storedInterval + `}`
-	storedProblem  = `{"format":"hedra/mplp.Problem","version":1,"c":[1],"a":[[-1]],"b":[0],"e":[[-1]],"domain":` + storedInterval + `,"binary":[0]}`
-)
-
 func TestProblemFilesOfVersion1(t *testing.T) {
 	var m mplp.MPC
 	var p mplp.Problem
+	storedMPC := string(golden(t, "mpc"))
 	require.NoError(t, m.UnmarshalJSON([]byte("\ufeff"+storedMPC)))
-	require.NoError(t, p.UnmarshalJSON([]byte(storedProblem)))
+	require.NoError(t, p.UnmarshalJSON(golden(t, "problem")))
 	plan, err := m.Solve(t.Context(), []float64{0, 1.5}, nil)
 	require.NoError(t, err)
 	require.InDelta(t, 0.25, plan.Cost, 1e-12)
@@ -95,8 +89,8 @@ func TestProblemFilesOfVersion1(t *testing.T) {
 }
 
 func FuzzProblemFiles(f *testing.F) {
-	f.Add([]byte(storedMPC))
-	f.Add([]byte(storedProblem))
+	f.Add(golden(f, "mpc"))
+	f.Add(golden(f, "problem"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var m mplp.MPC
 		var p mplp.Problem
