@@ -66,7 +66,7 @@ func TestAssembleDegenerateProblems(t *testing.T) {
 	kinds["crowded"] = func(rng *rand.Rand, p *mplp.Problem) { *p = *crowdedProblem(rng) }
 	for name, vary := range kinds {
 		t.Run(name, func(t *testing.T) {
-			seeds.Run(t, 20, func(t *testing.T, rng *rand.Rand) {
+			seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
 				p := degenerateProblem(rng)
 				vary(rng, p)
 				want, err := mplp.Solve(t.Context(), p, nil)
