@@ -45,10 +45,8 @@ func TestTablesKeepTheirBounds(t *testing.T) {
 			s.Workers = 2
 			tables, err := Compile(t.Context(), p, 1, tol.Default, s)
 			require.NoError(t, err)
-			evaluate := NewEvaluator[float64](tables).Evaluate
-			if laws = append(laws, len(tables.Laws)); s.Float32 {
-				evaluate = NewEvaluator[float32](tables).Evaluate
-			}
+			evaluate := tables.Evaluator()
+			laws = append(laws, len(tables.Laws))
 			u, most := []float64{0}, 0
 			for range 5000 {
 				x := []float64{float64(2.2*rng.Float32() - 1.1), float64(2.2*rng.Float32() - 1.1)}
@@ -61,8 +59,12 @@ func TestTablesKeepTheirBounds(t *testing.T) {
 				}
 				most = max(most, planes)
 			}
-			require.LessOrEqual(t, 2*most, tables.MultiplyAdds)
-			require.Greater(t, 8*most, tables.MultiplyAdds, "the bound is not far off")
+			each := 2
+			if s.Float32 {
+				each++ // the sum becomes a float32
+			}
+			require.LessOrEqual(t, each*most, tables.MultiplyAdds)
+			require.Greater(t, 4*each*most, tables.MultiplyAdds, "the bound is not far off")
 		}
 		require.Less(t, laws[1], laws[0], "dropping thin regions leaves fewer laws")
 	})
