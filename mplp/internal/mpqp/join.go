@@ -16,9 +16,10 @@ func Join(ctx context.Context, p *Program, settings partition.Settings, all *par
 		return nil, err
 	}
 	out := &partition.Partition{Irregular: true, Center: w.center[w.n:], Unit: w.unit[w.n:][:w.d:w.d], Reach: w.reach}
-	s := &search{stage: w.stage, least: w.least, out: out, oracles: make([]*oracle, settings.Workers), fresh: slices.Repeat([]bool{true}, len(all.Regions))}
+	// No sign of a walk rests on a tolerance, so its regions count as exact, whichever arithmetic found them.
+	s := &search{stage: w.stage, least: filtered, out: out, oracles: make([]*oracle, settings.Workers), fresh: slices.Repeat([]bool{true}, len(all.Regions))}
 	for i, r := range all.Regions {
-		n := &node{Region: r, facets: make([]facet, len(r.Neighbors)), level: w.least, state: finished}
+		n := &node{Region: r, facets: make([]facet, len(r.Neighbors)), level: filtered, state: finished}
 		// A walk gives its facets as functions of θ, and a search holds them as functions of z.
 		for function := range slices.Chunk(n.Facets, w.d+1) {
 			function[w.d] += floats.Dot(function[:w.d], out.Center)
@@ -35,7 +36,6 @@ func Join(ctx context.Context, p *Program, settings partition.Settings, all *par
 		}
 		s.nodes, all.Links[i] = append(s.nodes, n), nil
 	}
-	// The signs were exact, so no finer arithmetic would settle a dispute.
 	if err = s.review(); err == nil && len(s.queue) > 0 {
 		err = errMismatch
 	}
