@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"os"
 	"path/filepath"
@@ -71,9 +73,10 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// requireSameSolution matches the regions by their bases, and compares their laws and their neighbours.
-func requireSameSolution(t *testing.T, want, got *mplp.Solution) {
+// requireSolution matches the regions by their bases with those of Solve, and compares their laws and their neighbours.
+func requireSolution(t *testing.T, p *mplp.Problem, got *mplp.Solution) {
 	t.Helper()
+	want := must(mplp.Solve(t.Context(), p, nil))
 	require.Equal(t, want.NumRegions(), got.NumRegions())
 	number, twin := map[string]int{}, make([]int, got.NumRegions())
 	for i := range want.NumRegions() {
@@ -92,21 +95,41 @@ func requireSameSolution(t *testing.T, want, got *mplp.Solution) {
 			b.Adjacent[k] = twin[neighbor]
 		}
 		slices.Sort(b.Adjacent)
-		if slices.Equal(a.Adjacent, b.Adjacent) {
-			continue
-		}
-		// Exact signs also find facets that are thinner than Solve's tolerance.
-		require.Subset(t, b.Adjacent, a.Adjacent)
-		for _, other := range b.Adjacent {
-			if !slices.Contains(a.Adjacent, other) {
-				require.Less(t, min(radius(t, a), radius(t, must(want.Region(other)))), 1e-6)
-			}
+		if !slices.Equal(a.Adjacent, b.Adjacent) {
+			require.Subset(t, b.Adjacent, a.Adjacent)
+			requireTrueCuts(t, p, a, b.Polytope)
 		}
 	}
 }
 
-func radius(t *testing.T, r *mplp.Region) float64 {
-	return must(r.Polytope.Chebyshev(t.Context(), nil)).Radius
+// requireTrueCuts checks the facets that exact signs find and Solve's floats miss, at the tips of thin regions. In what
+// each cuts off Solve's region, that region's own law must break a constraint or have a multiplier of the wrong sign.
+func requireTrueCuts(t *testing.T, p *mplp.Problem, r *mplp.Region, exact *polytope.H) {
+	t.Helper()
+	rows, bounds := exact.Inequalities()
+	rows.Scale(-1, rows)
+	for f, bound := range bounds {
+		beyond := must(polytope.NewH(rows.RowView(f).T(), []float64{-bound}))
+		ball, err := must(r.Polytope.Intersect(beyond)).Chebyshev(t.Context(), nil)
+		if errors.Is(err, polytope.ErrInfeasible) || must(ball, err).Radius < 1e-8 { // the tolerance, in a domain of radius 10
+			continue
+		}
+		theta := mat.NewVecDense(len(ball.Center), ball.Center)
+		var y, left, right mat.VecDense
+		y.MulVec(r.Gain, theta)
+		floats.Add(y.RawVector().Data, r.Offset)
+		left.MulVec(p.A, &y)
+		right.MulVec(p.E, theta)
+		broken := floats.Norm(ball.Center, math.Inf(1)) > 10
+		for i, b := range p.B {
+			if slices.Contains(r.Basis, i) {
+				broken = broken || mat.Dot(r.DualGain.RowView(i), theta)+r.Dual[i] > 0
+			} else {
+				broken = broken || left.AtVec(i) > b+right.AtVec(i)
+			}
+		}
+		require.True(t, broken, "basis %v", r.Basis)
+	}
 }
 
 func TestLawOfExample103(t *testing.T) {
@@ -117,7 +140,7 @@ func TestLawOfExample103(t *testing.T) {
 	law, err := m.Assemble(t.Context(), ReadShards(t.Context(), dir), nil)
 	require.NoError(t, err)
 	require.Equal(t, 3715, law.NumRegions())
-	requireSameSolution(t, must(m.Explicit(t.Context(), nil)).Solution(), law.Solution())
+	requireSolution(t, must(m.Problem()), law.Solution())
 
 	refuses := func(message string) {
 		_, err := m.Assemble(t.Context(), ReadShards(t.Context(), dir), nil)
@@ -151,7 +174,7 @@ func TestLawsOfPOP(t *testing.T) {
 				require.Equal(t, sample.Feasible, err == nil)
 				require.True(t, !sample.Feasible || c.Matches(sample, y, must(got.Cost(sample.Theta))))
 			}
-			requireSameSolution(t, must(mplp.Solve(t.Context(), c.Problem, nil)), got)
+			requireSolution(t, c.Problem, got)
 		})
 	}
 }

@@ -124,7 +124,7 @@ func TestRetriedBundles(t *testing.T) {
 		require.Len(t, must(filepath.Glob(dir+"/*.shard")), len(names))
 		law, err := m.Assemble(t.Context(), ReadShards(t.Context(), dir), nil)
 		require.NoError(t, err)
-		requireSameSolution(t, must(m.Explicit(t.Context(), nil)).Solution(), law.Solution())
+		requireSolution(t, must(m.Problem()), law.Solution())
 
 		p := jones.Cube(6, 1)
 		require.Equal(t, sortedTexts(generatorsOf(t, p)), sortedTexts(withRetries[*polytope.Generator](t, rng, &search{H: p, Options: o})))
@@ -144,5 +144,5 @@ func TestFailedPipelineIsRunAgain(t *testing.T) {
 	require.NoError(t, err)
 	law, err := m.Assemble(t.Context(), ReadShards(t.Context(), dir), nil)
 	require.NoError(t, err)
-	requireSameSolution(t, must(m.Explicit(t.Context(), nil)).Solution(), law.Solution())
+	requireSolution(t, must(m.Problem()), law.Solution())
 }
