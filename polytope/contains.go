@@ -96,7 +96,8 @@ func (t task) widthsAt(p *H, x []float64, furthest float64) ([]float64, error) {
 	for j, extent := range m.extent {
 		switch own := min(math.Abs(x[j]), furthest); {
 		case math.IsInf(m.upper[j]-m.lower[j], 1):
-			widths[j] = max(own, extent)
+			// Conversions know such a coordinate no better than the finest tolerance's share of its size.
+			widths[j] = max(own, extent, finest*math.Abs(x[j])/t.Tolerance)
 		case extent <= m.blur[j]:
 			widths[j] = max(own, zero/t.Tolerance)
 		default:
