@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -132,15 +131,20 @@ func TestHybridCorpus(t *testing.T) {
 }
 
 func TestHybridsAgainstEnumeration(t *testing.T) {
-	// Laws of many parameters take seconds.
-	parameters, regions := 4, 80
-	if os.Getenv("HEDRA_SLOW") != "" {
-		parameters, regions = 6, 1000
-	}
-	seeds.Run(t, 60, func(t *testing.T, rng *rand.Rand) {
+	// Laws of many parameters take seconds, unless the horizon is short.
+	t.Run("few", func(t *testing.T) {
+		requireRandomLaws(t, 60, 80, func(_ *mplp.MPC, parameters int) bool { return parameters <= 4 })
+	})
+	t.Run("many", func(t *testing.T) {
+		requireRandomLaws(t, 6, 200, func(m *mplp.MPC, parameters int) bool { return parameters > 4 && parameters <= 6 && m.Horizon == 1 })
+	})
+}
+
+func requireRandomLaws(t *testing.T, count, regions int, suits func(m *mplp.MPC, parameters int) bool) {
+	seeds.Run(t, count, func(t *testing.T, rng *rand.Rand) {
 		m := stated.RandomHybrid(rng)
 		theta, _ := m.Theta(nil, nil, nil, nil, nil)
-		for len(theta) > parameters {
+		for !suits(m, len(theta)) {
 			m = stated.RandomHybrid(rng)
 			theta, _ = m.Theta(nil, nil, nil, nil, nil)
 		}
