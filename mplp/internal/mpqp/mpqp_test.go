@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hedra-go/hedra/internal/exact"
 	"github.com/hedra-go/hedra/internal/input"
@@ -74,7 +75,56 @@ func TestArithmeticsAgreeOnEachRegion(t *testing.T) {
 	})
 }
 
-// From every region, parents must lead to the root, whatever the memo has forgotten.
+// stiff returns a crowded program with a tiny curvature and two rows that are nearly parallel in
+// y, so that floats alone give its laws few digits. Two more rows are exactly parallel in y.
+func stiff(rng *rand.Rand) *Program {
+	p := crowded(rng)
+	n := len(p.C)
+	for j := range n {
+		p.Rows.Row(1)[j] = p.Rows.At(0, j) + 0x1p-16*rng.NormFloat64()
+		p.Rows.Row(2)[j] = 2 * p.Rows.At(3, j)
+	}
+	p.Form.Row(0)[0] = 0x1p-20
+	return p
+}
+
+// A strict oracle must decide as integers do, wherever in its ladder it ends, and a refined
+// tableau must give the law to nearly all its digits.
+func TestStrictFloatsAgreeWithIntegers(t *testing.T) {
+	var regions, inexact int
+	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
+		w, err := NewWalk(t.Context(), stiff(rng), settings, nil)
+		require.NoError(t, err)
+		out, err := w.Next(1)
+		for ; err == nil && !w.Done() && len(out.Regions) < 20; regions++ {
+			var next *partition.Partition
+			if next, err = w.Next(1); err == nil {
+				out.Regions = append(out.Regions, next.Regions...)
+			}
+		}
+		require.NoError(t, err)
+		o := &oracle{stage: w.stage}
+		for _, r := range out.Regions {
+			var nodes [3]node
+			for k, l := range [...]level{inIntegers, inFloats, inFineFloats} {
+				n, want := &nodes[k], &nodes[0]
+				n.Basis, n.level = r.Basis, l
+				require.NoError(t, o.finish(n, new(rowset.Numbers)))
+				require.Equal(t, want.exits, n.exits)
+				require.Equal(t, want.bases, n.bases)
+				require.Equal(t, want.proofs, n.proofs)
+				require.InDeltaSlice(t, want.Law, n.Law, [...]float64{0, 1e-8, 1e-14}[k]*floats.Norm(want.Law, math.Inf(1)))
+			}
+			if !nodes[1].level.exact() {
+				inexact++
+			}
+		}
+	})
+	require.Greater(t, 2*inexact, regions)
+}
+
+// From every region, parents must lead to the root, whatever the memo has forgotten and whatever
+// the arithmetic.
 func TestParentsLeadToTheRoot(t *testing.T) {
 	seeds.Run(t, 12, func(t *testing.T, rng *rand.Rand) {
 		p := crowded(rng)
@@ -89,22 +139,28 @@ func TestParentsLeadToTheRoot(t *testing.T) {
 			require.NoError(t, err)
 			s, err = c.place(basis, s)
 			require.NoError(t, err)
+			s.check = 0
 			return s
 		}
 		for _, r := range out.Regions {
-			s := place(r.Basis)
-			standings[s.name[1]] = s
+			standings[rowset.Of(r.Basis...)[1]] = place(r.Basis)
 		}
 		for _, r := range out.Regions {
-			c.memo = new(memo)
+			c.memo, c.least = new(memo), level(rng.IntN(int(inIntegers)))
 			s := place(r.Basis)
-			require.Equal(t, standings[s.name[1]], s)
+			require.Equal(t, standings[rowset.Of(r.Basis...)[1]], s)
 			if slices.Equal(r.Basis, w.stack[0]) {
 				require.Zero(t, s.height)
 				continue
 			}
 			parent, known := standings[s.parent]
 			require.True(t, known)
+			// A regular region may be level with its parent, but not for long.
+			for steps := 1; s.depth == 0 && parent.height == s.height; steps++ {
+				require.Less(t, steps, maxShortcuts)
+				require.Zero(t, parent.depth)
+				parent = standings[parent.parent]
+			}
 			require.True(t, parent.height < s.height || parent.height == s.height && parent.depth == s.depth-1)
 		}
 	})
@@ -113,13 +169,13 @@ func TestParentsLeadToTheRoot(t *testing.T) {
 func TestMemoGivesOnlyWhatItWasGiven(t *testing.T) {
 	var m memo
 	want := func(i int32) standing {
-		return standing{rowset.Of(i), math.Ldexp(float64(i), -9), uint64(i) << 40, uint64(i), i%5 - 1}
+		return standing{uint64(i) << 40, uint32(i), uint32(i) << 9, [2]int16{int16(i), none}, int16(i%5 - 1), check(rowset.Of(i))}
 	}
 	for _, room := range []int{0, 4000} {
 		m.fit(room)
 		kept := 0
 		for i := range int32(1000) {
-			m.put(want(i))
+			m.put(rowset.Of(i), want(i))
 		}
 		for i := range int32(2000) {
 			if got, known := m.get(rowset.Of(i)); known {
@@ -161,5 +217,22 @@ func TestExactWeightHasTheRankOfItsRoot(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+// The domain is an oblique wedge with an angle of 1e-6, and one row cuts 1e-7 off its tip.
+func TestAFacetAtTheTipOfASliverIsKept(t *testing.T) {
+	seeds.Run(t, 10, func(t *testing.T, rng *rand.Rand) {
+		sin, cos := math.Sincos(2 * math.Pi * rng.Float64())
+		p := &Program{Program: &partition.Program{C: []float64{0}, Rows: input.NewMatrix(4, 3)}, Form: input.NewMatrix(3, 3)}
+		p.Form.Data[0] = 1
+		for i, row := range [...][3]float64{{1e-6, -1, 1e-6}, {1e-6, 1, 1e-6}, {-1, 0, 1}, {1, 0, 1 - 1e-7}} {
+			copy(p.Rows.Row(i), []float64{0, cos*row[0] - sin*row[1], sin*row[0] + cos*row[1]})
+			p.B = append(p.B, row[2])
+		}
+		out, err := Solve(t.Context(), p, settings)
+		require.NoError(t, err)
+		require.Len(t, out.Regions, 1)
+		require.Len(t, out.Regions[0].Neighbors, 4)
 	})
 }
