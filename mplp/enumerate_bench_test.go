@@ -2,14 +2,11 @@ package mplp_test
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"runtime"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/hedra-go/hedra/internal/parallel"
 	"github.com/hedra-go/hedra/internal/testkit/jones"
@@ -49,25 +46,13 @@ func BenchmarkEnumerations(b *testing.B) {
 	}
 }
 
-// rotatingPlant has two inputs, and turns its state by a random rotation, given to three digits.
-func rotatingPlant(states, horizon int) *mplp.MPC {
-	rng := rand.New(rand.NewPCG(1, uint64(states)))
-	var qr mat.QR
-	var a mat.Dense
-	qr.Factorize(randomMatrix(states, states, rng.NormFloat64))
-	qr.QTo(&a)
-	a.Apply(func(_, _ int, v float64) float64 { return math.Round(v*1000) / 1000 }, &a)
-	b := randomMatrix(states, 2, func() float64 { return math.Round(rng.NormFloat64()*100) / 100 })
-	return jones.Regulator(&a, b, horizon, mplp.InfNorm, 5, 1)
-}
-
 // BenchmarkStream streams ever larger laws. Its memory is all that the process has taken
 // from the system, so it should run alone.
 func BenchmarkStream(b *testing.B) {
 	for _, horizon := range []int{2, 3, 4} {
 		b.Run(fmt.Sprintf("horizon=%d", horizon), func(b *testing.B) {
 			const states = 6
-			m, regions := rotatingPlant(states, horizon), 0
+			m, regions := jones.Rotating(states, horizon), 0
 			for b.Loop() {
 				for _, err := range m.Stream(b.Context(), nil) {
 					require.NoError(b, err)
