@@ -62,7 +62,7 @@ func requireStreamedSamples(t *testing.T, c *pop.Case) (regions int, held float6
 }
 
 // The benchmark problems of Arnström and Axehill (2024). With HEDRA_SLOW all are solved, and
-// those beyond the default cap streamed, which takes about a quarter of an hour.
+// those beyond the default cap streamed, which takes over half an hour.
 func TestPOP(t *testing.T) {
 	slow := os.Getenv("HEDRA_SLOW") != ""
 	for k := 1; k <= 100; k++ {
