@@ -63,6 +63,8 @@ func random(name string, n int, vb int64) *resource.Problem {
 	return p
 }
 
+// BenchmarkAllocate times the problems of Wu 2019, §2.5, in turn with slices.Sort of as many random floats.
+// Vb is the largest range of a variable. No Marginal is given.
 func BenchmarkAllocate(b *testing.B) {
 	for _, name := range []string{"F", "CRASH", "FUEL", "linear", "quadratic"} {
 		for _, vb := range []int64{100, 1e9} {

@@ -35,6 +35,8 @@ func sparseWithin(b *testing.B, limit time.Duration, p *portfolio.SparseQP, o *p
 
 // BenchmarkSparseTypes times the default search against the thesis's on ten instances of
 // each of its types. The thesis's is stopped after 5 s, which understates the ratio.
+// Both have the same kernels and first solution. The thesis does not print all of its generator, so the one
+// free parameter is set to give each type the continuous bound's mean gap in its Table 5.6.
 func BenchmarkSparseTypes(b *testing.B) {
 	const instances = 10
 	for index, k := range gao.Types {

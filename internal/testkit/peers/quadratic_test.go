@@ -47,6 +47,8 @@ func linearised(b *testing.B, m *mplp.MPC, s *mplp.Solution) online {
 
 // BenchmarkQuadraticLaw times building a quadratic law, its search structure included,
 // against one cold GLPK solve, both per region.
+// The LPs have the same constraints, and are at the centres of 1,000 random regions. Their cost is the QP's
+// gradient at the law's optimiser, so GLPK's value also checks the law.
 func BenchmarkQuadraticLaw(b *testing.B) {
 	for _, size := range [][3]int{{2, 2, 6}, {2, 1, 15}} {
 		b.Run(fmt.Sprintf("masses=%d,forces=%d,horizon=%d", size[0], size[1], size[2]), func(b *testing.B) {

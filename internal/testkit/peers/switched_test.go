@@ -81,6 +81,9 @@ func printedAlgorithm(b *testing.B, p *switched.Problem) (seconds float64) {
 }
 
 // BenchmarkSwitching times Maximize against Algorithm 1 as printed, on the instances with 8 and 10 states.
+// That is one cold GLPK solve of LP (5) for each point of each step, which would take minutes. So GLPK solves
+// every 13th, and its time is scaled up; -sample 1 solves them all. It must agree on 95% of those, and a
+// solve that cycles does not count.
 func BenchmarkSwitching(b *testing.B) {
 	for _, c := range corpus.SwitchingInstances(b) {
 		if len(c.A) < 8 {
