@@ -35,6 +35,9 @@ func init() {
 		h.Modes = []mplp.Mode{{A: h.A, B: h.B, Offset: floats{0, 0.1}, Where: cube(3, 2)}, {A: identity(2), B: h.B}}
 		h.A, h.B, h.BinaryInputs = nil, nil, []int{0}
 		law := must(h.Explicit(ctx, nil))
+		// With Track, two steps have over a thousand regions, which is no tiny input. A Domain rules that out.
+		oneStep, twoSteps := *h, *h
+		oneStep.Horizon, twoSteps.Domain = 1, cube(2, 9)
 		p := &mplp.Problem{C: floats{1, 1}, A: matrix(2, -1, -1, 0, -1), B: floats{0, 0}, E: matrix(2, 1, 0, 0, 1), Domain: cube(2, 2), Binary: []int{0}}
 
 		plain, feedback := doubleIntegrator(2), matrix(1, 0.4, 1)
@@ -65,7 +68,8 @@ func init() {
 			call((*mplp.Online).WriteC, online, sink, "law", &mplp.ExportOptions{}),
 			call((*mplp.Online).WriteHeader, online, sink, "law", &mplp.ExportOptions{}),
 
-			call((*mplp.MPC).Explicit, h, ctx, o),
+			call((*mplp.MPC).Explicit, &oneStep, ctx, o),
+			call((*mplp.MPC).Explicit, &twoSteps, ctx, o),
 			call((*mplp.MPC).Solve, h, ctx, x, o),
 			call(mplp.Solve, ctx, p, o),
 			call((*mplp.Problem).Online, p, ctx, 1, o),
