@@ -60,6 +60,18 @@ func Compile(ctx context.Context, p *partition.Partition, inputs int, tolerance 
 			return tables, nil
 		}
 	}
+	// The first cuts are sparing, and may leave twice the error that they aim at.
+	if s.Float32 && slices.ContainsFunc(law.regions, func(r region) bool { return r.kept }) {
+		if err := law.bluntTips(1); err != nil {
+			return nil, err
+		}
+		if tables, err = law.fit(); err != nil {
+			return nil, err
+		}
+		if tables.InputError <= law.Accuracy {
+			return tables, nil
+		}
+	}
 	return nil, errs.Numerical("rounding may move the input by %.3g, but the accuracy wanted is %.3g; "+
 		"raise ExportOptions.Accuracy, narrow the set of states, or leave out Float32", tables.InputError, law.Accuracy)
 }

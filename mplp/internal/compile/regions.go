@@ -81,7 +81,7 @@ type region struct {
 	server int32
 	// slack is how far outside of it the regions that it serves reach.
 	slack float64
-	// kept says that it neither serves nor is served, since its error was too great when it did.
+	// kept says that its error has proved too great. From then on it neither serves nor is served.
 	kept bool
 	// safe says that its law is right wherever it holds a point to within blur.
 	safe bool
@@ -171,7 +171,7 @@ func newLaw(ctx context.Context, p *partition.Partition, inputs int, tolerance f
 	}
 	if l.Float32 {
 		l.chooseCoverage()
-		if err := l.bluntTips(); err != nil {
+		if err := l.bluntTips(2); err != nil {
 			return nil, err
 		}
 	}

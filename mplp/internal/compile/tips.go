@@ -16,11 +16,13 @@ import (
 // break clearly. Cuts cost memory and time, so only those that the accuracy needs are made.
 
 // bluntTips adds to each region the cuts that keep its law within half the accuracy wherever it may be taken.
-func (l *law) bluntTips() error {
+// A cut must take off a point by more than worth times its reach. At 1, only the regions whose error has
+// proved too great get more cuts.
+func (l *law) bluntTips(worth float64) error {
 	cuts := make([][]float64, len(l.regions))
 	err := l.each(len(l.regions), func(w *worker, i int) {
-		if !l.regions[i].void {
-			cuts[i] = w.blunt(int32(i))
+		if r := &l.regions[i]; !r.void && (worth > 1 || r.kept) {
+			cuts[i] = w.blunt(int32(i), worth)
 		}
 	})
 	for i := range l.regions {
@@ -35,7 +37,7 @@ func (l *law) bluntTips() error {
 
 // blunt returns a region's cuts. In each region that it may be taken in, it cuts off the point of the
 // greatest error, until that error is small or the point is so near that no cut would help.
-func (w *worker) blunt(i int32) (cuts []float64) {
+func (w *worker) blunt(i int32, worth float64) (cuts []float64) {
 	r := &w.regions[i]
 	reach, allowed := w.margin()+r.blur, w.Accuracy/2
 	for j := range w.within(i, reach) {
@@ -50,7 +52,7 @@ func (w *worker) blunt(i int32) (cuts []float64) {
 				break
 			}
 			cut := w.separate(r, w.worst)
-			if cut == nil || !(locate.Evaluate(cut, w.worst) > 2*reach) {
+			if cut == nil || !(locate.Evaluate(cut, w.worst) > worth*reach) {
 				break
 			}
 			cuts = append(cuts, cut...)
@@ -64,7 +66,7 @@ func (w *worker) blunt(i int32) (cuts []float64) {
 		w.cut(r.sides[r.inner:], 0)
 		w.cutBy(cuts[:at], reach)
 		w.cutBy(cuts[end:], reach)
-		if w.lp.Max(cuts[at:end], 1, 2*reach) <= 2*reach {
+		if w.lp.Max(cuts[at:end], 1, worth*reach) <= worth*reach {
 			cuts, end = slices.Delete(cuts, at, end), at
 		}
 		at = end
