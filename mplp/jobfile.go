@@ -1,9 +1,6 @@
 package mplp
 
 import (
-	"encoding/json"
-	"hash/crc32"
-
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
 	"github.com/hedra-go/hedra/internal/simplex"
@@ -12,16 +9,7 @@ import (
 
 const jobFormat, jobVersion = "hedra/mplp.Job", 1
 
-// jobFile is the JSON form of a Job, which docs/mplp.md describes.
-type jobFile struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
-	Budget  int    `json:"budget"`
-	// Search is nil for the whole problem. Checksum is its CRC-32, as written here.
-	Search   *jobSearch `json:"search,omitempty"`
-	Checksum uint32     `json:"checksum,omitempty"`
-}
-
+// jobSearch is the JSON form of a Job's place in the tree, which docs/mplp.md describes.
 type jobSearch struct {
 	Problem    string    `json:"problem"`
 	Center     []float64 `json:"center,omitempty"`
@@ -34,14 +22,6 @@ type jobSearch struct {
 	Bases      [][]int32 `json:"bases,omitempty"`
 }
 
-func (s *jobSearch) checksum() (uint32, error) {
-	if s == nil {
-		return 0, nil
-	}
-	text, err := json.Marshal(s)
-	return crc32.ChecksumIEEE(text), err
-}
-
 // unsigned returns v without negative zeros, which not every JSON tool keeps.
 func unsigned(v []float64) (w []float64) {
 	for _, x := range v {
@@ -51,25 +31,23 @@ func unsigned(v []float64) (w []float64) {
 }
 
 // MarshalJSON writes j in a versioned form that every later release reads.
-func (j *Job) MarshalJSON() (data []byte, err error) {
-	file := jobFile{Format: jobFormat, Version: jobVersion}
+func (j *Job) MarshalJSON() ([]byte, error) {
+	var budget int
+	var search *jobSearch
 	if j != nil {
-		file.Budget = j.Budget
+		budget = j.Budget
 	}
 	if j != nil && j.cursor != nil {
 		c := j.cursor
-		file.Search = &jobSearch{
+		search = &jobSearch{
 			Problem: j.problem, Center: unsigned(c.Center), Unit: c.Unit, Equalities: unsigned(c.Equalities),
 			Root: unsigned(c.Root), Free: c.Free, Held: c.Held, Bases: c.Bases,
 		}
 		for _, o := range c.Order {
-			file.Search.Order = append(file.Search.Order, [2]int{o.Var, int(o.Sign)})
+			search.Order = append(search.Order, [2]int{o.Var, int(o.Sign)})
 		}
 	}
-	if file.Checksum, err = file.Search.checksum(); err != nil {
-		return nil, err
-	}
-	return json.Marshal(file)
+	return input.MarshalJob(jobFormat, jobVersion, budget, search)
 }
 
 // UnmarshalJSON replaces j. After an error, which wraps ErrInvalid, j is unchanged, as it
@@ -82,16 +60,13 @@ func (j *Job) UnmarshalJSON(data []byte) error {
 	if text == nil {
 		return err
 	}
-	var file jobFile
 	text.NullLists = true // an empty basis is written as null
-	if err := text.Decode(&file); err != nil {
+	budget, s, err := input.DecodeJob[jobSearch](text)
+	if err != nil {
 		return err
 	}
-	if sum, err := file.Search.checksum(); err != nil || sum != file.Checksum {
-		return errs.Invalid("the Job is damaged: its checksum is %d, want %d", sum, file.Checksum)
-	}
-	*j = Job{Budget: file.Budget}
-	if s := file.Search; s != nil {
+	*j = Job{Budget: budget}
+	if s != nil {
 		j.problem = s.Problem
 		j.cursor = &partition.Cursor{Center: s.Center, Unit: s.Unit, Equalities: s.Equalities, Root: s.Root, Free: s.Free, Held: s.Held, Bases: s.Bases}
 		for _, o := range s.Order {

@@ -1,9 +1,6 @@
 package polytope
 
 import (
-	"encoding/json"
-	"hash/crc32"
-
 	"github.com/hedra-go/hedra/internal/cone"
 	"github.com/hedra-go/hedra/internal/errs"
 	"github.com/hedra-go/hedra/internal/input"
@@ -11,42 +8,24 @@ import (
 
 const jobFormat, jobVersion = "hedra/polytope.Job", 1
 
-// jobFile is the JSON form of a Job, which docs/formats.md describes.
-type jobFile struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
-	Budget  int    `json:"budget"`
-	// Search is nil for the whole set.
-	Search   *jobSearch `json:"search,omitempty"`
-	Checksum uint32     `json:"checksum,omitempty"`
-}
-
+// jobSearch is the JSON form of a Job's place in the tree, which docs/formats.md describes.
 type jobSearch struct {
 	Set   string    `json:"set"`
 	Root  []int32   `json:"root"`
 	Bases [][]int32 `json:"bases"`
 }
 
-// checksum returns the CRC-32 of s as it is written, and 0 for nil.
-func (s *jobSearch) checksum() uint32 {
-	if s == nil {
-		return 0
-	}
-	text, _ := json.Marshal(s) // a string and integers can't fail
-	return crc32.ChecksumIEEE(text)
-}
-
 // MarshalJSON writes j in a versioned form that every later release reads.
 func (j *Job) MarshalJSON() ([]byte, error) {
-	file := jobFile{Format: jobFormat, Version: jobVersion}
+	var budget int
+	var search *jobSearch
 	if j != nil {
-		file.Budget = j.Budget
+		budget = j.Budget
 	}
 	if j != nil && j.cursor != nil {
-		file.Search = &jobSearch{Set: j.set, Root: j.cursor.Root, Bases: j.cursor.Bases}
+		search = &jobSearch{Set: j.set, Root: j.cursor.Root, Bases: j.cursor.Bases}
 	}
-	file.Checksum = file.Search.checksum()
-	return json.Marshal(file)
+	return input.MarshalJob(jobFormat, jobVersion, budget, search)
 }
 
 // UnmarshalJSON replaces j. A damaged or newer job gives ErrInvalid. Then j is unchanged, as it is for null.
@@ -58,15 +37,12 @@ func (j *Job) UnmarshalJSON(data []byte) error {
 	if text == nil {
 		return err
 	}
-	var file jobFile
-	if err := text.Decode(&file); err != nil {
+	budget, s, err := input.DecodeJob[jobSearch](text)
+	if err != nil {
 		return err
 	}
-	if sum := file.Search.checksum(); sum != file.Checksum {
-		return errs.Invalid("the Job is damaged: its checksum is %d, want %d", sum, file.Checksum)
-	}
-	*j = Job{Budget: file.Budget}
-	if s := file.Search; s != nil {
+	*j = Job{Budget: budget}
+	if s != nil {
 		j.set, j.cursor = s.Set, &cone.Cursor{Root: s.Root, Bases: s.Bases}
 	}
 	return nil
